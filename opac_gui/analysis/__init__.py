@@ -1,0 +1,1 @@
+"""What a plan means: loads, timetable, causes, failures and fleet size."""

@@ -1,0 +1,53 @@
+"""Reading within limits, and writing so that a failure leaves the old file whole."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from opac_gui.model import limits
+from opac_gui.model.errors import InputError, OpacError
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("it is not a file", file=str(path))
+        if path.stat().st_size > limits.FILE_BYTES:
+            cause = f"it is larger than the limit of {limits.FILE_BYTES // 2**20} MB"
+            raise InputError(cause, file=str(path))
+        return path.read_bytes()
+    except OSError as fault:
+        raise InputError(f"cannot be read ({fault.strerror})", file=str(path)) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file to write, which takes the place of `path` only once it is whole and on disk."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
+    try:
+        if target.exists() and not target.is_file():
+            raise OpacError(f"{path}: cannot be written (it is not a file)")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OpacError(f"{path}: cannot be written (it is read-only)")
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as fault:
+        raise OpacError(f"{path}: cannot be written ({fault.strerror or fault})") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink(missing_ok=True)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)

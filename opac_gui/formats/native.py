@@ -1,0 +1,172 @@
+"""Our own files: a scenario (.opac) and a plan (.json)."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_type_hints
+
+import msgspec
+
+from opac_gui.formats.files import read_bytes, write_bytes
+from opac_gui.formats.json_text import parse_json
+from opac_gui.model.errors import InputError
+from opac_gui.model.plan import Plan
+from opac_gui.model.record import Record
+from opac_gui.model.scenario import Scenario
+from opac_gui.model.validation import validate
+
+VERSION = 1
+_SCENARIO, _PLAN = "opac", "opac-plan"
+_TYPE_WORDS = {
+    "str": "text",
+    "int": "a whole number",
+    "float": "a number",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "an object",
+}
+
+Json = dict[str, Any]
+R = TypeVar("R", bound=Record)
+
+
+def load_scenario(path: Path) -> Scenario:
+    try:
+        return scenario_from_json(parse_json(read_bytes(path)))
+    except InputError as fault:
+        raise fault.in_file(path) from None
+
+
+def save_scenario(scenario: Scenario, path: Path) -> None:
+    write_bytes(path, _laid_out(scenario_to_json(scenario)) + b"\n")
+
+
+def load_plan(path: Path) -> Plan:
+    try:
+        return _convert(_without_header(parse_json(read_bytes(path)), _PLAN), Plan)
+    except InputError as fault:
+        raise fault.in_file(path) from None
+
+
+def save_plan(plan: Plan, path: Path) -> None:
+    write_bytes(path, _laid_out(_with_header(_to_json(plan), _PLAN)) + b"\n")
+
+
+def scenario_from_json(parsed: Any) -> Scenario:
+    """Check and convert parsed JSON, which is taken apart in the process."""
+    fields = _without_header(parsed, _SCENARIO)
+    if fields.get("plan") is not None:
+        fields["plan"] = _without_header(fields["plan"], _PLAN, "plan")
+    scenario = _convert(fields, Scenario)
+    validate(scenario)
+    return scenario
+
+
+def scenario_to_json(scenario: Scenario) -> Json:
+    fields = _with_header(_to_json(scenario), _SCENARIO)
+    if "plan" in fields:
+        fields["plan"] = _with_header(fields["plan"], _PLAN)
+    return fields
+
+
+def _with_header(fields: Json, format_name: str) -> Json:
+    return {"format": format_name, "version": VERSION} | fields
+
+
+def _without_header(parsed: Any, format_name: str, place: str = "") -> Json:
+    found = parsed.get("format") if isinstance(parsed, dict) else None
+    if found == _PLAN != format_name:
+        raise InputError("this is a plan; open the scenario (.opac) that it was made for", place)
+    if found != format_name:
+        raise InputError(f'not an OPAC file: it lacks "format": "{format_name}"', place)
+    version = parsed.get("version")
+    if type(version) not in (int, float) or version < VERSION:
+        raise InputError(f'"version" must be {VERSION}', place)
+    if version > VERSION:
+        cause = f"saved by a newer OPAC (file version {version}; this one reads version {VERSION})"
+        raise InputError(f"{cause}. Update OPAC to open it", place)
+    return {key: value for key, value in parsed.items() if key not in ("format", "version")}
+
+
+@cache
+def _layout(record: type[Record]) -> tuple[frozenset[str], dict[str, type[Record]]]:
+    """A record's field names, and the record that each nested field holds."""
+    nested = {
+        name: inner
+        for name, hint in get_type_hints(record).items()
+        for inner in get_args(hint)
+        if isinstance(inner, type) and issubclass(inner, Record)
+    }
+    return frozenset(record.__struct_fields__) - {"unknown"}, nested
+
+
+def _objects(value: Any) -> list[Json]:
+    items = value if isinstance(value, list | tuple) else [value]
+    return [item for item in items if isinstance(item, dict)]
+
+
+def _stow_unknown(objects: list[Json], record: type[Record]) -> None:
+    known, nested = _layout(record)
+    for fields in objects:
+        if not known.issuperset(fields):
+            fields["unknown"] = {key: fields.pop(key) for key in list(fields) if key not in known}
+    for name, inner in nested.items():
+        _stow_unknown([each for fields in objects for each in _objects(fields.get(name))], inner)
+
+
+def _restore_unknown(objects: list[Json], record: type[Record]) -> None:
+    for name, inner in _layout(record)[1].items():
+        _restore_unknown([each for fields in objects for each in _objects(fields.get(name))], inner)
+    for fields in objects:
+        if "unknown" in fields:
+            fields.update(fields.pop("unknown"))
+
+
+def _to_json(record: Record) -> Json:
+    fields: Json = msgspec.to_builtins(record)
+    _restore_unknown([fields], type(record))
+    return fields
+
+
+def _convert(fields: Json, record: type[R]) -> R:
+    _stow_unknown([fields], record)
+    try:
+        return msgspec.convert(fields, record)
+    except msgspec.ValidationError as fault:
+        cause, _, path = str(fault).partition(" - at `$")
+        raise InputError(_in_plain_words(cause), _place(fields, path.rstrip("`"))) from None
+
+
+def _in_plain_words(cause: str) -> str:
+    def worded(types: re.Match[str]) -> str:
+        return " or ".join(_TYPE_WORDS.get(name, name) for name in types[1].split(" | "))
+
+    if missing := re.match(r"Object missing required field `(.*)`", cause):
+        return f'"{missing[1]}" is missing'
+    if choice := re.match(r"Invalid enum value (.*)", cause):
+        return f"{choice[1]} is not one of the allowed words"
+    return re.sub(r"`(.*?)`", worded, cause[0].lower() + cause[1:]).replace(", got", ", found")
+
+
+def _place(fields: Json, path: str) -> str:
+    """The path of a fault, with the id of the item where there is one: nodes[3] (id "a").x"""
+    item = re.match(r"\.(\w+)\[(\d+)\]", path)
+    if item and (found := _objects([fields[item[1]][int(item[2])]])) and "id" in found[0]:
+        return f'{item[0][1:]} (id "{found[0]["id"]}"){path[item.end() :]}'
+    return path.lstrip(".")
+
+
+def _laid_out(fields: Json, indent: bytes = b"") -> bytes:
+    """One item to a line, so that a file is easy to read, edit and compare."""
+    encode = msgspec.json.encode
+    inner = indent + b" "
+
+    def text(key: str, value: Any) -> bytes:
+        if key == "plan" and not indent and isinstance(value, dict):
+            return _laid_out(value, inner)
+        if isinstance(value, list | tuple) and value:
+            return b"[\n%s\n%s]" % (b",\n".join(inner + b" " + encode(v) for v in value), inner)
+        return encode(value)
+
+    lines = (b"%s%s: %s" % (inner, encode(key), text(key, value)) for key, value in fields.items())
+    return b"{\n%s\n%s}" % (b",\n".join(lines), indent)

@@ -1,0 +1,1 @@
+"""Scenarios, plans and their rules, as plain typed data."""

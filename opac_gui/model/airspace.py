@@ -1,0 +1,172 @@
+"""The shortest ways round the no-fly zones, from a visibility graph over their corners."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from opac_gui.model.geometry import Floats, centre, densified, distances, straightened
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Coordinates, Zone
+
+Flags = NDArray[np.bool_]
+
+_GRAZE = {"plane": 1e-4, "wgs84": 0.05}
+"""Metres by which a leg may cut a zone's edge, so that rounding cannot forbid touching it."""
+_NEIGHBOURHOOD = 20e3
+"""Zones this close share one projection, so that the seam between two of them is closed."""
+_HORIZON = 6e6
+_LONG_LEG_STEP = 2e5
+
+
+class _Region:
+    """Neighbouring zones, merged on a plane where their edges and nearby legs are straight."""
+
+    def __init__(self, coordinates: Coordinates, zones: Sequence[Zone]) -> None:
+        self._coordinates = coordinates
+        self._middle = centre(coordinates, [p for zone in zones for p in zone.polygon])
+        graze = _GRAZE[coordinates]
+        shapes = [shapely.make_valid(shapely.Polygon(self.flat(zone.polygon))) for zone in zones]
+        sealed = shapely.union_all(shapely.buffer(shapes, graze, join_style="mitre"))
+        self._closed = sealed.buffer(-2 * graze, join_style="mitre")
+        shapely.prepare(self._closed)
+        self.corners, self._sides = self._convex_corners(zones)
+
+    def flat(self, points: ArrayLike) -> Floats:
+        return straightened(self._coordinates, self._middle, points)
+
+    def _convex_corners(self, zones: Sequence[Zone]) -> tuple[Floats, Floats]:
+        """The only places where a shortest way bends, each with the two edges that leave it."""
+        corners, sides = [], []
+        for zone in zones:
+            ring = np.array(zone.polygon)
+            ring = ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)]
+            flat = self.flat(ring)
+            back, ahead = np.roll(flat, 1, axis=0) - flat, np.roll(flat, -1, axis=0) - flat
+            winding = np.sign(_cross(flat - flat[:1], ahead).sum())
+            convex = winding * _cross(ahead, back) > 0
+            corners.append(ring[convex])
+            sides.append(np.stack([back, ahead], axis=1)[convex])
+        return np.concatenate(corners), np.concatenate(sides)
+
+    def tangents(self, corner: int, towards: Floats, own: Floats) -> Flags:
+        """Which lines from a corner leave both its edges on one side, as a taut string would."""
+        with np.errstate(invalid="ignore"):
+            heading = towards - own
+            slack = _GRAZE[self._coordinates] * np.hypot(*heading.T)
+            back, ahead = (_cross(heading, side) for side in self._sides[corner])
+            parted = (np.minimum(back, ahead) < -slack) & (np.maximum(back, ahead) > slack)
+        return np.asarray(~parted)
+
+    def covers(self, points: ArrayLike) -> Flags:
+        return np.asarray(shapely.contains_xy(self._closed, *self.flat(points).T))
+
+    def blocks(self, points: Floats, starts: NDArray[np.intp], ends: NDArray[np.intp]) -> Flags:
+        flat = self.flat(points)
+        near = self._in_sight(points)
+        plain = near[starts] & near[ends]
+        blocked = np.zeros(len(starts), bool)
+        lines = shapely.linestrings(np.stack([flat[starts[plain]], flat[ends[plain]]], axis=1))
+        blocked[plain] = shapely.intersects(self._closed, lines)
+        # A line between two far points can only reach this region if it is as long as they are far.
+        far = np.flatnonzero(~plain)
+        spans = distances(self._coordinates, points[starts[far]], points[ends[far]])
+        for index in far[spans > _HORIZON / 2]:
+            blocked[index] = self._blocks_long_leg(points[starts[index]], points[ends[index]])
+        return blocked
+
+    def _in_sight(self, points: Floats) -> Flags:
+        if self._coordinates == "plane":
+            return np.ones(len(points), bool)
+        return distances(self._coordinates, points, self._middle) < _HORIZON
+
+    def _blocks_long_leg(self, start: Floats, end: Floats) -> bool:
+        ends = [(start[0], start[1]), (end[0], end[1])]
+        steps = np.array(densified(self._coordinates, ends, _LONG_LEG_STEP))
+        seen = self.flat(steps[self._in_sight(steps)])
+        return len(seen) > 1 and bool(self._closed.intersects(shapely.LineString(seen)))
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+@dataclass(frozen=True)
+class Ways:
+    """The shortest way between each two of some places."""
+
+    lengths: Floats
+    """Metres; infinite where the zones leave no way."""
+    _points: Floats
+    _previous: NDArray[np.int32] | None = None
+
+    def track(self, start: int, end: int) -> list[Point]:
+        visited = [end]
+        while self._previous is not None and self._previous[start, visited[-1]] not in (
+            start,
+            -9999,
+        ):
+            visited.append(int(self._previous[start, visited[-1]]))
+        return [(x, y) for x, y in self._points[[start, *reversed(visited)]].tolist()]
+
+
+class Airspace:
+    def __init__(self, coordinates: Coordinates, zones: Sequence[Zone]) -> None:
+        self._coordinates = coordinates
+        self._regions = [_Region(coordinates, group) for group in _neighbours(coordinates, zones)]
+
+    def covers(self, points: ArrayLike) -> Flags:
+        """Which points lie inside the zones. The edge is outside."""
+        covered = np.zeros(np.size(points) // 2, bool)
+        for region in self._regions:
+            covered |= region.covers(points)
+        return covered
+
+    def ways(self, places: ArrayLike) -> Ways:
+        ends = np.asarray(places, float).reshape(-1, 2)
+        if not self._regions or not len(ends):
+            return Ways(distances(self._coordinates, ends[:, None], ends[None]), ends)
+        points = np.concatenate([ends, *(region.corners for region in self._regions)])
+        starts, stops = self._candidate_lines(points, len(ends))
+        for region in self._regions:
+            free = ~region.blocks(points, starts, stops)
+            starts, stops = starts[free], stops[free]
+        # The graph takes a zero for no edge, and two depots may share a spot.
+        metres = np.maximum(distances(self._coordinates, points[starts], points[stops]), 1e-300)
+        graph = csr_array((metres, (starts, stops)), shape=(len(points), len(points)))
+        lengths, previous = dijkstra(
+            graph, directed=False, indices=np.arange(len(ends)), return_predecessors=True
+        )
+        return Ways(lengths[:, : len(ends)], points, previous)
+
+    def _candidate_lines(
+        self, points: Floats, first_corner: int
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        useful = np.ones((len(points), len(points)), bool)
+        useful[self.covers(points)] = False
+        sizes = np.cumsum([first_corner, *(len(region.corners) for region in self._regions)])
+        for region, (first, last) in zip(self._regions, pairwise(sizes), strict=True):
+            flat = region.flat(points)
+            for index in range(first, last):
+                useful[index] &= region.tangents(index - first, flat, flat[index])
+        starts, stops = np.nonzero(np.triu(useful & useful.T, 1))
+        return starts, stops
+
+
+def _neighbours(coordinates: Coordinates, zones: Sequence[Zone]) -> list[list[Zone]]:
+    if coordinates == "plane" or not zones:
+        return [list(zones)] if zones else []
+    middles = np.array([centre(coordinates, zone.polygon) for zone in zones])
+    radii = np.array(
+        [distances(coordinates, z.polygon, m).max() for z, m in zip(zones, middles, strict=True)]
+    )
+    apart = distances(coordinates, middles[:, None], middles[None]) - radii - radii[:, None]
+    count, group_of = connected_components(csr_array(apart < _NEIGHBOURHOOD), directed=False)
+    return [
+        [zones[i] for i in np.flatnonzero(group_of == group).tolist()] for group in range(count)
+    ]

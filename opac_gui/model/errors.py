@@ -1,0 +1,23 @@
+"""Errors whose text is meant for the planner."""
+
+
+class OpacError(Exception):
+    """Something the user can put right. The text is one clear message."""
+
+
+class InputError(OpacError):
+    """Bad input, told as file, place and cause."""
+
+    def __init__(self, cause: str, place: str = "", file: str = "") -> None:
+        super().__init__(cause, place, file)
+        self.cause, self.place, self.file = cause, place, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+
+    def in_file(self, file: object) -> "InputError":
+        return InputError(self.cause, self.place, self.file or str(file))
+
+
+class InvalidPlan(OpacError):
+    """A plan breaks a rule of its scenario."""

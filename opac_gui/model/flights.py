@@ -1,0 +1,88 @@
+"""Where each type of drone may fly, and how far it is."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from opac_gui.model.airspace import Airspace
+from opac_gui.model.geometry import Floats
+from opac_gui.model.plan import Loop
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Drone, Scenario
+
+RANGE_SLACK = 1 + 1e-9
+"""A loop that is exactly as long as the range must not fail on rounding."""
+
+
+class Flights:
+    """The legs between a scenario's working depots, round its zones and along its corridors."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        airspace = Airspace(scenario.coordinates, scenario.no_fly)
+        working = [node for node in scenario.nodes if node.depot and not node.down]
+        covered = airspace.covers([node.point for node in working])
+        self.depots = [node for node, shut in zip(working, covered, strict=True) if not shut]
+        """The depots where a drone can land."""
+        self.index = {depot.id: index for index, depot in enumerate(self.depots)}
+        self._ways = airspace.ways([depot.point for depot in self.depots])
+        self.lengths: Floats = np.where(self._open_legs(), self._ways.lengths, np.inf)
+        """Metres from depot to depot; infinite where no leg may be flown."""
+
+    def _open_legs(self) -> Floats:
+        corridors = self._scenario.corridors
+        is_open = np.full((len(self.depots),) * 2, float(corridors is None))
+        for a, b in corridors or ():
+            if a in self.index and b in self.index:
+                is_open[self.index[a], self.index[b]] = is_open[self.index[b], self.index[a]] = 1
+        np.fill_diagonal(is_open, 0)
+        return is_open
+
+    def lengths_for(self, drone: Drone) -> Floats:
+        """`lengths` without the depots that this type may not use."""
+        allowed = np.array(
+            [drone.depots is None or d.id in drone.depots for d in self.depots], bool
+        )
+        return np.where(allowed & allowed[:, None], self.lengths, np.inf)
+
+    def loop_length(self, stops: Sequence[str]) -> float:
+        order = [self.index[stop] for stop in stops]
+        return float(self.lengths[order, np.roll(order, -1)].sum())
+
+    def why_not(self, drone: Drone, stops: Sequence[str]) -> str | None:
+        """The reason that this type cannot fly this loop, or None if it can."""
+        nodes = self._scenario.node_by_id
+        if len(stops) < 2 or len(set(stops)) < len(stops):
+            return "a loop needs two or more stops, each visited once"
+        for stop in stops:
+            node = nodes.get(stop)
+            if node is None or not node.depot:
+                return f"{node.label if node else stop} is not a depot"
+            if stop not in self.index:
+                return f"{node.label} is {'down' if node.down else 'inside a no-fly zone'}"
+            if drone.depots is not None and stop not in drone.depots:
+                return f"{drone.id} may not use {node.label}"
+        if drone.home is not None and stops[0] != drone.home:
+            return f"{drone.id} must start from its home, {nodes[drone.home].label}"
+        for a, b in pairwise([*stops, stops[0]]):
+            if np.isinf(self.lengths[self.index[a], self.index[b]]):
+                return f"no open way leads from {nodes[a].label} to {nodes[b].label}"
+        length = self.loop_length(stops)
+        if length > drone.range * RANGE_SLACK:
+            return f"it is {length - drone.range:,.0f} m longer than the range of {drone.id}"
+        return None
+
+    def loop(self, name: str, drone: Drone, stops: Sequence[str]) -> Loop:
+        order = [self.index[stop] for stop in stops]
+        track: list[Point] = [self.depots[order[0]].point]
+        for a, b in pairwise([*order, order[0]]):
+            track += self._ways.track(a, b)[1:]
+        detours = len(track) > len(stops) + 1
+        return Loop(
+            id=name,
+            drone=drone.id,
+            stops=tuple(stops),
+            length=self.loop_length(stops),
+            track=tuple(track) if detours else None,
+        )

@@ -1,0 +1,91 @@
+"""Lengths and lines, on the ellipsoid or on the plane."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Coordinates
+
+if TYPE_CHECKING:
+    import pyproj
+
+Floats = NDArray[np.float64]
+
+
+@cache
+def earth() -> "pyproj.Geod":
+    import pyproj  # Deferred: plane scenarios and the first screen do without it.
+
+    return pyproj.Geod(ellps="WGS84")
+
+
+def distance(coordinates: Coordinates, a: Point, b: Point) -> float:
+    """Metres from a to b."""
+    if coordinates == "plane":
+        return math.dist(a, b)
+    return float(earth().inv(*a, *b)[2])
+
+
+def distances(coordinates: Coordinates, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Metres between two arrays of points, which broadcast against each other."""
+    starts, ends = np.broadcast_arrays(np.asarray(a, float), np.asarray(b, float))
+    shape = starts.shape[:-1]
+    starts, ends = starts.reshape(-1, 2), ends.reshape(-1, 2)
+    if coordinates == "plane" or not len(starts):
+        metres = np.hypot(*(ends - starts).T)
+    else:
+        (lon1, lat1), (lon2, lat2) = starts.T.tolist(), ends.T.tolist()
+        metres = earth().inv(lon1, lat1, lon2, lat2)[2]
+    return np.asarray(metres, float).reshape(shape)
+
+
+def track_length(coordinates: Coordinates, track: Sequence[Point]) -> float:
+    return sum(distance(coordinates, a, b) for a, b in pairwise(track))
+
+
+def densified(coordinates: Coordinates, track: Sequence[Point], step: float) -> list[Point]:
+    """The track with points added along its geodesics, at most `step` metres apart."""
+    if coordinates == "plane":
+        return list(track)
+    points = list(track[:1])
+    for a, b in pairwise(track):
+        between = int(distance(coordinates, a, b) // step)
+        points += [*earth().npts(*a, *b, between), b] if between else [b]
+    return points
+
+
+def centre(coordinates: Coordinates, points: ArrayLike) -> Point:
+    """The middle of some points, also when they straddle the date line or a pole."""
+    x, y = np.asarray(points, float).reshape(-1, 2).T
+    if coordinates == "plane":
+        return float(x.mean()), float(y.mean())
+    lon, lat = np.radians(x), np.radians(y)
+    front, east = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean()
+    north = math.atan2(np.sin(lat).mean(), math.hypot(front, east))
+    return math.degrees(math.atan2(east, front)), math.degrees(north)
+
+
+def straightened(coordinates: Coordinates, middle: Point, points: ArrayLike) -> Floats:
+    """Points in metres on a plane where geodesics that pass near `middle` are straight.
+
+    This is the gnomonic projection. Points beyond its horizon come out infinite.
+    """
+    xy = np.asarray(points, float).reshape(-1, 2)
+    if coordinates == "plane" or not len(xy):
+        return xy
+    return np.column_stack(_gnomonic(middle).transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+
+
+@lru_cache(maxsize=256)
+def _gnomonic(middle: Point) -> "pyproj.Transformer":
+    import pyproj
+
+    return pyproj.Transformer.from_pipeline(
+        f"+proj=gnom +ellps=WGS84 +lon_0={middle[0]!r} +lat_0={middle[1]!r}"
+    )
