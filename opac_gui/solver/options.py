@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
 
 METHODS = ("auto", "compact", "benders", "benders-cg")
+ROUNDING = 1e-9
+"""Costs that differ by this fraction are equal."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +20,17 @@ class Options:
     method: str = "auto"
     reproducible: bool = False
     """One worker and a cold start: a search that ends by proof then depends on the seed alone."""
+
+    def __post_init__(self) -> None:
+        if not self.time_limit > 0:
+            raise InputError(f"the time limit must be more than 0 seconds, not {self.time_limit:g}")
+        if not 0 <= self.gap <= 1:
+            raise InputError(f"the gap must be a fraction from 0 to 1, not {self.gap:g}")
+        if self.method not in METHODS:
+            raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method}")
+
+    def is_met(self, cost: float, bound: float) -> bool:
+        return cost - bound <= max(self.gap, ROUNDING) * cost
 
 
 @dataclass(frozen=True)

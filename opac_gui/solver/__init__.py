@@ -1,0 +1,1 @@
+"""From a scenario to a verified plan with a proven bound. Start at `supervisor.solve`."""

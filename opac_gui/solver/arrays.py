@@ -1,0 +1,34 @@
+"""Array types and small helpers that the whole solver uses."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Matrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
+
+
+def ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:
+    return csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
+
+
+def runs(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges that begin at `starts`, one after the other."""
+    ends = np.cumsum(lengths)
+    return np.arange(int(lengths.sum())) + np.repeat(starts - (ends - lengths), lengths)
+
+
+def totals(groups: Ints, amounts: Floats, count: int) -> Floats:
+    return np.bincount(groups, amounts, count).astype(float, copy=False)
+
+
+def positions(wanted: Ints, ascending: Ints) -> Ints:
+    """Where each wanted key stands in a sorted array, or -1."""
+    if not len(ascending):
+        return np.full(len(wanted), -1)
+    found = np.minimum(np.searchsorted(ascending, wanted), len(ascending) - 1)
+    return np.where(ascending[found] == wanted, found, -1)

@@ -1,0 +1,88 @@
+"""From the solver's arrays to a `Plan`."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from opac_gui.model.plan import Hop, Loop, Plan, Route, Undelivered
+from opac_gui.solver.flow.engine import Flow
+from opac_gui.solver.problem import Design, Problem
+from opac_gui.solver.rides import ride_ends
+
+
+def named_loops(problem: Problem, design: Design) -> list[Loop | None]:
+    """The loop of each drone that flies, numbered within its type."""
+    flown: Counter[str] = Counter()
+    loops: list[Loop | None] = []
+    for kind, stops in zip(problem.drones, design, strict=True):
+        name = kind.drone.id
+        flown[name] += bool(stops)
+        ids = [problem.flights.depots[stop].id for stop in stops]
+        loops.append(
+            problem.flights.loop(f"{name}-{flown[name]}", kind.drone, ids) if ids else None
+        )
+    return loops
+
+
+def assemble(problem: Problem, loops: Sequence[Loop | None], flow: Flow, status: str) -> Plan:
+    """A plan that claims no bound."""
+    flying = tuple(loop for loop in loops if loop is not None)
+    fleet = problem.scenario.drone_by_id
+    flying_cost = sum(
+        fleet[loop.drone].cost + fleet[loop.drone].cost_per_km * loop.length / 1000
+        for loop in flying
+    )
+    left = np.flatnonzero(flow.shortfall)
+    return Plan(
+        status=status,
+        cost=flying_cost + flow.cost * problem.cost_unit,
+        bound=0.0,
+        loops=flying,
+        routes=_routes(problem, loops, flow),
+        undelivered=tuple(
+            Undelivered(
+                demand=problem.wanted[index].id, volume=_rounded(volume * problem.volume_unit)
+            )
+            for index, volume in zip(left.tolist(), flow.shortfall[left].tolist(), strict=True)
+        ),
+    )
+
+
+def _routes(problem: Problem, loops: Sequence[Loop | None], flow: Flow) -> tuple[Route, ...]:
+    hops = _hops(problem, loops, flow)
+    tails, heads = flow.graph.tail.tolist(), flow.graph.head.tolist()
+    used = np.flatnonzero(flow.volumes)
+    used = used[np.argsort(flow.paths.owner[used], kind="stable")]
+    arcs = flow.paths.arcs[used]
+    starts, members = arcs.indptr.tolist(), arcs.indices.tolist()
+    volumes = (flow.volumes[used] * problem.volume_unit).tolist()
+    routes = []
+    for row, owner in enumerate(flow.paths.owner[used].tolist()):
+        demand = problem.wanted[owner]
+        leaving = {tails[arc]: arc for arc in members[starts[row] : starts[row + 1]]}
+        here, steps = problem.node_index[demand.source], []
+        for _ in leaving:
+            steps.append(hops[leaving[here]])
+            here = heads[leaving[here]]
+        routes.append(Route(demand=demand.id, volume=_rounded(volumes[row]), hops=tuple(steps)))
+    return tuple(routes)
+
+
+def _rounded(volume: float) -> float:
+    """Without the noise of scaling, which would turn 40 into 39.99999999999999."""
+    return float(f"{volume:.12g}")
+
+
+def _hops(problem: Problem, loops: Sequence[Loop | None], flow: Flow) -> dict[int, Hop]:
+    scenario, graph = problem.scenario, flow.graph
+    arcs = np.flatnonzero(flow.arc_loads)
+    slots = ride_ends(problem, graph.arc_key[arcs])[0].tolist()
+    hops = {}
+    for arc, slot in zip(arcs.tolist(), slots, strict=True):
+        to = scenario.nodes[graph.head[arc]].id
+        if arc < len(problem.arc_link):
+            hops[arc] = Hop(link=scenario.links[problem.arc_link[arc]].id, to=to)
+        elif loop := loops[slot]:
+            hops[arc] = Hop(loop=loop.id, to=to)
+    return hops

@@ -1,0 +1,123 @@
+"""What one worker knows: the best solution, the best bound, and the news from the other worker."""
+
+import math
+import time
+from collections.abc import Callable
+from queue import SimpleQueue
+
+from opac_gui.model.plan import MeshAlone, Plan
+from opac_gui.solver.assembly import assemble, named_loops
+from opac_gui.solver.flow.engine import EXACT, Flow, FlowEngine
+from opac_gui.solver.messages import Bound, NamedLoops, News, Report
+from opac_gui.solver.options import ROUNDING, Options
+from opac_gui.solver.problem import Design, Problem
+from opac_gui.solver.rides import Solution, design_graph
+from opac_gui.solver.tidy import tidied
+
+
+class Board:
+    """Every method routes its designs and posts its bounds here. Costs are in solver units."""
+
+    def __init__(
+        self, problem: Problem, options: Options, deadline: float, start: NamedLoops = ()
+    ) -> None:
+        self.problem, self.options, self.deadline = problem, options, deadline
+        self.engine = FlowEngine(problem.demands, deadline)
+        self.best: Solution | None = None
+        self.cost = math.inf
+        """Of the best plan of any worker."""
+        self.bound = 0.0
+        self.suggestion: Design | None = self._design(start) if start else None
+        """A design worth trying: the last plan's, or the other worker's best."""
+        self._send: Callable[[Report], None] = lambda report: None
+        self._send_plan: Callable[[Callable[[], Plan]], None] = lambda build: None
+        self._inbox: SimpleQueue[News] = SimpleQueue()
+
+    def connect(
+        self,
+        send: Callable[[Report], None],
+        send_plan: Callable[[Callable[[], Plan]], None],
+        inbox: "SimpleQueue[News]",
+    ) -> None:
+        self._send, self._send_plan, self._inbox = send, send_plan, inbox
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def good_enough(self) -> float:
+        """A bound this high proves the best plan."""
+        return self.cost * (1 - max(self.options.gap * 0.999, ROUNDING * 0.999))
+
+    def is_proven(self) -> bool:
+        """Take in the news, and say if the search is over. Raises `TimeoutError` at the limit."""
+        while not self._inbox.empty():
+            news = self._inbox.get()
+            if isinstance(news, Bound):
+                self.bound = max(self.bound, news.value / self.problem.cost_unit)
+            elif news.cost / self.problem.cost_unit < self.cost:
+                self.cost = news.cost / self.problem.cost_unit
+                self.suggestion = self._design(news.loops)
+        if self.seconds_left <= 0:
+            raise TimeoutError
+        return self.bound >= self.good_enough
+
+    def route(
+        self,
+        design: Design,
+        start: Flow | None = None,
+        cutoff: float = math.inf,
+        gap: float = EXACT,
+        ties_win: bool = False,
+    ) -> Solution:
+        """Route over a design, giving up once it is sure to cost `cutoff` or more."""
+        flying = self.problem.flying_cost(design)
+        for flow in self.engine.rounds(design_graph(self.problem, design), start):
+            solution = Solution(design, flow, flying + flow.cost)
+            done = flow.finished or flow.cost - flow.bound <= gap * solution.cost
+            self.offer(solution, ties_win and done)
+            if done or flying + flow.bound >= cutoff:
+                break
+        return solution
+
+    def offer(self, solution: Solution, ties_win: bool = False) -> None:
+        margin = ROUNDING if ties_win else -ROUNDING
+        if self.best is not None and solution.cost > self.best.cost * (1 + margin):
+            return
+        problem, flow = self.problem, solution.flow
+        design = tidied(problem, solution.design, flow)
+        cost = problem.flying_cost(design) + flow.cost
+        self.best = Solution(design, flow, cost)
+        if cost <= self.cost * (1 + ROUNDING):
+            self.cost = min(self.cost, cost)
+            self._send_plan(
+                lambda: assemble(problem, named_loops(problem, design), flow, "searching")
+            )
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._send(Bound(bound * self.problem.cost_unit))
+
+    def post_mesh_alone(self, flow: Flow) -> None:
+        problem = self.problem
+        delivered = max(0.0, problem.total_volume - float(flow.shortfall.sum()))
+        self._send(
+            MeshAlone(cost=flow.cost * problem.cost_unit, delivered=delivered * problem.volume_unit)
+        )
+
+    def _design(self, loops: NamedLoops) -> Design:
+        """As much of some loops as can be flown now; the scenario may have changed since."""
+        problem, unpinned = self.problem, list(loops)
+        for pin in problem.scenario.pinned:
+            if (pin.drone, pin.stops) in unpinned:
+                unpinned.remove((pin.drone, pin.stops))
+        usable = problem.flights.index
+        return problem.design_of(
+            [
+                (kind, kind.shortened(tuple(usable[stop] for stop in stops if stop in usable)))
+                for drone, stops in unpinned
+                if (kind := problem.types.get(drone))
+            ]
+        )

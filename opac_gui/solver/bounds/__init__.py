@@ -1,0 +1,1 @@
+"""Proven lower bounds; docs/methods.md says why each one holds."""

@@ -1,0 +1,84 @@
+"""The supervisor's handle on one worker process."""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from queue import SimpleQueue
+from typing import Any
+
+from opac_gui.solver.messages import Ended, Job, News, Report
+
+COMMAND = [sys.executable, "-P", "-m", "opac_gui.solver.worker"]
+_LAST_WORDS = 2000
+
+
+def _detached() -> dict[str, Any]:
+    """Ctrl-C is for the supervisor alone, and on Windows no console may flash up."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
+
+
+class Child:
+    """A plain subprocess, since multiprocessing would import the caller's main script again.
+
+    The worker exits when its standard input closes, so it cannot outlive this process.
+    """
+
+    def __init__(self, job: Job, reports: "SimpleQueue[tuple[Child, Report]]") -> None:
+        self._reports = reports
+        self._outbox: SimpleQueue[Job | News | None] = SimpleQueue()
+        self._outbox.put(job)
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed in `end`
+        one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+        self._process = subprocess.Popen(
+            COMMAND,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | one_thread | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            **_detached(),
+        )
+        self._threads = [
+            threading.Thread(target=work, name="opac-solver-pipe", daemon=True)
+            for work in (self._write, self._read)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def tell(self, news: News) -> None:
+        self._outbox.put(news)
+
+    def end(self) -> None:
+        self._process.kill()
+        self._outbox.put(None)
+        for thread in self._threads:
+            thread.join()
+        self._errors.close()
+
+    def _write(self) -> None:
+        pipe = self._process.stdin
+        assert pipe is not None
+        with contextlib.suppress(OSError), pipe:
+            for message in iter(self._outbox.get, None):
+                pipe.write(pickle.dumps(message))
+                pipe.flush()
+
+    def _read(self) -> None:
+        pipe = self._process.stdout
+        assert pipe is not None
+        ended = False
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
+            while not ended:
+                report = pickle.load(pipe)
+                self._reports.put((self, report))
+                ended = isinstance(report, Ended)
+        code = self._process.wait()
+        if not ended:
+            self._errors.seek(0)
+            words = self._errors.read()[-_LAST_WORDS:].decode(errors="replace")
+            self._reports.put((self, Ended(f"the worker ended with code {code}\n{words}")))

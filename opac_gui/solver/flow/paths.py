@@ -1,0 +1,69 @@
+"""A pool of paths with the volume on each: the columns of the flow LP."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, positions, totals
+from opac_gui.solver.flow.graph import Demands, Graph
+
+
+@dataclass(frozen=True)
+class Paths:
+    """A path with no arcs stands for leaving its demand undelivered."""
+
+    arcs: Matrix
+    """Paths by arcs."""
+    owner: Ints
+    volume: Floats
+    basic: Flags
+    age: Ints
+    """Rounds since the path was last in the basis."""
+
+    @staticmethod
+    def unused(arcs: Matrix, owner: Ints) -> "Paths":
+        count = len(owner)
+        return Paths(arcs, owner, np.zeros(count), np.zeros(count, bool), np.zeros(count, np.int64))
+
+    @staticmethod
+    def undelivered(graph: Graph, owner: Ints) -> "Paths":
+        return Paths.unused(csr_array((len(owner), len(graph.tail))), owner)
+
+    @property
+    def delivers(self) -> Flags:
+        return np.diff(self.arcs.indptr) > 0
+
+    def __len__(self) -> int:
+        return len(self.owner)
+
+    def __getitem__(self, chosen: Flags) -> "Paths":
+        rows = np.flatnonzero(chosen)
+        return Paths(
+            self.arcs[rows], self.owner[rows], self.volume[rows], self.basic[rows], self.age[rows]
+        )
+
+    def joined(self, *others: "Paths") -> "Paths":
+        parts = [self, *(other for other in others if len(other))]
+        if len(parts) == 1:
+            return self
+        return Paths(
+            vstack([part.arcs for part in parts], format="csr"),
+            np.concatenate([part.owner for part in parts]),
+            np.concatenate([part.volume for part in parts]),
+            np.concatenate([part.basic for part in parts]),
+            np.concatenate([part.age for part in parts]),
+        )
+
+    def unit_costs(self, weights: Floats, demands: Demands) -> Floats:
+        return np.where(self.delivers, self.arcs @ weights, demands.penalty[self.owner])
+
+    def carried(self, demands: Demands) -> Floats:
+        return totals(self.owner, self.volume * self.delivers, len(demands))
+
+    def moved(self, old: Graph, new: Graph) -> "Paths":
+        """The paths that also exist in another graph."""
+        index = positions(old.arc_key, new.arc_key)
+        kept = self[self.arcs @ (index < 0).astype(float) == 0]
+        arcs = (kept.arcs.data, index[kept.arcs.indices], kept.arcs.indptr)
+        return replace(kept, arcs=csr_array(arcs, shape=(len(kept), len(new.tail))))

@@ -1,0 +1,54 @@
+"""The cheapest routing over loops that are already chosen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from opac_gui.model.freshness import digest
+from opac_gui.model.plan import Loop, Plan
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import PinnedLoop, Scenario
+from opac_gui.model.verify import verify
+from opac_gui.solver.assembly import assemble
+from opac_gui.solver.flow.engine import FlowEngine
+from opac_gui.solver.problem import Problem
+from opac_gui.solver.rides import design_graph, leg_starts
+
+
+@dataclass(frozen=True)
+class Routing:
+    """A price is the most that one more unit of capacity could save; unpriced ones save nothing."""
+
+    plan: Plan
+    link_prices: dict[str, float]
+    leg_prices: dict[tuple[str, int], float]
+    """By loop id and the index of the stop that the leg leaves."""
+
+
+def route(scenario: Scenario, loops: Sequence[Loop]) -> Routing:
+    """Route in this process. The loops must be ones that the scenario's drones can fly."""
+    pins = tuple(PinnedLoop(drone=loop.drone, stops=loop.stops) for loop in loops)
+    problem = Problem(replace(scenario, pinned=pins))
+    graph = design_graph(problem, problem.grounded)
+    flow = FlowEngine(problem.demands).solve(graph)
+    plan = assemble(problem, loops, flow, "fixed-loops")
+    verify(scenario, plan)
+
+    prices = flow.prices * problem.cost_unit / problem.volume_unit
+    on_mesh = len(problem.mesh.capacity)
+    link_of = np.zeros(on_mesh, np.int64)
+    arcs, resources = problem.mesh.usage.nonzero()
+    link_of[resources] = problem.arc_link[arcs]
+    by_link = np.bincount(link_of, prices[:on_mesh], len(scenario.links)).tolist()
+    slots, depots = leg_starts(problem, graph.resource_key[on_mesh:])
+    legs = zip(slots.tolist(), depots.tolist(), prices[on_mesh:].tolist(), strict=True)
+    return Routing(
+        plan=replace(plan, scenario_digest=digest(scenario)),
+        link_prices={k.id: p for k, p in zip(scenario.links, by_link, strict=True) if p > 0},
+        leg_prices={
+            (loops[slot].id, problem.pinned[slot].index(depot)): price
+            for slot, depot, price in legs
+            if price > 0
+        },
+    )

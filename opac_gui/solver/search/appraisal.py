@@ -1,0 +1,130 @@
+"""A quick guess at what a loop would save, from the prices of the current flow.
+
+It only decides which loops are worth the flow LP, so it may be wrong either way.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+from opac_gui.solver.arrays import Floats, Ints, totals
+from opac_gui.solver.flow.engine import Flow
+from opac_gui.solver.problem import Problem, Stops
+from opac_gui.solver.rides import ride_ends
+
+_MOST_DEMANDS = 1500
+"""Beyond this many, an even sample stands for all."""
+_NEAREST_DEPOTS = 6
+BUSY, PASSES = 0.5, 3
+
+
+class Ground:
+    """The priced cost of going by mesh between demands' ends and depots."""
+
+    def __init__(self, problem: Problem, flow: Flow) -> None:
+        self.problem = problem
+        mesh, demands, depots = problem.mesh, problem.demands, problem.depot_nodes
+        sample = np.unique(np.linspace(0, len(demands) - 1, _MOST_DEMANDS).astype(np.int64))
+        source, target = demands.source[sample], demands.target[sample]
+        self.volume = demands.volume[sample] * problem.total_volume / demands.volume[sample].sum()
+        weights = mesh.weights(flow.prices[: len(mesh.capacity)])
+        outward = mesh.distances(weights, depots)
+        self.between = outward[:, depots]
+        self.from_depot = outward[:, target].T
+        self.to_depot = mesh.distances(weights, depots, backward=True)[:, source].T
+        direct = mesh.cheapest_paths(weights, source, target, np.zeros(len(sample)))[0]
+        self.without_drones = np.minimum(direct, demands.penalty[sample])
+
+    @cached_property
+    def first_depots(self) -> Ints:
+        return np.argsort(self.to_depot, axis=1)[:, :_NEAREST_DEPOTS]
+
+    @cached_property
+    def last_depots(self) -> Ints:
+        return np.argsort(self.from_depot, axis=1)[:, :_NEAREST_DEPOTS]
+
+    @cached_property
+    def throughput(self) -> Floats:
+        """The most that the links at each depot can bring or take away, with its own data."""
+        problem, mesh = self.problem, self.problem.mesh
+        limited = np.diff(mesh.usage.indptr) > 0
+        room = np.where(limited, mesh.usage @ mesh.capacity, 2 * problem.total_volume)
+        demands, nodes = problem.demands, mesh.node_count
+        own = sum(totals(end, demands.volume, nodes) for end in (demands.source, demands.target))
+        return (totals(mesh.tail, room, nodes) + own)[problem.depot_nodes]
+
+
+class Appraisal:
+    """Appraises loops for one drone, while the others keep theirs."""
+
+    def __init__(self, ground: Ground, flow: Flow, slot: int) -> None:
+        problem = ground.problem
+        self._kind = problem.drones[slot]
+        first_ride = len(problem.mesh.tail)
+        slots, board, alight = ride_ends(problem, flow.graph.arc_key[first_ride:])
+        others = slots != slot
+        hops = ground.between.copy()
+        fares = flow.graph.weights(flow.prices)[first_ride:]
+        np.minimum.at(hops, (board[others], alight[others]), fares[others])
+        to_depot, from_depot = ground.to_depot, ground.from_depot
+        if others.any():
+            hops = shortest_path(csgraph_from_dense(hops, null_value=np.inf))
+            to_depot = _extended(to_depot, ground.first_depots, hops)
+            from_depot = _extended(from_depot, ground.last_depots, hops.T)
+        worth = np.minimum(ground.without_drones, (to_depot + from_depot).min(axis=1))
+        worth = worth - self._kind.ride_cost
+        best_case = worth - to_depot.min(axis=1) - from_depot.min(axis=1)
+        keen = np.flatnonzero(best_case > 1e-9)
+        self._worth, self._volume = worth[keen], ground.volume[keen]
+        self._to_depot = np.ascontiguousarray(to_depot[keen].T)
+        self._from_depot = np.ascontiguousarray(from_depot[keen].T)
+        loads = flow.arc_loads[first_ride:] * others
+        depots = len(problem.depot_nodes)
+        busy = totals(board, loads, depots) + totals(alight, loads, depots)
+        self._throughput = np.maximum(ground.throughput - BUSY * busy, 0.25 * ground.throughput)
+        self._savings: dict[Stops, float] = {(): 0.0}
+
+    def saving(self, stops: Stops) -> float:
+        if stops not in self._savings:
+            self._savings[stops] = self._carried(stops) - self._kind.cost(stops)
+        return self._savings[stops]
+
+    def _carried(self, stops: Stops) -> float:
+        """Each demand takes its best ride, and the most rewarding rides get the room."""
+        chosen = list(stops)
+        to_stop, from_stop = self._to_depot[chosen], self._from_depot[chosen]
+        reward = self._worth - to_stop.min(axis=0) - from_stop.min(axis=0)
+        riders = np.flatnonzero(reward > 1e-9)
+        volume, reward = self._volume[riders], reward[riders]
+        throughput, capacity = self._throughput[chosen], self._kind.capacity
+        if volume.sum() <= min(capacity, throughput.min()):
+            return float(volume @ reward)
+        count = len(stops)
+        on, off = to_stop[:, riders].argmin(axis=0), from_stop[:, riders].argmin(axis=0)
+        legs = (off - on) % count
+        order = np.argsort(-reward / (legs + 1))
+        on, off, legs, volume, reward = (a[order] for a in (on, off, legs, volume, reward))
+        place = np.arange(count)[:, None]
+        uses = np.concatenate([(place - on) % count < legs, (place == on) | (place == off)])
+        room = np.concatenate([np.full(count, capacity), throughput])[:, None]
+        saved = 0.0
+        for _ in range(PASSES):
+            # Those who are turned away still hold room in this sum, so a second pass refills it.
+            queue = np.cumsum(uses * volume, axis=1)
+            taken = volume - np.clip(((queue - room) * uses).max(axis=0), 0, volume)
+            saved += float(taken @ reward)
+            room = room - (uses @ taken)[:, None]
+            waiting = np.flatnonzero((taken < volume) & ~(uses & (room < 1e-9)).any(axis=0))
+            if not len(waiting):
+                break
+            uses, volume, reward = uses[:, waiting], (volume - taken)[waiting], reward[waiting]
+        return saved
+
+
+def _extended(by_mesh: Floats, near: Ints, hops: Floats) -> Floats:
+    """Demands by depots: the cost by way of a nearby depot and the other drones, if less."""
+    rows = np.arange(len(by_mesh))
+    for depot in near.T:
+        by_mesh = np.minimum(by_mesh, by_mesh[rows, depot][:, None] + hops[depot])
+    return by_mesh

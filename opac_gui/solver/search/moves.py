@@ -1,0 +1,167 @@
+"""Random changes to one loop, for open air and for sparse corridors alike."""
+
+import math
+import random
+from itertools import pairwise
+
+import numpy as np
+
+from opac_gui.solver.problem import DroneType, Stops
+
+_LONGEST_DETOUR = 7
+"""Stops that one move may add along corridors."""
+_DETOUR_STEPS = 60
+
+
+class Moves:
+    def __init__(self, kind: DroneType, rng: random.Random) -> None:
+        self.kind, self._rng = kind, rng
+        self._lengths: list[list[float]] = kind.lengths.tolist()
+        self._depots: list[int] = kind.depots.tolist()
+        self._beside = {
+            depot: sorted(
+                np.flatnonzero(np.isfinite(kind.lengths[depot])).tolist(),
+                key=self._lengths[depot].__getitem__,
+            )
+            for depot in self._depots
+        }
+        self.sparse = len(kind.legs[0]) < 0.5 * np.isfinite(_within_reach(kind)).sum()
+        """Whether corridors forbid most legs, so that stops cannot be moved one at a time."""
+        along_corridors = [self._reroute] * 6 + [self._bulge] * 3 + [self._reverse_part] * 2
+        in_open_air = [self._insert, self._replace] * 3 + [self._relocate, self._drop] * 2
+        in_open_air += [self._reverse_part, self._swap, self._reroute]
+        self._moves = [*(along_corridors if self.sparse else in_open_air), self._reverse]
+
+    def length(self, stops: Stops) -> float:
+        lengths = self._lengths
+        return sum(lengths[a][b] for a, b in pairwise((*stops, stops[0])))
+
+    def shuttle(self) -> Stops:
+        """Any loop of two stops."""
+        home = self.kind.home
+        while True:
+            first = self._rng.choice(self._depots) if home is None else home
+            stops = first, self._rng.choice(self._beside[first])
+            if self.length(stops) <= self.kind.range:
+                return self.kind.rotated(stops)
+
+    def neighbour(self, stops: Stops) -> Stops:
+        """A flyable loop like this one; the same loop if a few tries find none."""
+        for _ in range(12):
+            first = self._rng.randrange(len(stops))
+            changed = self._rng.choice(self._moves)(stops[first:] + stops[:first])
+            if changed and (fitted := self.fitted(changed)) and fitted != stops:
+                return fitted
+        return stops
+
+    def fitted(self, stops: Stops) -> Stops:
+        """The loop, less a stop or two if it is too long; empty if it cannot be flown."""
+        home = self.kind.home
+        if home is not None and home not in stops:
+            return ()
+        for _ in range(3):
+            length = self.length(stops) if len(stops) >= 2 else math.inf
+            if length <= self.kind.range:
+                return self.kind.rotated(stops)
+            if math.isinf(length) or self._rng.random() < 0.3:
+                break
+            others = [i for i, stop in enumerate(stops) if stop != home]
+            tried = self._rng.sample(others, min(3, len(others)))
+            stops = min((stops[:i] + stops[i + 1 :] for i in tried), key=self.length)
+        return ()
+
+    def inserted(self, stops: Stops, depot: int) -> Stops:
+        """With the depot where it adds least length, or at times second or third least."""
+        lengths = self._lengths
+        added = [
+            (lengths[a][depot] + lengths[depot][b] - min(lengths[a][b], self.kind.range), place)
+            for place, (a, b) in enumerate(pairwise((*stops, stops[0])), 1)
+        ]
+        added.sort()
+        place = added[min(len(added) - 1, int(self._rng.expovariate(0.9)))][1]
+        return (*stops[:place], depot, *stops[place:])
+
+    def _near(self, depot: int, stops: Stops) -> int | None:
+        free = [other for other in self._beside[depot] if other not in stops]
+        return free[int(len(free) * self._rng.random() ** 2.5)] if free else None
+
+    def _insert(self, stops: Stops) -> Stops:
+        depot = self._near(stops[0], stops)
+        return () if depot is None else self.inserted(stops, depot)
+
+    def _replace(self, stops: Stops) -> Stops:
+        depot = self._near(stops[0], stops)
+        if depot is None:
+            return ()
+        return (depot, *stops[1:]) if self._rng.random() < 0.6 else self.inserted(stops[1:], depot)
+
+    def _drop(self, stops: Stops) -> Stops:
+        return stops[1:]
+
+    def _relocate(self, stops: Stops) -> Stops:
+        return self.inserted(stops[1:], stops[0])
+
+    def _swap(self, stops: Stops) -> Stops:
+        other = self._rng.randrange(1, len(stops))
+        return (stops[other], *stops[1:other], stops[0], *stops[other + 1 :])
+
+    def _reverse(self, stops: Stops) -> Stops:
+        return stops[::-1]
+
+    def _reverse_part(self, stops: Stops) -> Stops:
+        lengths = self._lengths
+        ends = [
+            end
+            for end in range(2, len(stops) - 1)
+            if lengths[stops[0]][stops[end]] + lengths[stops[1]][stops[end + 1]] < math.inf
+        ]
+        if not ends:
+            return ()
+        end = self._rng.choice(ends)
+        turned = (stops[0], *stops[end:0:-1], *stops[end + 1 :])
+        return turned if self._rng.random() < 0.5 else turned[::-1]
+
+    def _reroute(self, stops: Stops) -> Stops:
+        """Drop a run of stops and close the gap by another way through unvisited depots."""
+        kept = stops[min(len(stops) - 1, int(self._rng.expovariate(0.4))) :]
+        way = self._way(kept[-1], kept[0], set(kept))
+        return () if way is None else kept + way
+
+    def _bulge(self, stops: Stops) -> Stops:
+        """Reroute twice. On a grid, this is how a gap in a full loop wanders."""
+        once = self._reroute(stops)
+        if len(once) < 2:
+            return ()
+        first = self._rng.randrange(len(once))
+        return self._reroute(once[first:] + once[:first])
+
+    def _way(self, start: int, end: int, taken: set[int]) -> Stops | None:
+        """The stops of a random way from start to end, by a short depth-first search."""
+        longest = self._rng.randint(0, _LONGEST_DETOUR if self.sparse else 3)
+        found: Stops | None = None
+        stack: list[Stops] = [()]
+        for _ in range(_DETOUR_STEPS):
+            if not stack:
+                break
+            way = stack.pop()
+            here = way[-1] if way else start
+            if self._lengths[here][end] < math.inf and (found is None or len(way) > len(found)):
+                found = way
+                if len(way) >= longest - self.sparse:
+                    break
+            if len(way) < longest:
+                onward = [d for d in self._beside[here][:12] if d not in taken and d not in way]
+                self._rng.shuffle(onward)
+                stack += [(*way, depot) for depot in onward]
+        return found
+
+
+def _within_reach(kind: DroneType) -> np.ndarray:
+    """Finite where two depots could share a loop, however many legs apart."""
+    nearest = kind.nearest[np.ix_(kind.depots, kind.depots)]
+    rest = (
+        nearest if kind.home is None else np.add.outer(*[kind.nearest[kind.home, kind.depots]] * 2)
+    )
+    return np.where(
+        (nearest + rest <= kind.range) & ~np.eye(len(nearest), dtype=bool), nearest, np.inf
+    )

@@ -1,0 +1,110 @@
+"""The child process: reads a job on standard input and writes reports on standard output."""
+
+import importlib
+import os
+import pickle
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from queue import SimpleQueue
+from typing import BinaryIO
+
+from opac_gui.model.plan import Plan
+from opac_gui.solver.board import Board
+from opac_gui.solver.messages import Ended, Job, News, Report
+from opac_gui.solver.problem import Problem
+
+ROLES = {
+    "search": ("auto", "search"),
+    "bound": ("auto", "bound"),
+    "auto": ("auto", "alone"),
+    "compact": ("compact", "run"),
+    "benders": ("benders", "run_with_lp"),
+    "benders-cg": ("benders", "run_with_columns"),
+}
+"""The module in `methods` and the function for each role, imported only when needed."""
+_REST_PER_PLAN = 4
+"""After sending a plan, rest this many times as long as it took, to leave time for the search."""
+
+
+def work(board: Board, role: str) -> None:
+    module, function = ROLES[role]
+    try:
+        getattr(importlib.import_module(f"opac_gui.solver.methods.{module}"), function)(board)
+    except TimeoutError:
+        return
+
+
+class _Outbox:
+    """Builds and sends plans on a thread of its own, skipping those that are overtaken."""
+
+    def __init__(self, pipe: BinaryIO) -> None:
+        self._pipe, self._pipe_lock = pipe, threading.Lock()
+        self._plans: SimpleQueue[Callable[[], Plan] | None] = SimpleQueue()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._send_plans)
+        self._thread.start()
+
+    def send(self, report: Report) -> None:
+        content = pickle.dumps(report)
+        with self._pipe_lock:
+            self._pipe.write(content)
+            self._pipe.flush()
+
+    def send_plan(self, build: Callable[[], Plan]) -> None:
+        self._plans.put(build)
+
+    def close(self, fault: str | None) -> None:
+        self._closing.set()
+        self._plans.put(None)
+        self._thread.join()
+        self.send(Ended(fault))
+
+    def _send_plans(self) -> None:
+        waiting: list[Callable[[], Plan] | None] = []
+        while None not in waiting:
+            waiting = [self._plans.get()]
+            while not self._plans.empty():
+                waiting.append(self._plans.get())
+            began = time.thread_time()
+            if builders := [build for build in waiting if build]:
+                self.send(builders[-1]())
+            self._closing.wait(_REST_PER_PLAN * (time.thread_time() - began))
+
+
+def _listen(inbox: "SimpleQueue[News]") -> None:
+    try:
+        while True:
+            inbox.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)  # The supervisor has gone.
+
+
+def _die(fault: threading.ExceptHookArgs) -> None:
+    traceback.print_exception(fault.exc_value)
+    os._exit(1)
+
+
+def main() -> None:
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What the libraries print must not land among the reports.
+    threading.excepthook = _die
+    job: Job = pickle.load(sys.stdin.buffer)
+    inbox: SimpleQueue[News] = SimpleQueue()
+    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    outbox, fault = _Outbox(pipe), None
+    try:
+        deadline = time.monotonic() + job.ends_at - time.time()
+        board = Board(Problem(job.scenario), job.options, deadline, job.start)
+        board.connect(outbox.send, outbox.send_plan, inbox)
+        work(board, job.role)
+    except Exception:
+        fault = traceback.format_exc()
+    outbox.close(fault)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
