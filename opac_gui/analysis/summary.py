@@ -1,0 +1,125 @@
+"""A plan's results in plain words. Rounding never makes them look better than they are."""
+
+import math
+from dataclasses import dataclass
+
+from opac_gui.model.plan import Plan
+from opac_gui.model.scenario import Scenario
+from opac_gui.model.units import format_number, format_volume
+
+PROVEN = 1e-9
+"""A gap this small is rounding in the sums."""
+
+_ENDINGS = {
+    "searching": "Still searching.",
+    "optimal": "The search is complete.",
+    "time-limit": "The time limit ended the search; more time may find a cheaper plan.",
+    "cancelled": "The search was stopped early; more time may find a cheaper plan.",
+    "stalled": "The search could make no more progress.",
+    "solver-error": "The search failed; this is the best plan it had found.",
+    "fixed-loops": "The loops were set by hand; optimise to look for better ones.",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    wanted: float
+    delivered: float
+    mesh_delivered: float | None
+    """What the links would deliver with no drone, if that is known."""
+    drones_flown: int
+    drones_available: int
+    share: str
+    """96%"""
+    mesh_share: str | None
+    """41%"""
+    delivery: str
+    """Delivered 96% (mesh alone: 41%)"""
+    volumes: str
+    """288 GB of 300 GB each period; 12 GB undelivered"""
+    drones: str
+    """3 of 4 drones"""
+    cost: str
+    """8,410"""
+    quality: str
+    """Proven within 0.4% of the best possible cost."""
+    ending: str
+    """Why the search ended, as a sentence."""
+
+    @property
+    def lines(self) -> list[str]:
+        fleet = f"{self.drones} · cost {self.cost}"
+        return [self.delivery, self.volumes, fleet, self.quality, self.ending]
+
+
+def summarise(scenario: Scenario, plan: Plan) -> Summary:
+    wanted, delivered = wanted_volume(scenario), delivered_volume(scenario, plan)
+    missing, unit = sum(rest.volume for rest in plan.undelivered), scenario.data_unit
+    share = format_share(delivered, wanted, complete=not plan.undelivered)
+    by_mesh = None if plan.mesh_alone is None else plan.mesh_alone.delivered
+    mesh_share = None if by_mesh is None else format_share(by_mesh, wanted)
+    delivery = f"Delivered {share}" + (f" (mesh alone: {mesh_share})" if mesh_share else "")
+    volumes = f"{format_volume(delivered, unit)} of {format_volume(wanted, unit)} each period"
+    available = sum(drone.count for drone in scenario.fleet)
+    drones = f"{len(plan.loops)} of {counted(available, 'drone')}"
+    return Summary(
+        wanted=wanted,
+        delivered=delivered,
+        mesh_delivered=by_mesh,
+        drones_flown=len(plan.loops),
+        drones_available=available,
+        share=share,
+        mesh_share=mesh_share,
+        delivery=delivery if wanted else "No data to deliver",
+        volumes=volumes + (f"; {format_volume(missing, unit)} undelivered" if missing else ""),
+        drones=drones if available else "No drones",
+        cost=format_cost(plan.cost),
+        quality=_quality(scenario, plan),
+        ending=_ENDINGS.get(plan.status, f"The search ended: {plan.status}."),
+    )
+
+
+def wanted_volume(scenario: Scenario) -> float:
+    return math.fsum(demand.volume for demand in scenario.demands)
+
+
+def delivered_volume(scenario: Scenario, plan: Plan) -> float:
+    if not plan.routes:
+        return 0.0
+    return max(0.0, wanted_volume(scenario) - math.fsum(rest.volume for rest in plan.undelivered))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def format_cost(cost: float) -> str:
+    return f"{cost:,.0f}" if abs(cost) >= 1000 else format_number(float(f"{cost:.5g}"))
+
+
+def format_share(part: float, whole: float, complete: bool | None = None) -> str:
+    """A percentage, rounded down. Only everything is 100%, and only nothing is 0%."""
+    if part >= whole * (1 - PROVEN) if complete is None else complete:
+        return "100%"
+    percent = 100 * part / whole * (1 + PROVEN)
+    if 0 < percent < 0.1:
+        return "under 0.1%"
+    if percent < 1 or percent >= 99:
+        return f"{min(math.floor(percent * 10), 999) / 10:g}%"
+    return f"{math.floor(percent)}%"
+
+
+def format_gap(gap: float) -> str:
+    """A percentage, rounded up."""
+    percent = 100 * gap * (1 - PROVEN)
+    scale = 1 if percent >= 10 else 10 if percent >= 1 else 100
+    return f"{math.ceil(percent * scale) / scale:g}%"
+
+
+def _quality(scenario: Scenario, plan: Plan) -> str:
+    scope = " for the pinned problem" if scenario.pinned else ""
+    if plan.gap <= PROVEN:
+        return f"Proven to be the best possible plan{scope}."
+    if plan.bound <= 0:
+        return "Not compared with the best possible plan."
+    return f"Proven within {format_gap(plan.gap)} of the best possible cost{scope}."

@@ -1,0 +1,100 @@
+"""`opac export`, and the output options that other commands share."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from opac_gui.analysis.findings import Findings
+from opac_gui.exports import FIRMWARES, FORMATS, PAPERS, ExportOptions, check_output, export
+from opac_gui.formats.native import load_scenario
+from opac_gui.model.errors import InputError, OpacError
+from opac_gui.model.freshness import current_plan
+from opac_gui.model.plan import Plan
+from opac_gui.model.scenario import Scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a scenario (.opac)")
+    add_output_arguments(parser, required=True)
+
+
+def run(args: argparse.Namespace) -> None:
+    scenario = load_scenario(args.file)
+    plan = saved_plan(scenario, args.file)
+    check_outputs(scenario, args, has_plan=plan is not None)
+    if plan is None:
+        print(f"{args.file} holds no plan, so only the network is written.", file=sys.stderr)
+    write_outputs(scenario, plan, args)
+
+
+def saved_plan(scenario: Scenario, file: Path) -> Plan | None:
+    """The plan saved with the scenario, if there is one. One that is out of date is refused."""
+    plan = current_plan(scenario)
+    if plan is None and scenario.plan is not None:
+        cause = f'its plan is out of date; make a new one with: opac solve "{file}" -o "{file}"'
+        raise InputError(cause, file=str(file))
+    return plan
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        dest="outputs",
+        metavar="OUT",
+        type=Path,
+        action="append",
+        default=[],
+        required=required,
+        help=f"a file to write; may be repeated. Its ending picks the format: {' '.join(FORMATS)}",
+    )
+    parser.add_argument(
+        "--paper", type=str.capitalize, choices=PAPERS, default="A4", help="of a PDF (default: A4)"
+    )
+    parser.add_argument(
+        "--firmware",
+        type=str.lower,
+        choices=list(FIRMWARES),
+        default="px4",
+        help="the autopilot that .plan missions are for (default: px4)",
+    )
+
+
+def check_outputs(scenario: Scenario, args: argparse.Namespace, has_plan: bool = True) -> None:
+    """Refuse an output that cannot be written, before any time is spent on it."""
+    for path in args.outputs:
+        check_output(scenario, path, has_plan)
+
+
+def write_outputs(
+    scenario: Scenario,
+    plan: Plan | None,
+    args: argparse.Namespace,
+    findings: Findings | None = None,
+) -> None:
+    """Write all that can be written, and only then raise for whatever could not."""
+    findings = findings or Findings()
+    options = ExportOptions(paper=args.paper, firmware=args.firmware, findings=findings)
+    faults: list[Exception] = []
+    notes: list[str] = []
+    # The files that hold the plan itself go first, in case a slow one is interrupted.
+    for path in sorted(dict.fromkeys(args.outputs), key=_is_derived):
+        try:
+            written = export(scenario, plan, path, options)
+        except Exception as fault:
+            faults.append(fault)
+            continue
+        notes += written.notes
+        for each in written.paths:
+            print(f"Wrote {each}")
+    for note in dict.fromkeys(notes):
+        print(note)
+    for failure in faults:
+        if not isinstance(failure, OpacError):
+            raise failure
+    if faults:
+        raise OpacError("\n".join(map(str, faults)))
+
+
+def _is_derived(path: Path) -> bool:
+    return path.suffix.lower() not in (".opac", ".json")
