@@ -1,0 +1,214 @@
+"""Numbers, lengths, amounts of data and positions, as people type them and as we show them."""
+
+import math
+import re
+import unicodedata
+from typing import Literal
+
+from opac_gui.model import limits
+from opac_gui.model.errors import InputError
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Coordinates
+
+Decimal = Literal[".", ","]
+
+_METRES = {
+    name: metres
+    for names, metres in (
+        ("m meter meters metre metres", 1.0),
+        ("km kilometer kilometers kilometre kilometres", 1000.0),
+        ("ft foot feet", 0.3048),
+        ("mi mile miles", 1609.344),
+        ("nm nmi", 1852.0),
+    )
+    for name in names.split()
+}
+_SECONDS = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "hour": 3600, "d": 86400}
+_SECONDS |= {"second": 1, "minute": 60, "day": 86400}
+_PREFIXES = ("", "k", "m", "g", "t", "p")
+_LONGEST = 200
+
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([ ',.])\d{2,3}(?:\1\d{2,3})*\1|[ ',.])\d{3}")
+_WITH_UNIT = re.compile(r"([+-]?[\d.,][\d.,' ]*(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
+_DATA = re.compile(
+    r"(?:(?P<prefix>[kmgtp])(?P<binary>i)?|(?P<word>kilo|mega|giga|tera|peta))? ?"
+    r"(?P<base>bits?|bytes?|b|o)?(?:(?P<ps>ps)|(?: ?/ ?| per )(?P<per>\w+))?",
+    re.IGNORECASE,
+)
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW+-])? ?{_PART} ?(?:°|deg|d|:)?(?:(?<!\d) ?{_PART} ?['m:]?(?:(?<!\d) ?{_PART} ?\"?)?)?"
+    r" ?([NSEW])?",
+    re.IGNORECASE,
+)
+_SIGNS = str.maketrans("−–’‘′″”“º˚", "--'''\"\"\"°°")
+
+
+def _tidy(text: str) -> str:
+    """One spelling for the many dashes, quotes, spaces and digits that keyboards produce."""
+    if len(text) > _LONGEST:
+        raise InputError(f'"{text[:20]}…" is too long to be a number')
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_SIGNS)).split())
+
+
+def decimal_mark(text: str) -> Decimal | None:
+    """The decimal mark that this number proves, or None for 12 and the ambiguous 1,234."""
+    found = _WITH_UNIT.match(_tidy(text[:_LONGEST]))
+    digits = re.split("[eE]", found[1])[0].strip() if found else ""
+    marks = re.findall("[.,]", digits)
+    if not marks or (len(marks) == 1 and _GROUPED.fullmatch(digits)):
+        return None
+    groups = marks.count(marks[-1]) > 1
+    return "," if (marks[-1] == ",") != groups else "."
+
+
+def parse_number(text: str, decimal: Decimal = ".") -> float:
+    """Read 1.5, 1,5, 1 234,5 or 1,234.5. `decimal` settles only the likes of 1,234."""
+    digits = text
+    if decimal != "." or len(text) > _LONGEST or not _PLAIN.fullmatch(text):
+        whole, mark, fraction = _tidy(text).partition(decimal_mark(text) or decimal)
+        if _GROUPED.fullmatch(whole):
+            whole = re.sub("[ ',.]", "", whole)
+        digits = f"{whole}.{fraction}" if mark else whole
+        if not _PLAIN.fullmatch(digits):
+            raise InputError(
+                f'"{text.strip()}" is not a number' if text.strip() else "a number is needed"
+            )
+    number = float(digits)
+    if abs(number) > limits.AMOUNT:
+        raise InputError(f'"{text.strip()}" is past the limit of {limits.AMOUNT:g}')
+    return number
+
+
+def _number_and_unit(text: str, decimal: Decimal) -> tuple[float, str]:
+    found = _WITH_UNIT.fullmatch(_tidy(text))
+    if not found:
+        return parse_number(text, decimal), ""
+    return parse_number(found[1].strip(), decimal), found[2]
+
+
+def parse_length(text: str, default_unit: str = "m", decimal: Decimal = ".") -> float:
+    """Metres, from 800, 12 km or 400 ft."""
+    number, unit = _number_and_unit(text, decimal)
+    metres = _METRES.get((unit or default_unit).lower())
+    if metres is None:
+        raise InputError(f'"{unit or default_unit}" is not a unit of length; use m, km, ft or mi')
+    return number * metres
+
+
+def _bytes_and_seconds(unit: str) -> tuple[float, float | None] | None:
+    """The bytes in a unit such as MB or Mbit/s and, if it is a rate, in how many seconds."""
+    found = _DATA.fullmatch(unit)
+    if not found or not (found["base"] or found["prefix"]):
+        return None
+    per = "s" if found["ps"] else (found["per"] or "").lower()
+    if per and per not in _SECONDS:
+        return None
+    power = _PREFIXES.index((found["prefix"] or found["word"] or "")[:1].lower())
+    base = found["base"] or "B"
+    # People write gb for gigabytes and MBPS for megabits a second.
+    bits = base.lower().startswith("bit") or (base == "b" and per == "s") or unit.endswith("BPS")
+    size = (1024.0 if found["binary"] else 1000.0) ** power / (8 if bits else 1)
+    return size, _SECONDS.get(per)
+
+
+def is_data_unit(unit: str) -> bool:
+    return _bytes_and_seconds(unit) is not None
+
+
+def volume_factor(unit: str, data_unit: str, period_hours: float) -> float:
+    """How many `data_unit` a period one `unit` is. The unit may be an amount or a rate."""
+    if not unit or unit.casefold() == data_unit.casefold():
+        return 1.0
+    given, wanted = _bytes_and_seconds(unit), _bytes_and_seconds(data_unit)
+    if given is None:
+        raise InputError(f'"{unit}" is not a unit of data; use one like MB, GB or Mbit/s')
+    if wanted is None:
+        raise InputError(f"{unit} cannot be turned into {data_unit}; give a plain number")
+    period = period_hours * 3600
+    return given[0] * (period / (given[1] or period)) / (wanted[0] * period / (wanted[1] or period))
+
+
+def parse_volume(text: str, data_unit: str, period_hours: float, decimal: Decimal = ".") -> float:
+    """Data units a period, from 1,5 or 500 MB or 10 Mbit/s."""
+    number, unit = _number_and_unit(text, decimal)
+    factor = volume_factor(unit, data_unit, period_hours)
+    return number if factor == 1 else float(f"{number * factor:.15g}")
+
+
+def parse_angle(text: str) -> float:
+    """Degrees, from -7.33, 7,33 W, 43°59′53.16″N or N 43 59.886."""
+    if len(text) <= _LONGEST and _PLAIN.fullmatch(text):
+        return parse_number(text)
+    tidy = _tidy(text).replace("''", '"')
+    if _PLAIN.fullmatch(tidy.replace(",", ".")):
+        return parse_number(tidy.replace(",", "."))
+    found = _ANGLE.fullmatch(tidy)
+    if not found or (found[1] and found[5]):
+        raise InputError(f'"{text.strip()}" is not a latitude or longitude')
+    parts = [float(part.replace(",", ".")) for part in found.group(2, 3, 4) if part]
+    if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
+        raise InputError(f'"{text.strip()}" has impossible minutes or seconds')
+    degrees = round(sum(part / 60**place for place, part in enumerate(parts)), 10)
+    return -degrees if (found[1] or found[5] or "+").upper() in "SW-" else degrees
+
+
+def parse_position(text: str) -> Point:
+    """(longitude, latitude) from text with the latitude first, unless N, S, E or W says not."""
+    tidy = _tidy(text).strip("()[] ")
+    for between in (r";", r"(?<=[NSEW])[ ,]+", r"[ ,]+(?=[NSEW])", r", ", r" ", r","):
+        halves = re.split(between, tidy, flags=re.IGNORECASE)
+        if len(halves) != 2:
+            continue
+        if re.search("[NS]", halves[1].upper()) or re.search(r"^[EW]|[EW]$", halves[0].upper()):
+            halves.reverse()
+        try:
+            latitude, longitude = map(parse_angle, halves)
+        except InputError:
+            continue
+        if abs(latitude) > 90 or abs(longitude) > 180:
+            raise InputError(f'"{tidy}" is not on Earth; give the latitude, then the longitude')
+        return longitude, latitude
+    raise InputError(f'"{tidy}" is not a position; write one like 43.998, 7.331')
+
+
+def format_number(value: float, digits: int = 4) -> str:
+    """About `digits` significant figures, but every figure before the point: 2,929,378 or 0.25."""
+    if not math.isfinite(value) or value == 0:
+        return "0" if value == 0 else str(value).replace("inf", "∞")
+    if not 1e-6 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def format_length(metres: float) -> str:
+    if abs(metres) < 999.5:
+        return f"{format_number(metres, 3)} m"
+    return f"{format_number(metres / 1000, 3)} km"
+
+
+def format_volume(value: float, data_unit: str) -> str:
+    return f"{format_number(value)} {data_unit}".strip()
+
+
+def format_duration(seconds: float) -> str:
+    """45 s, 12 min 30 s, 2 h 05 min or 3 d 4 h."""
+    if not math.isfinite(seconds):
+        return "never"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{rest} s" if not minutes else f"{minutes} min" + (f" {rest} s" if rest else "")
+    hours, rest = divmod(round(seconds / 60), 60)
+    if hours < 48:
+        return f"{hours} h" + (f" {rest:02} min" if rest else "")
+    days, rest = divmod(round(seconds / 3600), 24)
+    return f"{days:,} d" + (f" {rest} h" if rest else "")
+
+
+def format_position(coordinates: Coordinates, point: Point) -> str:
+    x, y = point
+    if coordinates == "plane":
+        return f"x {format_number(x)} m, y {format_number(y)} m"
+    return f"{abs(y):.5f}° {'S' if y < 0 else 'N'}, {abs(x):.5f}° {'W' if x < 0 else 'E'}"
