@@ -1,0 +1,53 @@
+"""Message boxes. They never block, and show the user's text as text."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+
+def sentence(text: object) -> str:
+    """An error's text with a capital and a full stop, unless it starts with a file's name."""
+    words = str(text)
+    first = words.partition(" ")[0]
+    words = words[:1].upper() + words[1:] if first.isalpha() else words
+    return words if words.endswith((".", "?", "!")) else f"{words}."
+
+
+def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "OPAC", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def show_error(parent: QWidget | None, fault: object, details: str = "") -> QMessageBox:
+    box = _box(parent, QMessageBox.Icon.Warning, sentence(fault))
+    box.setDetailedText(details)
+    box.open()
+    return box
+
+
+def inform(parent: QWidget, text: str) -> None:
+    _box(parent, QMessageBox.Icon.Information, text).open()
+
+
+def ask(
+    parent: QWidget, question: str, answers: Mapping[str, Callable[[], object] | None]
+) -> QMessageBox:
+    """Offer a button for each answer. The first is the default, and Escape picks the last."""
+    box = _box(parent, QMessageBox.Icon.Question, question)
+    buttons = [box.addButton(label, QMessageBox.ButtonRole.ActionRole) for label in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    follow_ups = list(answers.values())
+
+    def answered() -> None:
+        clicked = box.clickedButton()
+        if clicked in buttons and (follow_up := follow_ups[buttons.index(clicked)]):
+            follow_up()
+
+    box.finished.connect(answered)
+    box.open()
+    return box

@@ -1,0 +1,153 @@
+"""Long work on a background thread, with its news delivered on the GUI thread."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QLabel, QProgressBar, QProgressDialog, QWidget
+
+from opac_gui.model.errors import OpacError
+from opac_gui.model.progress import Cancelled, Progress
+from opac_gui.ui.messages import show_error
+
+T = TypeVar("T")
+
+_REPORT_SECONDS = 0.05
+_DIALOG_DELAY_MS = 300
+_running: set["Task"] = set()
+
+
+class Task(QObject):
+    """One piece of work under way. Start it with `run_task`."""
+
+    progressed = Signal(float, str)
+    ended = Signal()
+    """Comes once, before any callback, whether the work succeeded, failed or was cancelled."""
+    _posted = Signal(object)
+
+    def __init__(
+        self,
+        work: Callable[[Progress], Any],
+        on_result: Callable[[Any], object],
+        on_error: Callable[[OpacError], object],
+    ) -> None:
+        super().__init__()
+        self.cancelled = threading.Event()
+        self._work, self._on_result, self._on_error = work, on_result, on_error
+        self._last_report = 0.0
+        self._thread = threading.Thread(target=self._run, name="opac-task")
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def running(self) -> bool:
+        return self in _running
+
+    def cancel(self) -> None:
+        """Stop the work at its next progress report. No callback follows."""
+        self.cancelled.set()
+
+    def post(self, call: Callable[[], object]) -> None:
+        """From the work's thread: have `call` run on the GUI thread, unless cancelled by then."""
+        self._posted.emit(lambda: self.cancelled.is_set() or call())
+
+    def _call(self, call: Callable[[], object]) -> None:
+        call()
+
+    def _report(self, fraction: float, step: str) -> None:
+        if self.cancelled.is_set():
+            raise Cancelled
+        if (now := time.monotonic()) - self._last_report >= _REPORT_SECONDS:
+            self._last_report = now
+            self.post(partial(self.progressed.emit, fraction, step))
+
+    def _run(self) -> None:
+        outcome: Callable[[], object] | None = None
+        try:
+            outcome = partial(self._on_result, self._work(self._report))
+        except Cancelled:
+            pass
+        except OpacError as fault:
+            outcome = partial(self._on_error, fault)
+        except BaseException as fault:
+            outcome = partial(_raise, fault)  # For the GUI thread's exception hook.
+        self._posted.emit(partial(self._end, outcome))
+
+    def _end(self, outcome: Callable[[], object] | None) -> None:
+        if not self.running:
+            return
+        self._thread.join()
+        _running.discard(self)
+        # Read first: closing a progress dialog on `ended` must not count as cancelling.
+        wanted = not self.cancelled.is_set()
+        self.ended.emit()
+        self.deleteLater()
+        if outcome is not None and wanted:
+            outcome()
+
+
+def _raise(fault: BaseException) -> None:
+    raise fault
+
+
+def run_task(
+    owner: QObject,
+    work: Callable[[Progress], T],
+    on_result: Callable[[T], object],
+    on_error: Callable[[OpacError], object] | None = None,
+) -> Task:
+    """Start `work`. It is cancelled if `owner` is deleted. By default an error gets a message."""
+    parent = owner if isinstance(owner, QWidget) else None
+    task = Task(work, on_result, on_error or partial(show_error, parent))
+    owner.destroyed.connect(task.cancel)
+    _running.add(task)
+    task._thread.start()
+    return task
+
+
+def run_with_dialog(
+    parent: QWidget,
+    title: str,
+    work: Callable[[Progress], T],
+    on_result: Callable[[T], object],
+    on_error: Callable[[OpacError], object] | None = None,
+) -> Task:
+    """`run_task` with a progress bar and a Cancel button, which appear unless the work is quick."""
+    task = run_task(parent, work, on_result, on_error)
+    label = QLabel(title, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+    dialog = QProgressDialog(parent, minimum=0, maximum=0, autoClose=False, autoReset=False)
+    dialog.reset()  # Stops its own timer for showing itself.
+    dialog.setLabel(label)
+    dialog.setWindowTitle("OPAC")
+    dialog.setMinimumWidth(380)
+    dialog.setWindowModality(Qt.WindowModality.WindowModal)
+    bar = dialog.findChild(QProgressBar)
+    delay = QTimer(dialog, singleShot=True, interval=_DIALOG_DELAY_MS)
+
+    def show_progress(fraction: float, step: str) -> None:
+        label.setText(f"{title}\n{step}")
+        if bar is not None:  # The dialog's own setValue would run a nested event loop.
+            bar.setRange(0, 100)
+            bar.setValue(round(100 * fraction))
+
+    def close() -> None:
+        delay.stop()
+        dialog.hide()
+        dialog.deleteLater()
+
+    delay.timeout.connect(dialog.show)
+    delay.start()
+    dialog.canceled.connect(task.cancel)
+    task.progressed.connect(show_progress)
+    task.ended.connect(close)
+    return task
+
+
+def finish_all() -> None:
+    """Cancel every task and wait for it, so that nothing outlives the program."""
+    for task in _running:
+        task.cancel()
+    for task in list(_running):
+        task._end(None)
