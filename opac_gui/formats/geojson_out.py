@@ -1,0 +1,118 @@
+"""A scenario and its plan as GeoJSON (RFC 7946), styled by simplestyle. It imports again."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from opac_gui.analysis.loads import link_loads
+from opac_gui.formats.earth_shapes import Globe
+from opac_gui.formats.files import write_bytes
+from opac_gui.formats.flat import EXTRA, Flat, plan_rows, scenario_rows
+from opac_gui.formats.written import Written
+from opac_gui.model.palette import UNDELIVERED, loop_colour
+from opac_gui.model.plan import Plan
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Node, Scenario
+
+PLANE_NOTE = (
+    "This scenario is drawn on a plane and has no place on Earth. The GeoJSON shows it beside "
+    "longitude 0, latitude 0; each node's x_m and y_m are its true position in metres."
+)
+_INK, _DEPOT, _DOWN, _FULL, _ZONE = "#55606e", "#0b4f8a", "#b8bec6", "#1b1f24", "#c0392b"
+
+Json = dict[str, Any]
+
+
+def write_geojson(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
+    notes = [PLANE_NOTE] if scenario.coordinates == "plane" else []
+    head = {"type": "FeatureCollection", "name": scenario.name or path.stem}
+    opening = msgspec.json.encode(head | {"note": PLANE_NOTE} if notes else head)[:-1]
+    features = b",\n".join(map(msgspec.json.encode, _Features(scenario, plan)))
+    write_bytes(path, b'%s,"features":[\n%s\n]}\n' % (opening, features))
+    return Written([path], notes)
+
+
+def _feature(row: Flat, geometry: Json | None = None, *more: Flat) -> Json:
+    properties = {key: value for cells in (row, *more) for key, value in cells.items()}
+    given = {key: value for key, value in properties.items() if value is not None or key == EXTRA}
+    return {"type": "Feature", "geometry": geometry, "properties": given}
+
+
+def _geometry(name: str, parts: Sequence[Any]) -> Json:
+    if len(parts) == 1:
+        return {"type": name, "coordinates": parts[0]}
+    return {"type": f"Multi{name}", "coordinates": parts}
+
+
+def _stroke(colour: str, width: float, opacity: float = 1.0) -> Flat:
+    return {"stroke": colour, "stroke-width": width, "stroke-opacity": opacity}
+
+
+def _marker(node: Node) -> Flat:
+    return {
+        "title": node.label,
+        "marker-color": _DOWN if node.down else _DEPOT if node.depot else _INK,
+        "marker-size": "large" if node.depot else "small",
+        "marker-symbol": "heliport" if node.depot else None,
+    }
+
+
+class _Features:
+    """In drawing order. What has no shape is a feature too, as a GIS keeps nothing else."""
+
+    def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
+        self._scenario, self._plan, self._globe = scenario, plan, Globe.fitting(scenario)
+        self._rows = scenario_rows(scenario) | plan_rows(scenario, plan)
+
+    def __iter__(self) -> Iterator[Json]:
+        scenario, rows, globe = self._scenario, self._rows, self._globe
+        for zone, row in zip(scenario.no_fly, rows["zone"], strict=True):
+            shape = _geometry("Polygon", [[ring] for ring in globe.rings(zone.polygon)])
+            yield _feature(row, shape, _stroke(_ZONE, 1), {"fill": _ZONE, "fill-opacity": 0.2})
+        for row in rows["corridor"]:
+            yield _feature(row, self._between(row), _stroke(_DEPOT, 6, 0.1))
+        for row in rows["demand"]:
+            yield _feature(row, self._between(row), _stroke(_INK, 1, 0.15))
+        yield from self._links()
+        if self._plan is not None:
+            yield from self._results(self._plan)
+        for node, row in zip(scenario.nodes, rows["node"], strict=True):
+            yield _feature(row, _geometry("Point", [globe.point(node.point)]), _marker(node))
+        plane = {"note": PLANE_NOTE, "metres_per_degree": globe.metres_per_degree}
+        yield _feature(rows["scenario"][0], None, plane if scenario.coordinates == "plane" else {})
+        for kind in ("drone", "pinned", "plan", "route"):
+            yield from map(_feature, rows[kind])
+
+    def _line(self, track: Sequence[Point]) -> Json:
+        return _geometry("LineString", self._globe.lines(track))
+
+    def _between(self, row: Flat) -> Json:
+        nodes = self._scenario.node_by_id
+        return self._line([nodes[row["source"]].point, nodes[row["target"]].point])
+
+    def _links(self) -> Iterator[Json]:
+        scenario = self._scenario
+        loads = link_loads(scenario, self._plan) if self._plan else {}
+        most = max((load.total for load in loads.values()), default=0.0) or 1.0
+        for link, row in zip(scenario.links, self._rows["link"], strict=True):
+            style = _stroke(_INK if scenario.link_works(link) else _DOWN, 1.5)
+            carried: Flat = {"load": 0.0, "full": False} if self._plan else {}
+            if load := loads.get(link.id):
+                style = _stroke(_FULL if load.full else _INK, round(2 + 4 * load.total / most, 1))
+                carried = {"load": load.total, "full": load.full}
+                carried |= {"load_forward": load.forward, "load_backward": load.backward}
+            yield _feature(row, self._between(row), carried, style)
+
+    def _results(self, plan: Plan) -> Iterator[Json]:
+        nodes = self._scenario.node_by_id
+        for left, row in zip(plan.undelivered, self._rows["undelivered"], strict=True):
+            demand = self._scenario.demand_by_id[left.demand]
+            ends = {"source": demand.source, "target": demand.target}
+            yield _feature(row, self._between(ends), ends, _stroke(UNDELIVERED, 2, 0.8))
+        for index, (loop, row) in enumerate(zip(plan.loops, self._rows["loop"], strict=True)):
+            track = loop.track or [nodes[stop].point for stop in (*loop.stops, loop.stops[0])]
+            yield _feature(
+                row, self._line(track), {"title": loop.id}, _stroke(loop_colour(index), 4)
+            )
