@@ -1,0 +1,105 @@
+"""Adjusting a plan by hand. Each function returns a scenario and a verified plan that answers it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from opac_gui.model.errors import InputError
+from opac_gui.model.freshness import digest
+from opac_gui.model.plan import Loop, Plan
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import PinnedLoop, Scenario
+
+BY_HAND = "fixed-loops"
+
+
+class Adjusted(NamedTuple):
+    scenario: Scenario
+    plan: Plan
+
+
+def is_pinned(scenario: Scenario, plan: Plan, loop_id: str) -> bool:
+    """Of several drones on one loop, the first ones count as the pinned ones."""
+    loop = _loop(plan, loop_id)
+    twins = [other.id for other in plan.loops if _same(other, loop)]
+    return twins.index(loop_id) < sum(_same(each, loop) for each in scenario.pinned)
+
+
+def pin(scenario: Scenario, plan: Plan, loop_id: str) -> Adjusted:
+    """The bound still holds, since pinning only rules plans out."""
+    if is_pinned(scenario, plan, loop_id):
+        return Adjusted(scenario, plan)
+    loop = _loop(plan, loop_id)
+    pins = (*scenario.pinned, PinnedLoop(drone=loop.drone, stops=loop.stops))
+    pinned = replace(scenario, pinned=pins)
+    return Adjusted(pinned, replace(plan, scenario_digest=digest(pinned)))
+
+
+def unpin(scenario: Scenario, plan: Plan, loop_id: str) -> Adjusted:
+    """The loop still flies, but the bound is dropped: it covered only the pinned problem."""
+    if not is_pinned(scenario, plan, loop_id):
+        return Adjusted(scenario, plan)
+    freed = replace(scenario, pinned=_other_pins(scenario, plan, loop_id))
+    return Adjusted(freed, replace(plan, status=BY_HAND, bound=0.0, scenario_digest=digest(freed)))
+
+
+def change_stops(scenario: Scenario, plan: Plan, loop_id: str, stops: Sequence[str]) -> Adjusted:
+    """Give a loop other stops, pin it, and route the data again. Raises `InputError` with the
+    reason if the drone cannot fly them."""
+    old = _loop(plan, loop_id)
+    new = _flyable(scenario, loop_id, old.drone, stops)
+    pins = (*_other_pins(scenario, plan, loop_id), PinnedLoop(drone=new.drone, stops=new.stops))
+    return _rerouted(scenario, plan, pins, [new if loop is old else loop for loop in plan.loops])
+
+
+def add_loop(scenario: Scenario, plan: Plan, drone_id: str, stops: Sequence[str]) -> Adjusted:
+    """Send a drone that is on the ground round these stops, pinned."""
+    if drone_id not in scenario.drone_by_id:
+        raise InputError(f'there is no drone "{drone_id}"')
+    if sum(loop.drone == drone_id for loop in plan.loops) >= scenario.drone_by_id[drone_id].count:
+        raise InputError(f"no {drone_id} is left on the ground; change the stops of one that flies")
+    taken = {loop.id for loop in plan.loops}
+    names = (f"{drone_id}-{number}" for number in range(1, len(taken) + 2))
+    new = _flyable(scenario, next(name for name in names if name not in taken), drone_id, stops)
+    pins = (*scenario.pinned, PinnedLoop(drone=drone_id, stops=new.stops))
+    return _rerouted(scenario, plan, pins, [*plan.loops, new])
+
+
+def _loop(plan: Plan, loop_id: str) -> Loop:
+    for loop in plan.loops:
+        if loop.id == loop_id:
+            return loop
+    flown = ", ".join(loop.id for loop in plan.loops) or "none"
+    raise InputError(f'there is no loop "{loop_id}"; the plan has {flown}')
+
+
+def _same(a: Loop | PinnedLoop, b: Loop) -> bool:
+    return (a.drone, a.stops) == (b.drone, b.stops)
+
+
+def _other_pins(scenario: Scenario, plan: Plan, loop_id: str) -> tuple[PinnedLoop, ...]:
+    pins = list(scenario.pinned)
+    if is_pinned(scenario, plan, loop_id):
+        pins.remove(next(each for each in pins if _same(each, _loop(plan, loop_id))))
+    return tuple(pins)
+
+
+def _flyable(scenario: Scenario, name: str, drone_id: str, stops: Sequence[str]) -> Loop:
+    from opac_gui.model.flights import Flights  # Deferred: it loads scipy and shapely.
+
+    drone, flights, order = scenario.drone_by_id[drone_id], Flights(scenario), list(stops)
+    if drone.home is not None and drone.home in order:
+        first = order.index(drone.home)
+        order = order[first:] + order[:first]
+    if reason := flights.why_not(drone, order):
+        raise InputError(f"{name} cannot fly this loop: {reason}")
+    return flights.loop(name, drone, order)
+
+
+def _rerouted(
+    scenario: Scenario, plan: Plan, pins: tuple[PinnedLoop, ...], loops: list[Loop]
+) -> Adjusted:
+    from opac_gui.solver.routing import route  # Deferred: it loads the solver.
+
+    changed = replace(scenario, pinned=pins)
+    routed = replace(route(changed, loops).plan, mesh_alone=plan.mesh_alone)
+    return Adjusted(changed, routed)

@@ -1,0 +1,161 @@
+"""The causes that no plan can get round: data that cannot arrive, whatever it may cost."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from opac_gui.analysis.causes import CauseKind, Reason
+from opac_gui.analysis.naming import listed
+from opac_gui.analysis.reach import Reach, Ride
+from opac_gui.model.flights import Flights
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Demand, Scenario
+from opac_gui.model.units import format_length
+
+
+def _for_all_drones(scenario: Scenario, **fields: None) -> Scenario:
+    return replace(scenario, fleet=tuple(replace(drone, **fields) for drone in scenario.fleet))
+
+
+_WITHOUT: dict[CauseKind, Callable[[Scenario], Scenario]] = {
+    "pinned": lambda scenario: scenario,
+    "depots": lambda scenario: _for_all_drones(scenario, depots=None),
+    "corridors": lambda scenario: replace(scenario, corridors=None),
+    "home": lambda scenario: _for_all_drones(scenario, home=None),
+    "no-fly": lambda scenario: replace(scenario, no_fly=()),
+}
+"""The scenario with one rule lifted. Pins are ignored in all of them."""
+_RULES: tuple[CauseKind, ...] = ("depots", "corridors", "home", "no-fly")
+
+
+class Barriers:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        pins = [(pin.drone, pin.stops) for pin in scenario.pinned]
+        self.reach = Reach(scenario, Flights(scenario), pins)
+        self._lifted: dict[CauseKind, Reach] = {}
+        self._depots = [node for node in scenario.nodes if node.depot]
+        self._depot_parts = self._without("pinned").mesh.parts(self._depots)
+        self._between: dict[tuple[int, int], Reason | None] = {}
+
+    def reason(self, demand: Demand) -> Reason | None:
+        """None if some plan might deliver it."""
+        nodes, mesh = self._scenario.node_by_id, self._without("pinned").mesh
+        ends = demand.source, demand.target
+        if down := [nodes[end].label for end in ends if nodes[end].down]:
+            brief = f"{listed(down)} {'is' if len(down) == 1 else 'are'} down"
+            return Reason("down", brief, f"{brief}.")
+        if mesh.joins(*ends):
+            return None
+        if reason := self._no_landing(ends[0], False) or self._no_landing(ends[1], True):
+            if mesh.joins(ends[1], ends[0]):
+                wrong_way = f"One-way links lead only the other way. {reason.sentence}"
+                return reason._replace(sentence=wrong_way)
+            return reason
+        key = mesh.part(ends[0]), mesh.part(ends[1])
+        if key not in self._between:
+            self._between[key] = None if self.reach.possible(*ends) else self._no_flight(*ends)
+        return self._between[key]
+
+    def _without(self, rule: CauseKind) -> Reach:
+        if rule not in self._lifted:
+            scenario = self._scenario
+            lifted = _WITHOUT[rule](scenario)
+            same_air = (lifted.no_fly, lifted.corridors) == (scenario.no_fly, scenario.corridors)
+            self._lifted[rule] = Reach(
+                lifted, self.reach.flights if same_air else Flights(lifted), []
+            )
+        return self._lifted[rule]
+
+    def _no_landing(self, end: str, backward: bool) -> Reason | None:
+        parts = self._without("pinned").mesh.reached(end, backward)
+        near = [self._depots[i] for i in np.flatnonzero(np.isin(self._depot_parts, parts))]
+        if any(depot.id in self.reach.flights.index for depot in near):
+            return None
+        name = self._scenario.node_by_id[end].label
+        if near:
+            which = listed([depot.label for depot in near])
+            sentence = f"Every depot linked to {name} is inside a no-fly zone: {which}."
+            return Reason("no-fly", "its depot is inside a no-fly zone", sentence)
+        sentence = f"{name} is cut off, and there is no working depot in its part of the mesh."
+        return Reason("no-depot", f"no depot linked to {name}", sentence)
+
+    def _no_flight(self, source: str, target: str) -> Reason:
+        free = self._without("pinned")
+        if not free.drones:
+            flies = any(drone.count for drone in self._scenario.fleet)
+            lack = "the drones have no capacity" if flies else "there are no drones"
+            return Reason("no-drones", lack, f"No working links lead there, and {lack}.")
+        if free.possible(source, target):
+            sentence = "The drones that could carry it are pinned to other loops."
+            return Reason("pinned", "the drones are pinned elsewhere", sentence)
+        ride = free.hardest_ride(source, target)
+        for rule in _RULES:
+            if self._without(rule).possible(source, target):
+                if ride and rule in ("home", "no-fly") and not self._grounded(rule, source, target):
+                    return self._out_of_range(ride, source, target, rule)
+                return self._forbidden(rule, source, target)
+        if ride:
+            return self._out_of_range(ride, source, target)
+        for rule in _RULES:
+            if self._without(rule).hardest_ride(source, target):
+                reason = self._forbidden(rule, source, target)
+                return reason._replace(sentence=f"{reason.sentence} It is also out of range.")
+        sentence = (
+            "Homes, permitted depots, corridors and no-fly zones together leave no loop for it."
+        )
+        return Reason("restrictions", "no permitted loop leads there", sentence)
+
+    def _grounded(self, rule: CauseKind, source: str, target: str) -> str | None:
+        """What is wrong with the home of the drone that would fly if the rule were lifted."""
+        ride = self._without(rule).hardest_ride(source, target)
+        drone = ride and self._scenario.drone_by_id[ride.drone.id]
+        if not drone or drone.home is None or rule not in ("home", "no-fly"):
+            return None
+        home = self._scenario.node_by_id[drone.home]
+        if home.id not in self.reach.flights.index:
+            fault = "is down" if home.down else "is inside a no-fly zone"
+            return f"{drone.id} cannot take off: its home, {home.label}, {fault}."
+        return None
+
+    def _forbidden(self, rule: CauseKind, source: str, target: str) -> Reason:
+        if grounded := self._grounded(rule, source, target):
+            return Reason("home", "the drone's home cannot be used", grounded)
+        ride = self._without(rule).hardest_ride(source, target)
+        assert ride is not None
+        name, ends = ride.drone.id, f"{ride.source.label} and {ride.target.label}"
+        if rule == "depots":
+            sentence = f"The depots that {name} may use allow no loop that carries it."
+            return Reason(rule, "the drones may not use its depots", sentence)
+        if rule == "corridors":
+            sentence = f"The corridors give the fleet no way within range between {ends}."
+            return Reason(rule, "no corridor leads there", sentence)
+        if rule == "home":
+            sentence = f"{name} must start from its home, and no loop from there joins {ends}."
+            return Reason(rule, "no loop from the drone's home", sentence)
+        sentence = f"No-fly zones close every way between {ends}."
+        return Reason(rule, "no-fly zones close the way", sentence)
+
+    def _out_of_range(
+        self, ride: Ride, source: str, target: str, rule: CauseKind | None = None
+    ) -> Reason:
+        drone, free = ride.drone, self._without("pinned")
+        shortfall = _rounded_up(ride.length - drone.range)
+        by = ", round the no-fly zones," if rule == "no-fly" else ""
+        if drone.home is not None and drone.home not in (ride.source.id, ride.target.id):
+            by = f" from its home, {self._scenario.node_by_id[drone.home].label}{by or ','}"
+        sentence = (
+            f"Out of range by {format_length(shortfall)}: {drone.id} flies "
+            f"{format_length(drone.range)}, and a loop through {ride.source.label} and "
+            f"{ride.target.label}{by} takes at least {format_length(ride.length)}."
+        )
+        if free.possible(source, target, rides=len(self._depots)):
+            sentence += " More drones could relay it instead."
+        return Reason("range", f"out of range by {format_length(shortfall)}", sentence, shortfall)
+
+
+def _rounded_up(metres: float) -> float:
+    """To three figures, so that adding what the sentence says is enough."""
+    step = max(1, 10 ** (math.floor(math.log10(metres)) - 2))
+    return float(max(1, math.ceil(metres / step - 1e-9)) * step)

@@ -1,0 +1,170 @@
+"""Where more capacity would help most.
+
+Dual prices say where to look, but they only cap a saving: of two full links in a row, one may get
+the whole price though widening it alone does nothing. So each saving is measured by routing again.
+"""
+
+import math
+import statistics
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from opac_gui.analysis.naming import link_label, listed
+from opac_gui.analysis.summary import delivered_volume, format_cost, wanted_volume
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress, silent
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Scenario
+from opac_gui.model.units import format_volume
+
+if TYPE_CHECKING:
+    from opac_gui.solver.routing import Routing
+
+_NOISE = 1e-8
+_LARGEST_GROUP = 6
+_TRIES_EACH = 3
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    label: str
+    link: str | None
+    loop: str | None
+    """One of the two is set. A drone has one hold, so it is widened on all its legs at once."""
+    leg: int | None
+    """The loop's leg on which room is worth most, by the index of the stop that it leaves."""
+    extra: float
+    """The capacity that was added."""
+    saving: float
+    """What the cost then falls by, with the same loops."""
+    more_delivered: float
+    sentence: str
+
+    @property
+    def price(self) -> float:
+        """The saving for each unit of capacity."""
+        return self.saving / self.extra
+
+
+class _Channel(NamedTuple):
+    kind: Literal["link", "loop"]
+    id: str
+
+
+def bottlenecks(
+    scenario: Scenario, plan: Plan, *, most: int = 8, progress: Progress = silent
+) -> list[Bottleneck]:
+    """The links and legs whose widening saves most, the best first."""
+    trials = _Trials(scenario, plan, progress)
+    prices = _prices(trials.base)
+    candidates = sorted(prices, key=prices.__getitem__, reverse=True)[: most * _TRIES_EACH]
+    found: dict[frozenset[_Channel], Bottleneck] = {}
+    for number, channel in enumerate(candidates):
+        savings = sorted((each.saving for each in found.values()), reverse=True)
+        if len(savings) >= most and savings[most - 1] >= prices[channel] * trials.extra:
+            break
+        trials.done = number / len(candidates)
+        if group := trials.group_from(channel):
+            found.setdefault(frozenset(group), trials.described(group))
+    return sorted(found.values(), key=lambda each: -each.saving)[:most]
+
+
+def _prices(routing: "Routing") -> dict[_Channel, float]:
+    prices = {_Channel("link", name): price for name, price in routing.link_prices.items()}
+    for (name, _), price in routing.leg_prices.items():
+        prices[_Channel("loop", name)] = prices.get(_Channel("loop", name), 0.0) + price
+    return prices
+
+
+class _Trials:
+    """Routings with some channels widened, each by the same amount so that they compare."""
+
+    def __init__(self, scenario: Scenario, plan: Plan, progress: Progress) -> None:
+        self._scenario, self._progress = replace(scenario, pinned=(), plan=None), progress
+        self._loops = {loop.id: loop for loop in plan.loops}
+        self._routings: dict[frozenset[_Channel], Routing] = {}
+        self.done = 0.0
+        self.base = self._routed([])
+        self.extra = self._round_step()
+
+    def group_from(self, channel: _Channel) -> list[_Channel]:
+        """The channel, with any others that must be widened too before anything is saved."""
+        group = [channel]
+        while not self._saving(group):
+            blocking = {c: p for c, p in _prices(self._routed(group)).items() if c not in group}
+            if not blocking or len(group) == _LARGEST_GROUP:
+                return []
+            # What holds the data back now is whatever has just gone up in price.
+            before = _prices(self._routed(group[:-1]))
+            group.append(max(blocking, key=lambda c: blocking[c] - before.get(c, 0.0)))
+        for member in group[:-1]:
+            if self._saving(rest := [other for other in group if other != member]):
+                group = rest
+        return group
+
+    def described(self, group: list[_Channel]) -> Bottleneck:
+        scenario, first, saving = self._scenario, group[0], self._saving(group)
+        gain = delivered_volume(scenario, self._routed(group).plan)
+        gain -= delivered_volume(scenario, self.base.plan)
+        gain = gain if gain > _NOISE * wanted_volume(scenario) else 0.0
+        amount = format_volume(self.extra, scenario.data_unit)
+        where = "on this link" if first.kind == "link" else f"aboard {first.id}"
+        if group[1:]:
+            others = [self._name(other) for other in group[1:]]
+            where += f", and as much on {listed(others, _LARGEST_GROUP)},"
+        effect = f" and deliver {format_volume(gain, scenario.data_unit)} more" if gain else ""
+        label, leg = f"Link {self._name(first)}", None
+        if first.kind == "loop":
+            stops = [scenario.node_by_id[stop].label for stop in self._loops[first.id].stops]
+            leg = max(range(len(stops)), key=lambda i: self.base.leg_prices.get((first.id, i), 0))
+            label = f"Drone {first.id}, {stops[leg]} → {stops[(leg + 1) % len(stops)]}"
+        return Bottleneck(
+            label=label,
+            link=first.id if first.kind == "link" else None,
+            loop=first.id if first.kind == "loop" else None,
+            leg=leg,
+            extra=self.extra,
+            saving=saving,
+            more_delivered=gain,
+            sentence=f"{amount} more {where} would save {format_cost(saving)}{effect}.",
+        )
+
+    def _name(self, channel: _Channel) -> str:
+        if channel.kind == "loop":
+            return channel.id
+        return link_label(self._scenario, self._scenario.link_by_id[channel.id])
+
+    def _saving(self, group: list[_Channel]) -> float:
+        saving = self.base.plan.cost - self._routed(group).plan.cost
+        return saving if saving > _NOISE * self.base.plan.cost else 0.0
+
+    def _round_step(self) -> float:
+        """A power of ten, up to a fifth of the capacities at stake."""
+        scenario = self._scenario
+        capacities = [scenario.link_by_id[name].capacity for name in self.base.link_prices]
+        capacities += [
+            scenario.drone_by_id[self._loops[name].drone].capacity
+            for name, _ in self.base.leg_prices
+        ]
+        sizes = [size for size in capacities if size] or [wanted_volume(scenario) or 1.0]
+        return float(10 ** math.floor(math.log10(statistics.median(sizes) / 5)))
+
+    def _routed(self, group: list[_Channel]) -> "Routing":
+        from opac_gui.solver.routing import route  # Deferred: it loads the solver.
+
+        key, scenario = frozenset(group), self._scenario
+        if key not in self._routings:
+            self._progress(self.done, "Trying more capacity")
+            links = tuple(
+                replace(k, capacity=(k.capacity or 0) + self.extra) if ("link", k.id) in key else k
+                for k in scenario.links
+            )
+            # Each drone becomes a type of its own, so that it can be widened alone.
+            fleet = []
+            for name, loop in self._loops.items():
+                drone = scenario.drone_by_id[loop.drone]
+                room = drone.capacity + (self.extra if ("loop", name) in key else 0)
+                fleet.append(replace(drone, id=name, count=1, capacity=room))
+            loops = [replace(loop, drone=name) for name, loop in self._loops.items()]
+            self._routings[key] = route(replace(scenario, links=links, fleet=tuple(fleet)), loops)
+        return self._routings[key]

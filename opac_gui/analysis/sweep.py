@@ -1,0 +1,174 @@
+"""What does one more drone buy? Solve again for several fleet sizes or ranges of one type."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from opac_gui.analysis.pool import run_all
+from opac_gui.analysis.summary import counted, delivered_volume, format_share, wanted_volume
+from opac_gui.model import limits
+from opac_gui.model.errors import InputError
+from opac_gui.model.freshness import current_plan
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress, silent
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Drone, Scenario
+from opac_gui.model.units import format_length
+from opac_gui.model.validation import validate
+from opac_gui.solver.options import Options
+from opac_gui.solver.supervisor import solve
+
+Quantity = Literal["count", "range"]
+SECONDS = 5.0
+"""For each point, unless the caller says otherwise."""
+_FEWER, _MORE = 3, 3
+_RANGE_FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
+_SLACK = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    value: float
+    """Drones, or metres."""
+    label: str
+    scenario: Scenario
+    plan: Plan
+    """Verified and current for `scenario`, so that the two can be adopted together."""
+    delivered: float
+    fraction: float
+    """Delivered, from 0 to 1."""
+    share: str
+    """The same in words: 96%."""
+    current: bool
+    """This is the fleet as it stands."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    drone: str
+    quantity: Quantity
+    points: list[SweepPoint]
+
+    @property
+    def axis_label(self) -> str:
+        return f"{'Number' if self.quantity == 'count' else 'Range'} of {self.drone}"
+
+    @property
+    def title(self) -> str:
+        more = "one more" if self.quantity == "count" else "more range for"
+        return f"What does {more} {self.drone} buy?"
+
+
+def sweep(
+    scenario: Scenario,
+    drone_id: str,
+    quantity: Quantity,
+    values: Iterable[float] | None = None,
+    *,
+    seconds: float = SECONDS,
+    progress: Progress = silent,
+    executor: Executor | None = None,
+) -> Sweep:
+    """Each search starts from `scenario.plan`, if there is one, and takes up to `seconds`."""
+    drone = _drone(scenario, drone_id)
+    steps = sorted(set(default_values(scenario, drone_id, quantity) if values is None else values))
+    variants = [_variant(scenario, drone, quantity, value) for value in steps]
+    options = Options(time_limit=seconds)
+    plans = run_all(partial(solve, options=options), variants, progress, "Plans", executor, 2)
+
+    known = list(zip(steps, plans, strict=True))
+    if saved := current_plan(scenario):
+        known.append((getattr(drone, quantity), saved))
+    wanted, points = wanted_volume(scenario), []
+    for value, variant, own in zip(steps, variants, plans, strict=True):
+        plan = _best_known(own, drone_id, quantity, value, known, options)
+        delivered = delivered_volume(scenario, plan)
+        points.append(
+            SweepPoint(
+                value=value,
+                label=counted(int(value), "drone") if quantity == "count" else format_length(value),
+                scenario=replace(variant, plan=None),
+                plan=plan,
+                delivered=delivered,
+                fraction=delivered / wanted if wanted else 1.0,
+                share=format_share(delivered, wanted, complete=not plan.undelivered),
+                current=value == getattr(drone, quantity),
+            )
+        )
+    return Sweep(drone_id, quantity, points)
+
+
+def default_values(scenario: Scenario, drone_id: str, quantity: Quantity) -> list[float]:
+    """Some values round the present one, all of which leave the pinned loops flyable."""
+    drone = _drone(scenario, drone_id)
+    least = _least(scenario, drone, quantity)
+    if quantity == "count":
+        room = limits.DRONES - sum(each.count for each in scenario.fleet)
+        first = max(int(least), drone.count - _FEWER)
+        return list(range(first, drone.count + min(_MORE, room) + 1))
+    ranges = {drone.range if f == 1 else float(f"{drone.range * f:.3g}") for f in _RANGE_FACTORS}
+    return sorted(value for value in ranges if value * _SLACK >= least)
+
+
+def _drone(scenario: Scenario, drone_id: str) -> Drone:
+    if drone_id not in scenario.drone_by_id:
+        fleet = ", ".join(scenario.drone_by_id) or "none"
+        raise InputError(f'there is no drone "{drone_id}"; the fleet has {fleet}')
+    return scenario.drone_by_id[drone_id]
+
+
+def _least(scenario: Scenario, drone: Drone, quantity: Quantity) -> float:
+    """What the pinned loops need."""
+    pins = [pin.stops for pin in scenario.pinned if pin.drone == drone.id]
+    if quantity == "count" or not pins:
+        return len(pins)
+    from opac_gui.model.flights import Flights  # Deferred: it loads scipy and shapely.
+
+    flights = Flights(scenario)
+    for stops in pins:
+        if reason := flights.why_not(drone, stops):
+            raise InputError(f"a pinned loop cannot be flown: {reason}")
+    return max(flights.loop_length(stops) for stops in pins)
+
+
+def _variant(scenario: Scenario, drone: Drone, quantity: Quantity, value: float) -> Scenario:
+    if quantity == "count" and not float(value).is_integer():
+        raise InputError(f"{value:g} is not a whole number of drones")
+    changed = replace(drone, **{quantity: int(value) if quantity == "count" else value})
+    variant = replace(scenario, fleet=tuple(changed if d is drone else d for d in scenario.fleet))
+    validate(variant)
+    if value * _SLACK < _least(scenario, drone, quantity):
+        raise InputError(f"a {quantity} of {value:g} is too little for the pinned loops")
+    return variant
+
+
+def _best_known(
+    own: Plan,
+    drone_id: str,
+    quantity: Quantity,
+    value: float,
+    known: list[tuple[float, Plan]],
+    options: Options,
+) -> Plan:
+    """Let the points share plans and bounds, so that more never seems to cost more.
+
+    A plan holds wherever its loops fit, and a bound wherever there is no more to fly with.
+    """
+
+    def fits(plan: Plan) -> bool:
+        lengths = [loop.length for loop in plan.loops if loop.drone == drone_id]
+        return (len(lengths) if quantity == "count" else max(lengths, default=0)) <= value * _SLACK
+
+    best = min([own, *(plan for _, plan in known if fits(plan))], key=lambda plan: plan.cost)
+    bound = min(best.cost, max(plan.bound for other, plan in known if other >= value))
+    return replace(
+        own,
+        status="optimal" if options.is_met(best.cost, bound) else own.status,
+        cost=best.cost,
+        bound=bound,
+        loops=best.loops,
+        routes=best.routes,
+        undelivered=best.undelivered,
+    )
