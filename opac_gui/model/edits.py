@@ -74,7 +74,7 @@ def free_ids(prefix: str, taken: Container[str], first: int = 1) -> Iterator[str
 
 def add_node(scenario: Scenario, point: Point, depot: bool = False) -> tuple[Scenario, Ref]:
     name = next(free_ids("Depot " if depot else "Node ", scenario.node_by_id))
-    x, y = _on_the_map(scenario.coordinates, point)
+    x, y = on_the_map(scenario.coordinates, point)
     return _added(scenario, "node", Node(id=name, x=x, y=y, depot=depot))
 
 
@@ -101,7 +101,7 @@ def usual_volume(scenario: Scenario) -> float:
 
 def add_zone(scenario: Scenario, polygon: Sequence[Point]) -> tuple[Scenario, Ref]:
     name = next(free_ids("Zone ", scenario.zone_by_id))
-    ring = tuple(_on_the_map(scenario.coordinates, corner) for corner in polygon)
+    ring = tuple(on_the_map(scenario.coordinates, corner) for corner in polygon)
     return _added(scenario, "zone", Zone(id=name, polygon=ring))
 
 
@@ -119,7 +119,7 @@ def _added(scenario: Scenario, kind: Kind, new: Item) -> tuple[Scenario, Ref]:
     return grown, Ref(kind, new.id)
 
 
-def _on_the_map(coordinates: Coordinates, point: Point) -> Point:
+def on_the_map(coordinates: Coordinates, point: Point) -> Point:
     x, y = map(float, point)
     if not (math.isfinite(x) and math.isfinite(y)):
         raise InputError(f"({x:g}, {y:g}) is not a position")
@@ -132,7 +132,7 @@ def move_nodes(scenario: Scenario, places: Mapping[str, Point]) -> Scenario:
     """Quick enough for every frame of a drag. A node that is put somewhere is no longer a guess."""
 
     def moved(node: Node) -> Node:
-        x, y = _on_the_map(scenario.coordinates, places[node.id])
+        x, y = on_the_map(scenario.coordinates, places[node.id])
         return node if (x, y) == node.point else replace(node, x=x, y=y, guessed=False)
 
     nodes = [moved(node) if node.id in places else node for node in scenario.nodes]
@@ -148,7 +148,8 @@ def change_each(scenario: Scenario, changes: Mapping[Ref, Mapping[str, Any]]) ->
     """Set fields item by item. Whatever names an item follows a change of its id."""
     by_kind: dict[Kind, dict[str, Mapping[str, Any]]] = defaultdict(dict)
     for ref, fields in changes.items():
-        by_kind[ref.kind][ref.id] = fields
+        placed = "x" in fields or "y" in fields
+        by_kind[ref.kind][ref.id] = {"guessed": False, **fields} if placed else fields
     lists = {
         LISTS[kind]: tuple(
             [replace(i, **fields[i.id]) if i.id in fields else i for i in items(scenario, kind)]

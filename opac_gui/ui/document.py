@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -12,6 +13,37 @@ from opac_gui.model.record import replace
 from opac_gui.model.scenario import Ref, Scenario
 
 
+class Answer(NamedTuple):
+    """A verified plan, and the scenario that it was verified for."""
+
+    scenario: Scenario
+    plan: Plan
+
+
+def checked_plan(scenario: Scenario) -> Plan | None:
+    """The scenario's saved plan, if it is current. Slow for a big one, and safe on any thread."""
+    plan = current_plan(scenario) if scenario.plan else None
+    return plan and replace(plan, scenario_digest=plan.scenario_digest or digest(scenario))
+
+
+def same_problem(a: Scenario, b: Scenario) -> bool:
+    """Whether the digests are equal. Only the items that differ are hashed, so a drag is quick."""
+    for name in ("nodes", "links", "demands"):
+        ours, theirs = getattr(a, name), getattr(b, name)
+        if len(ours) != len(theirs):
+            return False
+        pairs = () if ours is theirs else zip(ours, theirs, strict=True)
+        changed = [pair for pair in pairs if pair[0] is not pair[1]]
+        a = replace(a, **{name: [pair[0] for pair in changed]})
+        b = replace(b, **{name: [pair[1] for pair in changed]})
+    return digest(a) == digest(b)
+
+
+def settled(plan: Plan | None) -> Plan | None:
+    """A plan as it goes into a file, where no search is going on."""
+    return replace(plan, status="cancelled") if plan and plan.status == "searching" else plan
+
+
 class Document(QObject):
     scenario_changed = Signal()
     plan_changed = Signal()
@@ -19,10 +51,13 @@ class Document(QObject):
     selection_changed = Signal()
     replaced = Signal()
     """Another scenario was opened."""
+    saved_state_changed = Signal()
+    """`modified` or `path` may be different."""
 
     def __init__(self, scenario: Scenario, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
+        self.undo_stack.cleanChanged.connect(self.saved_state_changed)
         self.scenario = scenario
         self.path: Path | None = None
         self.selection: frozenset[Ref] = frozenset()
@@ -30,46 +65,68 @@ class Document(QObject):
         """The plan for the scenario as it stands. Never one that is out of date."""
         self.last_plan: Plan | None = None
         """The latest plan, even if out of date: saved with the file, and the next start."""
-        self._plan_unsaved = False
-        self.reset(scenario)
+        self._answer: Answer | None = None
+        self._saved_plan: Plan | None = None
+        self.load(scenario, None, checked_plan(scenario))
 
     @property
     def modified(self) -> bool:
-        return self._plan_unsaved or not self.undo_stack.isClean()
+        return self.last_plan is not self._saved_plan or not self.undo_stack.isClean()
 
     @property
     def plan_out_of_date(self) -> bool:
         return self.plan is None and self.last_plan is not None
 
-    def reset(self, scenario: Scenario, path: Path | None = None) -> None:
-        self.scenario, self.path = replace(scenario, plan=None), path
-        self.plan = current_plan(scenario)
-        if self.plan is not None:
-            self.plan = replace(self.plan, scenario_digest=digest(scenario))
-        self.last_plan = self.plan or scenario.plan
-        self.selection, self._plan_unsaved = frozenset(), False
+    def load(self, scenario: Scenario, path: Path | None, plan: Plan | None) -> None:
+        """Open a scenario as it is on disk. `plan` is what `checked_plan` made of it."""
+        self.scenario, self.path, self.plan = replace(scenario, plan=None), path, plan
+        self.last_plan = self._saved_plan = plan or scenario.plan
+        self._answer = plan and Answer(self.scenario, plan)
+        self.selection = frozenset()
         self.undo_stack.clear()
         for signal in (self.scenario_changed, self.plan_changed, self.selection_changed):
             signal.emit()
         self.replaced.emit()
+        self.saved_state_changed.emit()
+
+    def reset(self, scenario: Scenario, path: Path | None = None) -> None:
+        """Open a scenario that was just made. Without a path, it counts as unsaved work."""
+        self.load(scenario, path, checked_plan(scenario))
+        if path is None:
+            self.mark_unsaved()
 
     def for_saving(self) -> Scenario:
-        return replace(self.scenario, plan=self.last_plan)
+        return replace(self.scenario, plan=settled(self.last_plan))
 
     def mark_saved(self, path: Path) -> None:
-        self.path, self._plan_unsaved = path, False
+        self.path, self._saved_plan = path, self.last_plan
         self.undo_stack.setClean()
+        self.saved_state_changed.emit()
 
-    def edit(self, text: str, scenario: Scenario, gesture: object = None) -> None:
-        """Make `scenario` the open one as an undo step. Edits of one `gesture` share a step."""
+    def mark_unsaved(self) -> None:
+        self.undo_stack.resetClean()
+
+    def edit(
+        self, text: str, scenario: Scenario, gesture: object = None, plan: Plan | None = None
+    ) -> None:
+        """Make `scenario` the open one as an undo step. Edits of one `gesture` share a step.
+
+        A verified `plan` for it comes and goes with the step.
+        """
         if scenario != self.scenario:
-            self.undo_stack.push(_Edit(self, text, scenario, gesture))
+            answer = plan and Answer(scenario, plan)
+            self.undo_stack.push(_Edit(self, text, scenario, gesture, answer))
+        elif plan is not None:
+            self.set_plan(plan, scenario)
 
-    def set_plan(self, plan: Plan) -> None:
+    def set_plan(self, plan: Plan, made_for: Scenario | None = None) -> None:
         """Take a verified plan. It is shown only if it was made for the scenario as it stands."""
-        self.last_plan, self._plan_unsaved = plan, True
+        if made_for is None and plan.scenario_digest == digest(self.scenario):
+            made_for = self.scenario
+        self.last_plan, self._answer = plan, made_for and Answer(made_for, plan)
         self._refresh_plan()
         self.plan_changed.emit()
+        self.saved_state_changed.emit()
 
     def select(self, refs: Iterable[Ref]) -> None:
         selection = frozenset(refs)
@@ -78,28 +135,38 @@ class Document(QObject):
             self.selection_changed.emit()
 
     def _refresh_plan(self) -> None:
-        last = self.last_plan
-        self.plan = last if last and last.scenario_digest == digest(self.scenario) else None
+        answer = self._answer
+        self.plan = answer.plan if answer and same_problem(answer.scenario, self.scenario) else None
 
-    def _apply(self, scenario: Scenario) -> None:
-        plan, selection = self.plan, self.selection
+    def _apply(self, scenario: Scenario, remembered: Answer | None) -> Answer | None:
+        """Move to another version, and return the answer that was current for the one left."""
+        plan, selection, left = self.plan, self.selection, self._answer if self.plan else None
         self.scenario = scenario
         self.selection = frozenset(ref for ref in selection if scenario.holds(ref))
         self._refresh_plan()
+        if self.plan is None and remembered is not None:
+            self._answer = remembered
+            self.plan = self.last_plan = remembered.plan
         self.scenario_changed.emit()
         if self.plan is not plan:
             self.plan_changed.emit()
+            self.saved_state_changed.emit()
         if self.selection != selection:
             self.selection_changed.emit()
+        return left
 
 
 class _Edit(QUndoCommand):
     """Scenarios are immutable and share their parts, so a step just keeps both versions."""
 
-    def __init__(self, document: Document, text: str, after: Scenario, gesture: object) -> None:
+    def __init__(
+        self, document: Document, text: str, after: Scenario, gesture: object, answer: Answer | None
+    ) -> None:
         super().__init__(text)
         self._document, self._gesture = document, gesture
         self._before, self._after = document.scenario, after
+        self._answer_before: Answer | None = None
+        self._answer_after = answer
 
     def id(self) -> int:
         return -1 if self._gesture is None else 1
@@ -112,7 +179,7 @@ class _Edit(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        self._document._apply(self._after)
+        self._answer_before = self._document._apply(self._after, self._answer_after)
 
     def undo(self) -> None:
-        self._document._apply(self._before)
+        self._answer_after = self._document._apply(self._before, self._answer_before)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QLabel, QProgressBar, QProgressDialog, QWidget
+from shiboken6 import isValid
 
 from opac_gui.model.errors import OpacError
 from opac_gui.model.progress import Cancelled, Progress
@@ -33,9 +34,10 @@ class Task(QObject):
         work: Callable[[Progress], Any],
         on_result: Callable[[Any], object],
         on_error: Callable[[OpacError], object],
+        stop: threading.Event,
     ) -> None:
         super().__init__()
-        self.cancelled = threading.Event()
+        self.cancelled, self._stop = threading.Event(), stop
         self._work, self._on_result, self._on_error = work, on_result, on_error
         self._last_report = 0.0
         self._thread = threading.Thread(target=self._run, name="opac-task")
@@ -48,6 +50,7 @@ class Task(QObject):
     def cancel(self) -> None:
         """Stop the work at its next progress report. No callback follows."""
         self.cancelled.set()
+        self._stop.set()
 
     def post(self, call: Callable[[], object]) -> None:
         """From the work's thread: have `call` run on the GUI thread, unless cancelled by then."""
@@ -97,10 +100,14 @@ def run_task(
     work: Callable[[Progress], T],
     on_result: Callable[[T], object],
     on_error: Callable[[OpacError], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Task:
-    """Start `work`. It is cancelled if `owner` is deleted. By default an error gets a message."""
+    """Start `work`. It is cancelled if `owner` is deleted. By default an error gets a message.
+
+    Cancelling also sets `stop`, for work that watches an event instead of reporting progress.
+    """
     parent = owner if isinstance(owner, QWidget) else None
-    task = Task(work, on_result, on_error or partial(show_error, parent))
+    task = Task(work, on_result, on_error or partial(show_error, parent), stop or threading.Event())
     owner.destroyed.connect(task.cancel)
     _running.add(task)
     task._thread.start()
@@ -145,9 +152,44 @@ def run_with_dialog(
     return task
 
 
+class Latest:
+    """Runs one piece of work at a time, and only ever reports on the latest that was asked for."""
+
+    def __init__(self, owner: QObject) -> None:
+        self._owner = owner
+        self._task: Task | None = None
+        self._next: Callable[[], Task] | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def run(
+        self,
+        work: Callable[[Progress], T],
+        on_result: Callable[[T], object],
+        on_error: Callable[[OpacError], object] | None = None,
+    ) -> None:
+        self.cancel()
+        self._next = partial(run_task, self._owner, work, on_result, on_error)
+        if self._task is None:
+            self._start_next()
+
+    def cancel(self) -> None:
+        self._next = None
+        if self._task is not None:
+            self._task.cancel()
+
+    def _start_next(self) -> None:
+        start, self._next = self._next, None
+        self._task = start() if start and isValid(self._owner) else None
+        if self._task is not None:
+            self._task.ended.connect(self._start_next)
+
+
 def finish_all() -> None:
     """Cancel every task and wait for it, so that nothing outlives the program."""
-    for task in _running:
-        task.cancel()
-    for task in list(_running):
-        task._end(None)
+    while _running:
+        for task in _running:
+            task.cancel()
+        next(iter(_running))._end(None)
