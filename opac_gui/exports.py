@@ -1,4 +1,4 @@
-"""The one table of everything that can be written. Each writer is imported on first use."""
+"""The one table of everything that can be written. Heavy writers are imported on first use."""
 
 import os
 from collections.abc import Callable
@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from opac_gui.analysis.findings import Findings
+from opac_gui.formats.mission import Firmware as Firmware
+from opac_gui.formats.mission import write_missions
 from opac_gui.formats.written import Written
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
@@ -15,7 +17,6 @@ from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
 
 Paper = Literal["A4", "Letter"]
-Firmware = Literal["px4", "ardupilot"]
 PAPERS: tuple[Paper, ...] = ("A4", "Letter")
 FIRMWARES: dict[Firmware, str] = {"px4": "PX4", "ardupilot": "ArduPilot"}
 
@@ -106,8 +107,6 @@ def _gpx(job: _Job) -> Written:
 
 
 def _missions(job: _Job) -> Written:
-    from opac_gui.formats.mission import write_missions
-
     return write_missions(job.scenario, job.required_plan, job.path, job.options.firmware)
 
 

@@ -1,4 +1,4 @@
-"""Adjusting a plan by hand. Each function returns a scenario and a verified plan that answers it."""
+"""Adjusting a plan by hand. Each function gives a scenario and a verified plan that answers it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
