@@ -1,0 +1,110 @@
+"""The strips that a page is stacked from: titles, paragraphs, key figures and warnings."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from opac_gui.report.strokes import pen
+from opac_gui.report.text import (
+    BODY,
+    CAPTION,
+    CELL,
+    FIGURE,
+    HEADING,
+    INK,
+    NOTE,
+    SMALL,
+    STRONG,
+    TINT,
+    TITLE,
+    Style,
+    Typesetter,
+)
+
+
+@dataclass(frozen=True)
+class Block:
+    """A strip as wide as the page's text. It draws itself with its top left corner at 0, 0."""
+
+    height: float
+    draw: Callable[[QPainter], None]
+
+
+def gap(height: float) -> Block:
+    return Block(height, lambda painter: None)
+
+
+def stacked(*blocks: Block) -> Block:
+    """One block, which no page break splits."""
+
+    def draw(painter: QPainter) -> None:
+        top = 0.0
+        for block in blocks:
+            painter.save()
+            painter.translate(0, top)
+            block.draw(painter)
+            painter.restore()
+            top += block.height
+
+    return Block(sum(block.height for block in blocks), draw)
+
+
+class Blocks:
+    """Makes blocks of one width."""
+
+    def __init__(self, width: float) -> None:
+        self.width = width
+        self.type = Typesetter()
+
+    def paragraph(self, words: str, style: Style = BODY, lines: int = 8, after: float = 4) -> Block:
+        text = self.type.set(words, style, self.width, lines)
+        return Block(text.height + after, lambda painter: text.draw(painter, 0, 0))
+
+    def title(self, above: str, words: str) -> Block:
+        return stacked(self.paragraph(above, CAPTION, 1, 0), self.paragraph(words, TITLE, 2, 3))
+
+    def heading(self, words: str, explanation: str = "") -> Block:
+        heading = self.paragraph(words, HEADING, 2, 2)
+        return stacked(heading, self.paragraph(explanation, NOTE)) if explanation else heading
+
+    def figures(self, figures: Sequence[tuple[str, str, str]]) -> Block:
+        """A row of large numbers, each with its name above and a remark below."""
+        step = self.width / len(figures)
+        columns = []
+        for name, value, remark in figures:
+            # A long number shrinks, because one that is cut short would be misread.
+            shrink = min(1, (step - 22) / max(self.type.set(value, FIGURE).width, 1))
+            columns.append(
+                (
+                    self.type.set(name, CAPTION, step - 16),
+                    self.type.set(value, Style(FIGURE.size * shrink, bold=True)),
+                    self.type.set(remark, SMALL, step - 16, 2),
+                )
+            )
+        height = 49 + max(remark.height for *_, remark in columns)
+
+        def draw(painter: QPainter) -> None:
+            painter.fillRect(QRectF(0, 0, self.width, height), QColor(TINT))
+            for index, (name, value, remark) in enumerate(columns):
+                left = index * step + 10
+                name.draw(painter, left, 7)
+                value.draw(painter, left, 36.5 - 1.04 * value.style.size)
+                remark.draw(painter, left, 42)
+
+        return Block(height + 6, draw)
+
+    def warning(self, headline: str, words: str) -> Block:
+        first = self.type.set(headline, STRONG, self.width - 20, 2)
+        rest = self.type.set(words, CELL, self.width - 20, 5)
+        height = first.height + rest.height + 12
+
+        def draw(painter: QPainter) -> None:
+            painter.setPen(pen(INK, 0.7))
+            painter.drawRect(QRectF(0.35, 0, self.width - 0.7, height))
+            painter.fillRect(QRectF(0, 0, 3.5, height), QColor(INK))
+            first.draw(painter, 12, 6)
+            rest.draw(painter, 12, 6 + first.height)
+
+        return Block(height + 6, draw)

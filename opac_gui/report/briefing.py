@@ -1,0 +1,30 @@
+"""The PDF briefing."""
+
+from pathlib import Path
+from typing import Literal
+
+from opac_gui.analysis.findings import Findings
+from opac_gui.formats.files import write_bytes
+from opac_gui.formats.written import Written
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress, silent
+from opac_gui.model.scenario import Scenario
+from opac_gui.report.qt import start_qt
+
+
+def write_pdf(
+    scenario: Scenario,
+    plan: Plan | None,
+    path: Path,
+    *,
+    paper: Literal["A4", "Letter"] = "A4",
+    findings: Findings | None = None,
+    progress: Progress = silent,
+) -> Written:
+    """Any thread may call this, with or without a window."""
+    start_qt()
+    from opac_gui.report.pdf import render_pdf  # Deferred: it needs the Qt that was just checked.
+
+    content, notes = render_pdf(scenario, plan, paper, findings or Findings(), progress)
+    write_bytes(path, content)
+    return Written([path], notes)

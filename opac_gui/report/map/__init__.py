@@ -1,0 +1,1 @@
+"""The vector map of the briefing and of the exported pictures."""

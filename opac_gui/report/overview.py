@@ -1,0 +1,132 @@
+"""Page one, which stands alone: the map, what is delivered, what is not and why."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QPainter
+
+from opac_gui.analysis.causes import Cause
+from opac_gui.analysis.summary import counted, format_cost, summarise, wanted_volume
+from opac_gui.analysis.timetable import Timetable
+from opac_gui.model.plan import Plan
+from opac_gui.model.scenario import Scenario
+from opac_gui.model.units import format_duration, format_volume
+from opac_gui.report import listings
+from opac_gui.report.blocks import Block, Blocks, gap, stacked
+from opac_gui.report.map.atlas import Atlas
+from opac_gui.report.map.legend import legend, loop_entries, mesh_entries
+from opac_gui.report.pages import Pages
+from opac_gui.report.text import BODY, NOTE, SMALL, STRONG, printable
+
+_MOST_DRONES, _MOST_CAUSES = 5, 4
+_SHORTEST_MAP = 250.0
+
+
+def scenario_title(scenario: Scenario) -> str:
+    return printable(scenario.name or "") or "Untitled scenario"
+
+
+def map_legend(blocks: Blocks, atlas: Atlas, with_loops: bool) -> Block:
+    loops = loop_entries(atlas.content, blocks.type) if with_loops else []
+    return legend(blocks.type, blocks.width, mesh_entries(atlas.content), loops)
+
+
+def add_plan_overview(
+    pages: Pages,
+    scenario: Scenario,
+    plan: Plan,
+    times: Timetable,
+    causes: Sequence[Cause],
+    atlas: Atlas,
+) -> bool:
+    """Says whether there was room to list the drones."""
+    top = stacked(
+        _masthead(pages, scenario, "DRONE DATA BRIEFING"), _results(pages, scenario, plan, times)
+    )
+    rest = stacked(gap(8), _undelivered(pages, scenario, causes), _contents(pages))
+    bottom = stacked(map_legend(pages, atlas, with_loops=True), rest)
+    listed = not plan.loops
+    if 0 < len(plan.loops) <= _MOST_DRONES:
+        table = listings.drones_table(pages, scenario, times)
+        fuller = stacked(map_legend(pages, atlas, with_loops=False), gap(6), *table.blocks, rest)
+        if pages.room - top.height - fuller.height >= _SHORTEST_MAP:
+            bottom, listed = fuller, True
+    pages.add(top, atlas.overview(pages.width, pages.room - top.height - bottom.height), bottom)
+    return listed
+
+
+def add_scenario_overview(pages: Pages, scenario: Scenario, atlas: Atlas) -> None:
+    content = atlas.content
+    wanted = format_volume(wanted_volume(scenario), scenario.data_unit)
+    figures = [
+        ("Nodes", len(scenario.nodes), f"{counted(int(content.depot.sum()), 'depot')}"),
+        ("Links", len(scenario.links), f"{content.link_down.sum():,} down"),
+        ("Demands", len(scenario.demands), f"{wanted} {_each_period(scenario)}"),
+        ("Drones", sum(d.count for d in scenario.fleet), counted(len(scenario.fleet), "type")),
+    ]
+    advice = "Optimise, and export again for the drones' loops and what they deliver."
+    top = stacked(
+        _masthead(pages, scenario, "SCENARIO"),
+        pages.figures([(name, f"{count:,}", remark) for name, count, remark in figures]),
+        pages.paragraph(
+            f"There is no plan yet. {advice}" if scenario.nodes else "This scenario is empty.",
+            after=6,
+        ),
+    )
+    key = map_legend(pages, atlas, with_loops=False)
+    height = min(pages.width, pages.room - top.height - key.height)
+    pages.add(top, atlas.overview(pages.width, height), key)
+
+
+def _masthead(pages: Pages, scenario: Scenario, kind: str) -> Block:
+    title = pages.title(kind, scenario_title(scenario))
+    if not scenario.description:
+        return stacked(title, gap(3))
+    return stacked(title, pages.paragraph(scenario.description, NOTE, lines=3, after=7))
+
+
+def _each_period(scenario: Scenario) -> str:
+    hours = scenario.period_hours
+    return "every hour" if hours == 1 else f"every {format_duration(hours * 3600)}"
+
+
+def _results(pages: Pages, scenario: Scenario, plan: Plan, times: Timetable) -> Block:
+    summary, unit = summarise(scenario, plan), scenario.data_unit
+    volumes = f"{format_volume(summary.delivered, unit)} of {format_volume(summary.wanted, unit)}"
+    figures = [("Delivered", summary.share, f"{volumes} {_each_period(scenario)}")]
+    if not summary.wanted:
+        figures = [("Delivered", "–", "no data to deliver")]
+    elif summary.mesh_share and summary.mesh_delivered is not None:
+        by_mesh = format_volume(summary.mesh_delivered, unit)
+        figures.append(("Mesh alone", summary.mesh_share, f"{by_mesh} with no drones"))
+    figures.append(
+        ("Drones flying", f"{summary.drones_flown:,}", f"of {summary.drones_available:,} available")
+    )
+    without = f"mesh alone: {format_cost(plan.mesh_alone.cost)}" if plan.mesh_alone else ""
+    figures.append(("Cost", summary.cost, without))
+    blocks = [
+        pages.figures(figures),
+        pages.paragraph(f"{summary.quality} {summary.ending}", NOTE, 2, 6),
+    ]
+    if warnings := times.warnings:
+        more = f" So it is for {counted(len(warnings) - 1, 'more drone')}." if warnings[1:] else ""
+        blocks.append(pages.warning("Less will arrive than is planned", warnings[0] + more))
+    return stacked(*blocks)
+
+
+def _undelivered(pages: Pages, scenario: Scenario, causes: Sequence[Cause]) -> Block:
+    if not causes:
+        words = "All the data is delivered." if scenario.demands else "There are no demands."
+        return pages.paragraph(words, STRONG)
+    total = format_volume(sum(cause.volume for cause in causes), scenario.data_unit)
+    heading = pages.heading(f"Not delivered: {total} in {counted(len(causes), 'demand')}")
+    if len(causes) <= _MOST_CAUSES:
+        return stacked(heading, *listings.causes_table(pages, scenario, causes, lines=3).blocks)
+    return stacked(heading, *listings.reasons_table(pages, scenario, causes, _MOST_CAUSES).blocks)
+
+
+def _contents(pages: Pages) -> Block:
+    def draw(painter: QPainter) -> None:  # By now, the later pages are known.
+        entries = [f"{part} p.\u00a0{number}" for part, number in pages.contents.items()]
+        pages.type.set("  ·  ".join(entries), SMALL, pages.width, 2).draw(painter, 0, BODY.size)
+
+    return Block(BODY.size + SMALL.pitch, draw)

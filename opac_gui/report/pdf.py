@@ -1,0 +1,83 @@
+"""Putting the parts of the briefing in order, and drawing its pages."""
+
+from datetime import datetime
+
+from PySide6.QtCore import QBuffer, QMarginsF
+from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
+
+from opac_gui import __version__
+from opac_gui.analysis.causes import undelivered_causes
+from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.timetable import timetable
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress
+from opac_gui.model.scenario import Scenario
+from opac_gui.report import listings
+from opac_gui.report.analyses import add_analyses
+from opac_gui.report.map.atlas import Atlas
+from opac_gui.report.overview import add_plan_overview, add_scenario_overview, scenario_title
+from opac_gui.report.pages import Pages
+from opac_gui.report.pilot import add_pilot_page
+
+_PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
+_RESOLUTION = 720
+
+
+def render_pdf(
+    scenario: Scenario, plan: Plan | None, paper: str, findings: Findings, progress: Progress
+) -> tuple[bytes, list[str]]:
+    """The file's content, and notes for the user."""
+    progress(0.0, "Laying out the briefing")
+    size, title = QPageSize(_PAPERS[paper]), scenario_title(scenario)
+    made = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M UTC%z")
+    pages = Pages(size.sizePoints().width(), size.sizePoints().height(), f"OPAC · {made} · {title}")
+    atlas = Atlas(scenario, plan, pages.type)
+    if plan is None:
+        add_scenario_overview(pages, scenario, atlas)
+        pages.notes.append("There is no plan yet, so the briefing shows only the scenario.")
+    else:
+        _add_plan(pages, scenario, plan, atlas, findings, progress)
+
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setPageSize(size)
+    writer.setPageMargins(QMarginsF())
+    writer.setResolution(_RESOLUTION)
+    writer.setTitle(title)
+    writer.setCreator(f"OPAC {__version__}")
+    with QPainter(writer) as painter:
+        painter.scale(_RESOLUTION / 72, _RESOLUTION / 72)
+        for index in range(len(pages)):
+            progress(0.5 + index / len(pages) / 2, f"Drawing page {index + 1} of {len(pages)}")
+            if index:
+                writer.newPage()
+            pages.draw(painter, index)
+    return bytes(buffer.data().data()), pages.notes + atlas.notes() + pages.type.notes()
+
+
+def _add_plan(
+    pages: Pages,
+    scenario: Scenario,
+    plan: Plan,
+    atlas: Atlas,
+    findings: Findings,
+    progress: Progress,
+) -> None:
+    causes = findings.causes
+    if causes is None:
+        causes = undelivered_causes(scenario, plan, lambda done, step: progress(0.3 * done, step))
+    times = timetable(scenario, plan)
+    drones_listed = add_plan_overview(pages, scenario, plan, times, causes, atlas)
+    for index, schedule in enumerate(times.schedules.values()):
+        progress(0.3 + 0.1 * index / len(plan.loops), "Laying out the flight sheets")
+        add_pilot_page(pages, scenario, times, schedule, index, atlas)
+    progress(0.4, "Laying out the tables")
+    pages.end_page()
+    if not drones_listed:
+        listings.drones_table(pages, scenario, times).add("Drones", "", part="Drones")
+    listings.add_undelivered(pages, scenario, causes)
+    add_analyses(pages, scenario, findings)
+    listings.add_delivery_times(pages, scenario, plan, times)
+    progress(0.45, "Laying out the tables")
+    listings.add_link_loads(pages, scenario, plan)

@@ -1,0 +1,139 @@
+"""The flight sheet: one drone's page, for its pilot to carry."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from opac_gui.analysis.timetable import Schedule, Stop, Timetable
+from opac_gui.analysis.tracks import along, leg_tracks
+from opac_gui.model.geometry import distance
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Scenario
+from opac_gui.model.units import format_duration, format_length, format_number, format_volume
+from opac_gui.report.blocks import Block, gap, stacked
+from opac_gui.report.map.atlas import Atlas
+from opac_gui.report.map.legend import legend, pilot_entries
+from opac_gui.report.map.symbols import loop_letter
+from opac_gui.report.overview import scenario_title
+from opac_gui.report.pages import Pages
+from opac_gui.report.table import SPACE_ABOVE, Column, Row, Table, numbers
+from opac_gui.report.text import STRONG
+
+_MAP_HEIGHTS = 230.0, 400.0
+_TIGHT_RANGE = 0.9
+
+
+def add_pilot_page(
+    pages: Pages, scenario: Scenario, times: Timetable, schedule: Schedule, index: int, atlas: Atlas
+) -> None:
+    name = schedule.loop.id
+    top = stacked(
+        pages.title(f"FLIGHT SHEET · LOOP {loop_letter(index)} · {scenario_title(scenario)}", name),
+        _figures(pages, scenario, schedule),
+        _warning(pages, times, schedule),
+    )
+    key = legend(pages.type, pages.width, pilot_entries(atlas.content, pages.type, index))
+    position = "Latitude, longitude" if scenario.coordinates == "wgs84" else "x, y (m)"
+    columns = [
+        Column("", "fixed", STRONG),
+        Column("Place", style=STRONG),
+        Column(position, "fixed"),
+        *numbers("Arrive", "Leave", "Unload", "Load", "Aboard", "Course", "Fly"),
+    ]
+    table = Table(pages, columns, list(_rows(scenario, schedule)), lines=3)
+    heading = f"Stops of {name}"
+    explanation = (
+        f"Times are h:mm:ss after take-off, and data is in {scenario.data_unit}. Aboard, course "
+        f"(from {'true north' if scenario.coordinates == 'wgs84' else 'the top of the map'}) and "
+        "distance are for the flight to the next row."
+    )
+    below = stacked(key, gap(SPACE_ABOVE), pages.heading(heading, explanation), *table.blocks)
+    shortest, tallest = _MAP_HEIGHTS
+    height = max(shortest, min(tallest, pages.height - top.height - below.height - 1))
+    pages.end_page()
+    pages.add(top, atlas.flight(index, pages.width, height), key, part="Flight sheets")
+    table.add(heading, explanation, part=None)
+
+
+def _figures(pages: Pages, scenario: Scenario, schedule: Schedule) -> Block:
+    drone, unit = schedule.drone, scenario.data_unit
+    heaviest = max(leg.load for leg in schedule.legs)
+    flying = f"at {format_number(drone.speed)} m/s, {format_length(drone.altitude)} above take-off"
+    return pages.figures(
+        [
+            (
+                "Length",
+                format_length(schedule.loop.length),
+                f"range {format_length(drone.range)}; type {drone.id}",
+            ),
+            ("Lap", format_duration(round(schedule.lap / 60) * 60 or schedule.lap), flying),
+            (
+                "Take off every",
+                format_duration(schedule.cycle),
+                f"hold {format_duration(drone.stop_seconds)} at each stop",
+            ),
+            (
+                "Most aboard",
+                format_volume(heaviest, unit),
+                f"capacity {format_volume(drone.capacity, unit)}",
+            ),
+        ]
+    )
+
+
+def _warning(pages: Pages, times: Timetable, schedule: Schedule) -> Block:
+    words = "The pilot must review the route, heights, weather and permissions before every flight."
+    spare = max(0.0, schedule.drone.range - schedule.loop.length)
+    if schedule.loop.length > _TIGHT_RANGE * schedule.drone.range:
+        words += (
+            f" Only {format_length(spare)} of range is spare, with no allowance for wind or holds."
+        )
+    if schedule.cycle > times.period:
+        words += f" A lap is longer than the period of {format_duration(times.period)}, so laps are flown back to back."
+    if guessed := [stop.node.label for stop in schedule.stops[:-1] if stop.node.guessed]:
+        words += f" Confirm the positions that are only guessed: {', '.join(guessed)}."
+    return pages.warning("Terrain and airspace rules are not checked.", words)
+
+
+def _rows(scenario: Scenario, schedule: Schedule) -> Iterator[Row]:
+    turns = 0
+    legs = leg_tracks(scenario, schedule.loop)
+    for number, (stop, leg) in enumerate(zip(schedule.stops, legs, strict=False), 1):
+        clock = stop.departure or 0.0
+        for step, (here, onward) in enumerate(pairwise(leg)):
+            metres = distance(scenario.coordinates, here, onward)
+            course = round(along(scenario.coordinates, here, onward, 0)[1]) % 360
+            flight = (f"{course:03}°", format_length(metres))
+            if step:
+                turns += 1
+                place = (f"T{turns}", "Turn", _position(scenario, here))
+                yield (*place, _clock(clock), "", "", "", _amount(stop.aboard), *flight)
+            else:
+                yield (str(number), *_stop_cells(scenario, stop), *flight)
+            clock += metres / schedule.drone.speed
+    yield ("1", *_stop_cells(scenario, schedule.stops[-1]), "", "land")
+
+
+def _stop_cells(scenario: Scenario, stop: Stop) -> tuple[str, ...]:
+    return (
+        stop.node.label,
+        _position(scenario, stop.node.point),
+        *map(_clock, (stop.arrival, stop.departure)),
+        *map(_amount, (stop.unloaded, stop.loaded, stop.aboard)),
+    )
+
+
+def _position(scenario: Scenario, point: Point) -> str:
+    """As it is typed into a ground station."""
+    x, y = point
+    return f"{y:.5f}, {x:.5f}" if scenario.coordinates == "wgs84" else f"{x:.0f}, {y:.0f}"
+
+
+def _clock(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def _amount(volume: float) -> str:
+    return format_number(volume) if volume > 1e-9 else "–"
