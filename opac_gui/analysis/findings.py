@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Findings:
-    """None stands for an analysis that was not run, and an empty list for one that found nothing."""
+    """None is an analysis that was not run, and an empty list one that found nothing."""
 
     causes: "list[Cause] | None" = None
     bottlenecks: "list[Bottleneck] | None" = None

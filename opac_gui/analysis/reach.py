@@ -1,8 +1,9 @@
 """Whether any plan at all could join two nodes, and by how much the drones fall short if not."""
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,10 +34,10 @@ class Mesh:
                 arcs.append((link.target, link.source))
         ends = np.array([(self._index[a], self._index[b]) for a, b in arcs], int).reshape(-1, 2).T
         count, self._part = connected_components(
-            _graph(*ends, len(self._index)), connection="strong"
+            _graph(ends, len(self._index)), connection="strong"
         )
-        self._onward = _graph(*self._part[ends], count)
-        self._backward = _graph(*self._part[ends[::-1]], count)
+        self._onward = _graph(self._part[ends], count)
+        self._backward = _graph(self._part[ends[::-1]], count)
         self._reached: dict[tuple[int, bool], NDArray[np.int32]] = {}
 
     def part(self, node: str) -> int:
@@ -58,7 +59,8 @@ class Mesh:
         return self.part(target) in self.reached(source)
 
 
-def _graph(tails: NDArray[np.integer], heads: NDArray[np.integer], size: int) -> csr_array:
+def _graph(ends: NDArray[np.integer], size: int) -> csr_array:
+    tails, heads = ends
     return csr_array((np.ones(len(tails)), (tails, heads)), shape=(size, size))
 
 
@@ -81,7 +83,9 @@ def _share_a_cycle(open_legs: Flags, home: int | None) -> Flags:
     import networkx  # Deferred: slow to load, and few scenarios have corridors.
 
     shared = np.zeros_like(open_legs)
-    for block in networkx.biconnected_components(networkx.Graph(np.argwhere(open_legs).tolist())):
+    corridors = networkx.from_numpy_array(open_legs)
+    blocks: Iterable[Any] = networkx.biconnected_components(corridors)
+    for block in blocks:
         if home is None or home in block:
             shared[np.ix_(list(block), list(block))] = True
     return shared

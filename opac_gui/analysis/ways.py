@@ -1,0 +1,103 @@
+"""The steps that data could take under a plan, which of them are full, and the paths over them."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from opac_gui.analysis.loads import fills, leg_loads, link_loads
+from opac_gui.analysis.reach import Reach
+from opac_gui.model.flights import RANGE_SLACK
+from opac_gui.model.plan import Plan
+from opac_gui.model.scenario import Demand, Scenario
+
+_FREE = 1e-300
+"""The graph takes a zero for no arc."""
+
+
+class Arc(NamedTuple):
+    """With neither link nor loop, it is a ride that no drone gives yet."""
+
+    source: str
+    target: str
+    cost: float
+    full: bool = False
+    link: str | None = None
+    loop: str | None = None
+
+
+class Ways:
+    """The cheapest paths over some arcs. It remembers those from the last source."""
+
+    def __init__(self, scenario: Scenario, arcs: list[Arc], toll: float = 0.0) -> None:
+        """The toll is added to the cost of each full arc."""
+        self._scenario, self._given = scenario, arcs
+        index = self._index = {node.id: number for number, node in enumerate(scenario.nodes)}
+        dearest_first = sorted(arcs, key=lambda a: (a.cost + toll * a.full, a.full), reverse=True)
+        self._arcs = {(index[arc.source], index[arc.target]): arc for arc in dearest_first}
+        tails, heads = np.array(list(self._arcs), int).reshape(-1, 2).T
+        costs = np.array([max(a.cost + toll * a.full, _FREE) for a in self._arcs.values()], float)
+        self._graph = csr_array((costs, (tails, heads)), shape=(len(index), len(index)))
+        self._source: str | None = None
+
+    def cost(self, demand: Demand) -> float:
+        if demand.source != self._source:
+            self._source = demand.source
+            self._costs, self._previous = dijkstra(
+                self._graph, indices=[self._index[demand.source]], return_predecessors=True
+            )
+        cost = float(self._costs[0, self._index[demand.target]])
+        return cost if cost > _FREE * len(self._index) else 0.0
+
+    def least_blocked(self, demand: Demand, below: float) -> list[Arc]:
+        """The path with fewest full arcs if it costs less than `below`, or else the cheapest."""
+        path = self._avoiding_full._path(demand)
+        return path if sum(arc.cost for arc in path) < below else self._path(demand)
+
+    @cached_property
+    def _avoiding_full(self) -> "Ways":
+        return Ways(self._scenario, self._given, 1 + sum(arc.cost for arc in self._arcs.values()))
+
+    def _path(self, demand: Demand) -> list[Arc]:
+        self.cost(demand)
+        path, here = [], self._index[demand.target]
+        while (before := int(self._previous[0, here])) >= 0:
+            path.append(self._arcs[before, here])
+            here = before
+        return path[::-1]
+
+
+def link_arcs(scenario: Scenario, plan: Plan) -> Iterator[Arc]:
+    loads = link_loads(scenario, plan)
+    for link in filter(scenario.link_works, scenario.links):
+        load = loads.get(link.id)
+        there, back = (load.forward, load.backward) if load else (0.0, 0.0)
+        if link.direction == "shared":
+            there = back = there + back
+        yield Arc(link.source, link.target, link.cost, fills(there, link.capacity), link.id)
+        if link.direction != "one-way":
+            yield Arc(link.target, link.source, link.cost, fills(back, link.capacity), link.id)
+
+
+def ride_arcs(scenario: Scenario, plan: Plan) -> Iterator[Arc]:
+    loads = leg_loads(scenario, plan)
+    for loop in plan.loops:
+        drone, legs = scenario.drone_by_id[loop.drone], loads[loop.id]
+        cost = drone.upload_cost + drone.download_cost
+        for first, stop in enumerate(loop.stops):
+            full = False
+            for leg in (legs[first:] + legs[:first])[:-1]:
+                full |= leg.full
+                yield Arc(stop, leg.target, cost, full, loop=loop.id)
+
+
+def possible_rides(reach: Reach) -> Iterator[tuple[Arc, float]]:
+    """Each ride that a free drone could give, and the least that its flight costs."""
+    depots = reach.flights.depots
+    for drone, lengths in zip(reach.drones, reach.lengths, strict=True):
+        for a, b in np.argwhere(lengths <= drone.range * RANGE_SLACK).tolist():
+            ride = Arc(depots[a].id, depots[b].id, drone.upload_cost + drone.download_cost)
+            yield ride, drone.cost + drone.cost_per_km * float(lengths[a, b]) / 1000

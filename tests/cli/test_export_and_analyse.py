@@ -1,0 +1,138 @@
+import subprocess
+import sys
+
+import pypdf
+import pytest
+
+from opac_gui.cli import main
+from opac_gui.exports import FORMATS
+from opac_gui.formats.native import load_plan, load_scenario, save_scenario
+from opac_gui.model.freshness import current_plan
+from opac_gui.model.record import replace
+from tests.analysis.paper import best_plan, changed, demand, drone, on_earth, triangle
+
+EARTH = on_earth()
+PLANE = triangle([demand("ab", 130)], fleet=[drone(cost_per_km=10)])
+
+
+@pytest.fixture
+def opac(tmp_path, monkeypatch, capsys):
+    """Runs a command beside earth.opac and plane.opac, which are solved."""
+    monkeypatch.chdir(tmp_path)
+    for name, made in [("earth", EARTH), ("plane", PLANE)]:
+        save_scenario(replace(made, plan=best_plan(made)), tmp_path / f"{name}.opac")
+
+    def run(line, expect=0):
+        assert main(line.split()) == expect
+        out, err = capsys.readouterr()
+        return err if expect else out
+
+    return run
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+def test_every_format_is_written_whatever_the_letter_case(opac, tmp_path, extension):
+    name = f"out{extension.upper()}"
+    assert f"Wrote {name}" in opac(f"export earth.opac -o {name}")
+    assert (tmp_path / name).stat().st_size > 50
+
+
+def test_the_plan_file_is_the_saved_plan(opac, tmp_path):
+    opac("export plane.opac -o plan.json")
+    assert load_plan(tmp_path / "plan.json") == best_plan(PLANE)
+
+
+def test_missions_come_with_the_warning_and_for_the_chosen_autopilot(opac, tmp_path):
+    assert "pilot must review" in opac("export earth.opac -o m.plan --firmware ArduPilot")
+    assert '"firmwareType": 3' in (tmp_path / "m.plan").read_text()
+
+
+@pytest.mark.parametrize("command", ["export", "analyse"])
+def test_a_plan_that_is_out_of_date_is_refused(opac, tmp_path, command):
+    edited = replace(changed(PLANE, "fleet", range=9000), plan=best_plan(PLANE))
+    save_scenario(edited, tmp_path / "edited.opac")
+    assert "out of date" in opac(f"{command} edited.opac -o out.geojson", 2)
+    assert not (tmp_path / "out.geojson").exists()
+
+
+def test_without_a_plan_only_the_network_can_be_written(opac, tmp_path):
+    save_scenario(EARTH, tmp_path / "bare.opac")
+    assert "Wrote" in opac("export bare.opac -o out.kml")
+    assert "needs a plan" in opac("export bare.opac -o out.gpx", 2)
+    assert "holds no plan" in opac("analyse bare.opac", 2)
+
+
+@pytest.mark.parametrize(
+    ("output", "words"),
+    [
+        ("out.docx", "must be one of .pdf"),
+        ("missing/out.json", "folder does not exist"),
+        ("x" * 300 + ".json", "cannot be written"),
+        *((f"out{end}", "no place on Earth") for end in (".plan", ".gpx", ".kml")),
+    ],
+)
+def test_a_hopeless_output_is_refused_before_anything_is_written(opac, tmp_path, output, words):
+    assert words in opac(f"export plane.opac -o first.json -o {output}", 2)
+    assert not (tmp_path / "first.json").exists()
+
+
+def test_one_failing_output_does_not_lose_the_others(opac, tmp_path):
+    low = replace(changed(EARTH, "fleet", altitude=0), plan=best_plan(EARTH))
+    save_scenario(low, tmp_path / "low.opac")
+    assert "altitude" in opac("export low.opac -o m.plan -o m.gpx", 2)
+    assert (tmp_path / "m.gpx").exists()
+
+
+def test_analyse_gives_the_timetable_the_causes_and_the_bottlenecks_unasked(opac):
+    out = " ".join(opac("analyse plane.opac").split())
+    assert "b 0:05:00 0:06:00 100 0 0" in out
+    assert "a → b (ab): 1 h 05 min" in out
+    assert "30 GB: Every drone that could take it is full" in out
+    assert "10 GB more aboard quad-1 would save 1,000" in out
+    assert "What if it fails" not in out
+
+
+def test_a_sweep_and_a_failure_run_are_printed_and_reach_the_pdf(opac, tmp_path):
+    out = opac("analyse plane.opac --failures --top 1 --sweep-count 1 2 --time-limit 20 -o b.pdf")
+    assert "2 drones 100% 2 220" in " ".join(out.split())
+    assert "Drone quad-1: 100 GB less arrives" in out
+    assert "and 3 more" in out
+    text = " ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "b.pdf").pages)
+    assert "2 drones" in " ".join(text.split())
+    assert "Drone quad-1" in " ".join(text.split())
+
+
+def test_a_loop_is_pinned_with_new_stops_and_unpinned_again(opac, tmp_path):
+    out = opac("analyse plane.opac --pin quad-1 a b c -o pinned.opac")
+    assert "cost 3,170" in out
+    assert "cost was 3,110" in out
+    pinned = load_scenario(tmp_path / "pinned.opac")
+    assert pinned.pinned[0].stops == current_plan(pinned).loops[0].stops == ("a", "b", "c")
+    opac("analyse pinned.opac --unpin quad-1 -o pinned.opac")
+    assert not load_scenario(tmp_path / "pinned.opac").pinned
+
+
+def test_a_spare_drone_is_pinned_to_stops_given_by_name(opac, tmp_path):
+    opac("analyse earth.opac --pin quad Hut Clinic -o pinned.opac")
+    assert load_scenario(tmp_path / "pinned.opac").pinned[0].stops == ("b", "a")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--pin quad-7",
+        "--sweep-range far",
+        "--sweep-count --drone wing",
+        "--sweep-count --time-limit 0",
+    ],
+)
+def test_bad_options_get_one_message(opac, options):
+    assert opac(f"analyse plane.opac {options}", 2).count("\n") == 1
+
+
+def test_what_the_first_screen_needs_loads_no_heavy_library():
+    modules = "adjust, bottlenecks, causes, failures, summary, sweep, timetable"
+    heavy = "{'scipy', 'shapely', 'pyproj', 'matplotlib', 'networkx', 'PySide6'}"
+    script = f"from opac_gui.analysis import {modules}; import sys, opac_gui.exports\n"
+    script += f"print(*{heavy} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
