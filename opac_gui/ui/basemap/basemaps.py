@@ -1,0 +1,191 @@
+"""Chooses and stacks the backgrounds: built-in, then online, then the scenario's own."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QObject, QPointF, QSettings, QStandardPaths, Signal
+from PySide6.QtGui import QPainter, QPixmap
+
+from opac_gui.formats import coasts
+from opac_gui.formats.tiles import Picture, TileArchive, open_basemap
+from opac_gui.model.errors import InputError, OpacError
+from opac_gui.model.geometry import Floats
+from opac_gui.model.progress import Progress
+from opac_gui.model.scenario import Basemap, Coordinates
+from opac_gui.ui.basemap import builtin
+from opac_gui.ui.basemap.address import OPENSTREETMAP, checked_address, default_credit
+from opac_gui.ui.basemap.picture import PictureLayer
+from opac_gui.ui.basemap.tiles import ArchiveLayer, TileLayer
+from opac_gui.ui.canvas.camera import Camera
+from opac_gui.ui.canvas.stage import Stage
+from opac_gui.ui.canvas.strokes import faded, smooth_painter
+from opac_gui.ui.tasks import Task, run_task
+from opac_gui.ui.theme import Theme
+
+_MARGIN = 128
+"""Pixels painted beyond the view, so that a pan seldom needs a new background."""
+_ADDRESS, _CREDIT = "online map/address", "online map/credit"
+
+
+class Basemaps(QObject):
+    changed = Signal()
+    online_changed = Signal(bool)
+    opened = Signal()
+    """The scenario's own basemap is ready."""
+
+    def __init__(self, stage: Stage, parent: QObject) -> None:
+        super().__init__(parent)
+        self._stage = stage
+        self.revision = 0
+        self.credit = ""
+        """For what the last picture shows."""
+        cache = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.CacheLocation)
+        self.cache_folder = Path(cache) / "tiles"
+        settings = QSettings()
+        try:
+            self.address = checked_address(str(settings.value(_ADDRESS, OPENSTREETMAP)))
+        except InputError:
+            self.address = OPENSTREETMAP
+        self.address_credit = str(settings.value(_CREDIT, ""))
+        self._online: TileLayer | None = None
+        self._own: ArchiveLayer | PictureLayer | None = None
+        self._own_credit = ""
+        self._wanted: tuple[Basemap | None, Coordinates] | None = None
+        self._opening: Task | None = None
+        self._painted: tuple[object, Camera, QPixmap] | None = None
+        stage.camera_changed.connect(self._fetch)
+        stage.document.scenario_changed.connect(self._follow_scenario)
+        self._follow_scenario()
+
+    @property
+    def online(self) -> bool:
+        return self._online is not None
+
+    def set_online(self, online: bool) -> None:
+        """Every start is offline again: only the user sends anything over the network."""
+        if online != self.online:
+            self._connect(online)
+            self.online_changed.emit(online)
+
+    def set_address(self, address: str, credit: str = "") -> None:
+        """Raises InputError if it is no XYZ address."""
+        self.address, self.address_credit = checked_address(address), credit.strip()
+        settings = QSettings()
+        settings.setValue(_ADDRESS, self.address)
+        settings.setValue(_CREDIT, self.address_credit)
+        self._connect(self.online)
+
+    def _connect(self, online: bool) -> None:
+        if self._online:
+            self._online.close()
+        self._online = None
+        if online:
+            from opac_gui.ui.basemap.online import OnlineLayer  # Deferred: loads Qt's networking.
+
+            self._online = OnlineLayer(self.address, self.cache_folder, self)
+            self._online.changed.connect(self._repaint)
+        self._fetch()
+        self._repaint()
+
+    @property
+    def extent(self) -> Floats:
+        """Of the scenario's own basemap, in the world. Empty if there is none."""
+        projection = self._stage.projection
+        if isinstance(self._own, ArchiveLayer):
+            return projection.to_world(self._own.archive.bounds)
+        return self._own.extent(projection) if self._own else np.zeros((0, 2))
+
+    def _follow_scenario(self) -> None:
+        scenario = self._stage.document.scenario
+        basemap, coordinates = wanted = scenario.basemap, scenario.coordinates
+        if wanted == self._wanted:
+            return
+        self._wanted = wanted
+        if self._opening:
+            self._opening.cancel()
+        if isinstance(self._own, ArchiveLayer):
+            self._own.close()
+        self._own = None
+        self._repaint()
+        if basemap:
+            work = partial(_open, basemap, coordinates)
+            self._opening = run_task(self, work, self._show_own, self._explain)
+
+    def _show_own(self, opened: tuple[TileArchive | PictureLayer, str]) -> None:
+        source, self._own_credit = opened
+        if isinstance(source, TileArchive):
+            self._own = ArchiveLayer(source, self)
+            self._own.changed.connect(self._repaint)
+            self._own.failed.connect(self._explain)
+        else:
+            self._own = source
+        self.opened.emit()
+        self._fetch()
+        self._repaint()
+
+    def _explain(self, fault: OpacError | str) -> None:
+        self._stage.message.emit(f"The background map is not shown. {fault}")
+
+    def _fetch(self) -> None:
+        for layer in (self._online, self._own):
+            if isinstance(layer, TileLayer) and self._stage.projection.on_earth:
+                layer.fetch(self._stage.camera)
+
+    def _repaint(self) -> None:
+        self.revision += 1
+        self.changed.emit()
+
+    def picture(self, theme: Theme, ratio: float) -> QPixmap:
+        """The background of the view as it is now, to be painted on."""
+        camera = self._stage.camera
+        key = (theme, ratio, self.revision, camera.scale, camera.width, camera.height)
+        if self._painted is None or self._painted[0] != key:
+            self._painted = key, camera, self._paint(camera, theme, ratio)
+        slack = self._painted[1].width - camera.width, self._painted[1].height - camera.height
+        corner = self._painted[1].to_screen(camera.corners[0])
+        if not ((corner > -0.5) & (corner < np.add(slack, 0.5))).all():
+            # It is being panned, and will be again.
+            wider = replace(
+                camera, width=camera.width + 2 * _MARGIN, height=camera.height + 2 * _MARGIN
+            )
+            self._painted = key, wider, self._paint(wider, theme, ratio)
+            corner = np.array([_MARGIN, _MARGIN])
+        left, top = (QPointF(*corner) * ratio).toPoint().toTuple()  # type: ignore[misc]
+        return self._painted[2].copy(
+            left, top, round(camera.width * ratio), round(camera.height * ratio)
+        )
+
+    def _paint(self, camera: Camera, theme: Theme, ratio: float) -> QPixmap:
+        pixmap = QPixmap(round(camera.width * ratio), round(camera.height * ratio))
+        pixmap.setDevicePixelRatio(ratio)
+        projection, own, credits = self._stage.projection, self._own, []
+        with smooth_painter(pixmap) as painter:
+            (builtin.paint_earth if projection.on_earth else builtin.paint_plane)(
+                painter, camera, theme
+            )
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            if projection.on_earth and self._online and self._online.paint(painter, camera):
+                credits.append(self.address_credit or default_credit(self.address))
+            if isinstance(own, PictureLayer):
+                own.paint(painter, camera, projection)
+                credits.append(self._own_credit)
+            elif own and own.paint(painter, camera):
+                credits.append(self._own_credit)
+            if credits:  # Toned down, so that the network stands out on any map.
+                painter.fillRect(painter.window(), faded(theme.land, 0.68 if theme.dark else 0.35))
+            elif projection.on_earth:
+                credits.append(coasts.CREDIT)
+                if own and not own.in_view(camera):
+                    credits.append("the tile file has nothing at this zoom")
+        self.credit = " · ".join(filter(None, credits))
+        return pixmap
+
+
+def _open(
+    basemap: Basemap, coordinates: Coordinates, progress: Progress
+) -> tuple[TileArchive | PictureLayer, str]:
+    source = open_basemap(basemap, coordinates)
+    return PictureLayer(source) if isinstance(source, Picture) else source, source.credit

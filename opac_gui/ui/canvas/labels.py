@@ -1,0 +1,144 @@
+"""Names, stop numbers and warnings beside the nodes. What finds no free room is left out."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+from PySide6.QtCore import QPoint, QRectF
+from PySide6.QtGui import QPainter
+
+from opac_gui.model.geometry import Floats
+from opac_gui.ui.canvas import symbols
+from opac_gui.ui.canvas.frame import Frame
+from opac_gui.ui.canvas.shapes import Indices
+from opac_gui.ui.theme import Theme
+
+_CELL = 3
+_MOST_LABELS = 160
+_MOST_STOPS = 4
+_ROOMY = 55.0
+"""Pixels between neighbours from which every node gets its label."""
+_BESIDE = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
+_BELOW = ((0, 1), (0, -1), (-1, 0), (1, 0))
+
+
+class Room:
+    """Which parts of the view are taken."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self._width, self._height = width, height
+        self._taken = np.zeros((height // _CELL + 1, width // _CELL + 1), bool)
+
+    def take(self, x: float, y: float, width: float, height: float) -> None:
+        self._cells(x, y, width, height)[:] = True
+
+    def take_points(self, points: Floats, radius: float) -> None:
+        reach = int(radius // _CELL)
+        rows, columns = self._taken.shape
+        x, y = (points // _CELL).astype(np.intp).T
+        for dx in range(-reach, reach + 1):
+            for dy in range(-reach, reach + 1):
+                self._taken[np.clip(y + dy, 0, rows - 1), np.clip(x + dx, 0, columns - 1)] = True
+
+    def find(
+        self,
+        at: Floats,
+        gaps: Iterable[float],
+        size: tuple[float, float],
+        sides: Iterable[tuple[int, int]] = _BESIDE,
+    ) -> QPoint | None:
+        """Take the first free place round a point, and give its top left corner."""
+        (centre_x, centre_y), (width, height) = at.tolist(), size
+        for gap in gaps:
+            for dx, dy in sides:
+                x = centre_x + dx * (gap + width / 2) - width / 2
+                y = centre_y + dy * (gap + height / 2) - height / 2
+                fits = 0 <= x <= self._width - width and 0 <= y <= self._height - height
+                if fits and not (cells := self._cells(x, y, width, height)).any():
+                    cells[:] = True
+                    return QPoint(round(x), round(y))
+        return None
+
+    def _cells(self, x: float, y: float, width: float, height: float) -> np.ndarray:
+        left, top = max(0, int(x // _CELL)), max(0, int(y // _CELL))
+        right, bottom = max(0, int((x + width) // _CELL)), max(0, int((y + height) // _CELL))
+        return self._taken[top : bottom + 1, left : right + 1]
+
+
+def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[QRectF]) -> None:
+    network, ratio = frame.network, painter.device().devicePixelRatioF()
+    room = Room(frame.camera.width, frame.camera.height)
+    for box in taken:
+        room.take(box.x(), box.y(), box.width(), box.height())
+    seen = frame.seen_nodes
+    depots = seen[network.depot[seen]]
+    room.take_points(frame.nodes[depots], frame.depot_radius - 1)
+    if frame.overlay:
+        _paint_stops(painter, frame, theme, room)
+
+    def write(text: str, at: Floats, gaps: Iterable[float], bold: bool, colour: str) -> bool:
+        place = room.find(at, gaps, symbols.text_size(text, bold)[1:])
+        if place is not None:
+            painter.drawPixmap(place, symbols.label(text, bold, colour, theme.land, ratio))
+        return place is not None
+
+    def name(row: int, gaps: Iterable[float]) -> bool:
+        node = network.scenario.nodes[row]
+        colour = theme.text if node.depot and not node.down else theme.muted
+        text = node.label
+        if network.shut[row]:
+            text, colour = f"{text}: in a no-fly zone", theme.zone
+        return write(
+            text, frame.nodes[row], [frame.radius(row) + g for g in gaps], node.depot, colour
+        )
+
+    wanted = _wanted(frame)
+    urgent = np.intersect1d(
+        np.append(frame.selection.nodes[:1], np.flatnonzero(network.shut)), seen
+    )
+    for row in urgent[:_MOST_LABELS].tolist():
+        name(row, (7, 20))
+    room.take_points(frame.nodes[seen], frame.node_radius - 1)
+    for row in wanted[~np.isin(wanted, urgent)].tolist():
+        name(row, (4, 12, 22) if network.depot[row] and len(depots) < 80 else (4,))
+    for zone in list(network.zones)[:_MOST_LABELS]:
+        ring = frame.zone(zone)
+        width, height = symbols.text_size(zone, False)[1:]
+        if np.ptp(ring[:, 0]) > width:
+            place = room.find(ring[:-1].mean(axis=0), [0], (width, height), [(0, 0)])
+            if place is not None:
+                painter.drawPixmap(place, symbols.label(zone, False, theme.zone, theme.land, ratio))
+
+
+def _wanted(frame: Frame) -> Indices:
+    """The nodes that deserve a label at this zoom, the most important first."""
+    network, seen = frame.network, frame.seen_nodes
+    if frame.spotlight:
+        seen = np.intersect1d(seen, frame.spotlight.nodes)
+    depots, others = seen[network.depot[seen]], seen[~network.depot[seen]]
+    if len(depots) > _MOST_LABELS:
+        depots = depots[:0]
+    if len(others) > _MOST_LABELS:
+        others = others[:0]
+    elif frame.spacing < _ROOMY and len(others) > 12:
+        others = others[network.named[others]] if len(others) <= 60 else others[:0]
+    return np.concatenate([depots, others])
+
+
+def _paint_stops(painter: QPainter, frame: Frame, theme: Theme, room: Room) -> None:
+    assert frame.overlay is not None
+    numbers = defaultdict(list)
+    for track in frame.overlay.tracks:
+        if frame.spotlight is None or frame.spotlight.legs.get(track.schedule.loop.id):
+            for number, row in enumerate(track.stops.tolist(), 1):
+                numbers[row].append((str(number), track.colour))
+    ratio = painter.device().devicePixelRatioF()
+    for row, stops in numbers.items():
+        if len(stops) > _MOST_STOPS:
+            stops[_MOST_STOPS - 1 :] = [(f"+{len(stops) - _MOST_STOPS + 1}", theme.link)]
+        sprite = symbols.stop_numbers(tuple(stops), theme.halo, ratio)
+        size = sprite.deviceIndependentSize()
+        gaps = [frame.depot_radius + 3]
+        place = room.find(frame.nodes[row], gaps, (size.width(), size.height()), _BELOW)
+        if place is not None:
+            painter.drawPixmap(place, sprite)

@@ -1,0 +1,141 @@
+"""The clock that the drones fly by, and its controls."""
+
+from PySide6.QtCore import QElapsedTimer, QObject, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+
+from opac_gui.ui.icons import icon
+
+SPEEDS = (1, 10, 30, 60, 120, 300, 600, 1800, 3600)
+_FRAME_MS = 30
+_LAP_SECONDS = 30
+"""About how long the longest lap takes to watch, until the user picks a speed."""
+_STEPS = 1000
+
+
+class Playback(QObject):
+    """Counts the timetable's seconds from take-off, and starts again when all drones are back."""
+
+    ticked = Signal()
+    changed = Signal()
+    """It started or stopped, or has another speed or duration."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.seconds = 0.0
+        self.duration = 0.0
+        """0 while there is no plan."""
+        self.speed = 60
+        self.beat = 0.0
+        """Real seconds played. Data moves by these, since links take no time."""
+        self._speed_chosen = self._held = False
+        self._watch = QElapsedTimer()
+        self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+
+    @property
+    def playing(self) -> bool:
+        return self._timer.isActive()
+
+    def load(self, duration: float, longest_lap: float, start: bool) -> None:
+        """Take a new plan's times. It starts by itself, unless the user paused the last one."""
+        self.duration = duration
+        self.seconds = self.seconds % duration if duration else 0.0
+        if longest_lap and not self._speed_chosen:
+            self.speed = min(SPEEDS, key=lambda speed: abs(speed - longest_lap / _LAP_SECONDS))
+        if not duration:
+            self._timer.stop()
+        elif start and not self._held:
+            self.play()
+        self.changed.emit()
+        self.ticked.emit()
+
+    def play(self) -> None:
+        if self.duration and not self.playing:
+            self._held = False
+            self._watch.start()
+            self._timer.start()
+            self.changed.emit()
+
+    def pause(self) -> None:
+        self._held = True
+        self._timer.stop()
+        self.changed.emit()
+
+    def toggle(self) -> None:
+        if self.playing:
+            self.pause()
+        else:
+            self.play()
+
+    def seek(self, seconds: float) -> None:
+        self.seconds = min(max(seconds, 0.0), self.duration)
+        self.ticked.emit()
+
+    def set_speed(self, speed: int) -> None:
+        self.speed, self._speed_chosen = speed, True
+        self.changed.emit()
+
+    def _tick(self) -> None:
+        passed = self._watch.restart() / 1000
+        self.beat += passed
+        self.seek((self.seconds + passed * self.speed) % self.duration)
+
+
+def clock_text(seconds: float) -> str:
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+class PlaybackBar(QWidget):
+    def __init__(self, playback: Playback, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._playback = playback
+        self.button = QToolButton()
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, _STEPS)
+        self.slider.setSingleStep(_STEPS // 200)
+        self.slider.setPageStep(_STEPS // 20)
+        self.slider.setAccessibleName("Time since take-off")
+        self.clock = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        self.clock.setToolTip("Hours, minutes and seconds since take-off")
+        self.speeds = QComboBox()
+        self.speeds.setAccessibleName("Playback speed")
+        for speed in SPEEDS:
+            self.speeds.addItem(f"speed ×{speed}", speed)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 3, 6, 3)
+        for widget in (self.button, self.slider, self.clock, self.speeds):
+            row.addWidget(widget, stretch=widget is self.slider)
+        self.button.clicked.connect(playback.toggle)
+        self.slider.sliderPressed.connect(playback.pause)
+        self.slider.valueChanged.connect(self._scrub)
+        self.speeds.activated.connect(self._choose_speed)
+        playback.changed.connect(self._show_state)
+        playback.ticked.connect(self._show_time)
+        self._show_state()
+
+    def _scrub(self, step: int) -> None:
+        self._playback.seek(step / _STEPS * self._playback.duration)
+
+    def _choose_speed(self, index: int) -> None:
+        self._playback.set_speed(SPEEDS[index])
+
+    def _show_state(self) -> None:
+        playback = self._playback
+        self.setEnabled(playback.duration > 0)
+        action = "Pause" if playback.playing else "Play"
+        self.button.setIcon(icon(action.lower()))
+        self.button.setText(action)
+        self.button.setToolTip(f"{action} (Space)")
+        self.speeds.setCurrentIndex(self.speeds.findData(playback.speed))
+        whole = clock_text(playback.duration)
+        # A fixed size spares the window a new layout at every tick.
+        metrics = self.clock.fontMetrics()
+        self.clock.setFixedSize(metrics.horizontalAdvance(f"0{whole} / {whole}"), metrics.height())
+        self._show_time()
+
+    def _show_time(self) -> None:
+        playback = self._playback
+        self.clock.setText(f"{clock_text(playback.seconds)} / {clock_text(playback.duration)}")
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(round(_STEPS * playback.seconds / (playback.duration or 1)))

@@ -1,0 +1,85 @@
+"""Hands whole arrays to QPainter in one call each. A Python call for each line is too slow."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shiboken6
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
+
+from opac_gui.model.geometry import Floats
+from opac_gui.ui.canvas.shapes import clip
+
+_MARGIN = 16
+_FEW = 300
+"""Round ends cost five times as much as flat ones, so only this many lines get them."""
+
+
+def faded(colour: QColor | str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(result.alphaF() * opacity)
+    return result
+
+
+def polygon(points: Floats) -> QPolygonF:
+    shape = QPolygonF()
+    shape.resize(len(points))
+    if len(points):
+        memory: Any = shiboken6.VoidPtr(shape.data(), 16 * len(points), True)  # type: ignore[call-overload]
+        np.frombuffer(memory).reshape(-1, 2)[:] = points
+    return shape
+
+
+def draw_lines(
+    painter: QPainter,
+    segments: Floats,
+    colour: QColor | str,
+    width: float,
+    dashes: Sequence[float] = (),
+) -> None:
+    """`dashes` are in pixels. A width of 0 is one device pixel, and by far the fastest."""
+    if not len(segments):
+        return
+    size = painter.window()
+    seen, _ = clip(segments, (-_MARGIN,) * 2, (size.width() + _MARGIN, size.height() + _MARGIN))
+    if not len(seen):
+        return
+    pen = QPen(QColor(colour), width)
+    is_round = len(seen) <= _FEW and not dashes and pen.color().alpha() == 255
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap if is_round else Qt.PenCapStyle.FlatCap)
+    if dashes:
+        pen.setDashPattern([dash / (width or 1) for dash in dashes])
+    painter.setPen(pen)
+    seen = np.ascontiguousarray(seen, float)
+    first: Any = shiboken6.wrapInstance(seen.ctypes.data, QLineF)
+    painter.drawLines(first, len(seen))
+
+
+def draw_sprites(
+    painter: QPainter, sprite: QPixmap, centres: Floats, opacity: ArrayLike = 1.0
+) -> None:
+    if not len(centres):
+        return
+    ratio = sprite.devicePixelRatio()
+    # The fields of a PixmapFragment: centre, source rectangle, two scales, rotation, opacity.
+    fragments = np.zeros((len(centres), 10))
+    fragments[:, :2] = np.round(centres * ratio) / ratio
+    fragments[:, 4:8] = sprite.width(), sprite.height(), 1 / ratio, 1 / ratio
+    fragments[:, 9] = opacity
+    first: Any = shiboken6.wrapInstance(fragments.ctypes.data, QPainter.PixmapFragment)
+    painter.drawPixmapFragments(first, len(fragments), sprite)
+
+
+def blank(width: float, height: float, ratio: float) -> QPixmap:
+    pixmap = QPixmap(round(width * ratio), round(height * ratio))
+    pixmap.setDevicePixelRatio(ratio)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    return pixmap
+
+
+def smooth_painter(pixmap: QPixmap) -> QPainter:
+    painter = QPainter(pixmap)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    return painter

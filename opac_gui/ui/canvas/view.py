@@ -1,0 +1,275 @@
+"""The map widget."""
+
+import html
+from collections.abc import Iterable
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QDragMoveEvent,
+    QDropEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from opac_gui.model.plan import Plan
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Ref, Scenario
+from opac_gui.model.units import format_position
+from opac_gui.ui.basemap.basemaps import Basemaps
+from opac_gui.ui.canvas import margins, network_layer
+from opac_gui.ui.canvas.buttons import ZoomButtons
+from opac_gui.ui.canvas.controls import Controls
+from opac_gui.ui.canvas.legend import Legend
+from opac_gui.ui.canvas.navigator import Navigator
+from opac_gui.ui.canvas.playback import Playback
+from opac_gui.ui.canvas.renderer import Renderer
+from opac_gui.ui.canvas.stage import Stage
+from opac_gui.ui.canvas.strokes import draw_lines
+from opac_gui.ui.canvas.tips import tip
+from opac_gui.ui.canvas.welcome import Welcome
+from opac_gui.ui.document import Document
+from opac_gui.ui.theme import Theme, current_theme
+from opac_gui.ui.tools import TOOL_MIME, TOOLS
+from opac_gui.ui.tools.place import place_node
+
+_NOTICE_MS = 6000
+_WHAT_IF = "This is a what-if, not your plan. Esc goes back."
+_CROSSHAIR = np.array(
+    [[(x * 5, y * 5), (x * 14, y * 14)] for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1))]
+)
+
+
+class MapView(QWidget):
+    tool_changed = Signal(str)
+    hint_changed = Signal(str)
+    cursor_moved = Signal(str)
+    context_menu_requested = Signal(QPoint)
+    """Where, in the view's own coordinates."""
+    message = Signal(str)
+
+    tools = TOOLS
+
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Map")
+        self.setMouseTracking(True)
+        self.setAcceptDrops(True)
+        self.setMinimumSize(320, 240)
+        self.stage = stage = Stage(document, self)
+        self.playback = Playback(self)
+        self.basemaps = Basemaps(stage, self)
+        self.hint = ""
+        self._navigator = Navigator(stage, self.basemaps)
+        self._controls = Controls(stage, self)
+        self._renderer = Renderer(stage, self.basemaps, self.playback)
+        self.legend, self.welcome = Legend(self), Welcome(self)
+        self._buttons = ZoomButtons(self, self.zoom_by, self.fit)
+        self._hovered: Ref | None = None
+        self._notice = ""
+        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MS)
+
+        stage.changed.connect(self._follow_stage)
+        stage.overlay_changed.connect(self._load_clock)
+        stage.message.connect(self._tell)
+        self._notice_timer.timeout.connect(self.update)
+        self.playback.ticked.connect(self.update)
+        self.playback.changed.connect(self.update)
+        self.basemaps.changed.connect(self.update)
+        self.welcome.place_chosen.connect(self._go_and_draw)
+        self._controls.changed.connect(self._follow_controls)
+        self._controls.tool_changed.connect(self.tool_changed)
+        self._controls.menu_asked.connect(self._ask_for_menu)
+        self.fit()
+        self._load_clock()
+        self._follow_stage()
+
+    @property
+    def tool(self) -> str:
+        return self._controls.tool.name
+
+    def set_tool(self, name: str) -> None:
+        self._controls.set_tool(name)
+
+    def fit(self) -> None:
+        self._navigator.fit()
+
+    def zoom_by(self, factor: float) -> None:
+        self.stage.zoom(factor, QRectF(self.rect()).center())
+
+    def go_to(self, point: Point) -> None:
+        self._navigator.go_to(point)
+
+    def reveal(self, refs: Iterable[Ref]) -> None:
+        self._navigator.reveal(refs)
+
+    def screen_point(self, point: Point) -> QPointF:
+        return self.stage.screen_point(point)
+
+    def scenario_point(self, at: QPointF) -> Point:
+        return self.stage.scenario_point(QPointF(at))
+
+    def set_range_drone(self, name: str | None) -> None:
+        self.stage.set_range_drone(name)
+
+    def highlight_loop(self, name: str | None) -> None:
+        self.stage.light_loop(name)
+
+    def set_preview(self, scenario: Scenario, plan: Plan | None, lost: Iterable[Ref] = ()) -> None:
+        """Show a what-if until `clear_preview`, Escape, or any change to the document."""
+        self._controls.cancel()
+        self.stage.start_preview(scenario, plan, lost)
+
+    def clear_preview(self) -> None:
+        self.stage.end_preview()
+
+    def drone_positions(self) -> dict[str, QPointF]:
+        """By loop id, where the drones are drawn now."""
+        motion = self._renderer.motion
+        drones = motion.drones(self.playback.seconds) if motion else []
+        return {track.schedule.loop.id: at for track, _, at in drones}
+
+    def _follow_stage(self) -> None:
+        stage = self.stage
+        self.legend.follow(stage.frame)
+        self.welcome.follow(stage.is_empty, stage.is_far_out, self.width())
+        self._follow_controls()
+
+    def _follow_controls(self) -> None:
+        controls = self._controls
+        gesture = controls.pan or controls.gesture
+        self.setCursor(gesture.cursor if gesture and gesture.cursor else controls.tool.cursor)
+        hint = (gesture and gesture.hint) or controls.tool.hint_for(self.stage)
+        if hint != self.hint:
+            self.hint = hint
+            self.hint_changed.emit(hint)
+        self.update()
+
+    def _load_clock(self) -> None:
+        if overlay := self.stage.overlay:
+            laps = [schedule.lap for schedule in overlay.timetable.schedules.values()]
+            settled = overlay.plan.status != "searching"
+            self.playback.load(overlay.timetable.duration, max(laps, default=0), settled)
+        else:
+            self.playback.load(0, 0, start=False)
+
+    def _tell(self, text: str) -> None:
+        self._notice = text
+        self._notice_timer.start()
+        self.message.emit(text)
+        self.update()
+
+    def _go_and_draw(self, point: Point) -> None:
+        self.setFocus()
+        self.go_to(point)
+
+    def _ask_for_menu(self, at: QPointF) -> None:
+        self.context_menu_requested.emit(at.toPoint())
+
+    def sizeHint(self) -> QSize:
+        return QSize(800, 560)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.legend.move(10, self.height() - 18 - self.legend.height())
+        self._buttons.move(self.width() - 10 - self._buttons.width(), 10)
+        self._navigator.resize(self.width(), self.height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, stage = current_theme(), self.stage
+        covered = [QRectF(w.geometry()) for w in (self.legend, self._buttons) if w.isVisible()]
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._renderer.paint(painter, theme, covered)
+            self._paint_pointer(painter, theme)
+            if self._notice_timer.isActive():
+                margins.paint_notice(painter, stage.camera, self._notice, theme)
+            elif stage.preview:
+                margins.paint_notice(painter, stage.camera, _WHAT_IF, theme)
+
+    def _paint_pointer(self, painter: QPainter, theme: Theme) -> None:
+        controls = self._controls
+        if controls.gesture:
+            controls.gesture.paint(painter, theme)
+        elif self._hovered:
+            network_layer.paint_hover(painter, self.stage.frame, theme, self._hovered)
+        if (at := controls.crosshair) is not None:
+            lines = _CROSSHAIR + np.array([at.x(), at.y()])
+            draw_lines(painter, lines, theme.halo, 4)
+            draw_lines(painter, lines, theme.selection, 2)
+
+    def event(self, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            self._show_tip(event)
+            return True
+        if kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            event.setAccepted(self._controls.claims(event))
+            return True
+        if isinstance(event, QNativeGestureEvent):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self.stage.zoom(1 + event.value(), event.position())
+            return True
+        return super().event(event)
+
+    def _show_tip(self, event: QHelpEvent) -> None:
+        frame = self.stage.frame
+        hit = None if self._controls.gesture else frame.pick(QPointF(event.pos()))
+        if hit is None:
+            QToolTip.hideText()
+        else:  # Qt guesses whether a tip is markup, so it is made markup that shows the text.
+            text = f"<p style='white-space:pre'>{html.escape(tip(frame, hit))}</p>"
+            QToolTip.showText(event.globalPos(), text, self)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._notice_timer.stop()
+        self._controls.press(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._controls.press(event, double=True)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        controls, at = self._controls, event.position()
+        controls.move(event)
+        busy = controls.gesture or controls.pan
+        self._hovered = None if busy else controls.tool.target(self.stage.frame, at)
+        coordinates = self.stage.projection.coordinates
+        self.cursor_moved.emit(format_position(coordinates, self.scenario_point(at)))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._controls.release(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hovered = None
+        self.cursor_moved.emit("")
+        self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._controls.wheel(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        event.setAccepted(self._controls.key(event))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        """The mouse asks on release instead, since dragging with its right button pans."""
+        if event.reason() != QContextMenuEvent.Reason.Mouse:
+            self.context_menu_requested.emit(event.pos())
+
+    def dragEnterEvent(self, event: QDragMoveEvent) -> None:
+        event.setAccepted(event.mimeData().hasFormat(TOOL_MIME))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        name = bytes(event.mimeData().data(TOOL_MIME).data())
+        if name in (b"node", b"depot"):
+            place_node(self.stage, event.position(), depot=name == b"depot")
+            event.acceptProposedAction()
+            self.setFocus()

@@ -1,0 +1,76 @@
+"""The card on an empty map: how to reach your place, and what to do there."""
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QLineEdit, QVBoxLayout, QWidget
+
+from opac_gui.model.errors import InputError
+from opac_gui.model.units import parse_position
+from opac_gui.ui.canvas.symbols import paint_card
+from opac_gui.ui.theme import current_theme
+
+_FIND = ("Find your place", "Click the map or scroll to zoom in, or type where it is.")
+_DRAW = (
+    "Draw your network",
+    "Press D and click to place depots, where drones land. Press M and drag between them to say"
+    " what data must move. Then Optimise.",
+)
+_OR_DROP = "Or drop a file of your network here."
+_WIDTH = 400
+
+
+class Welcome(QWidget):
+    """Clicks go through it to the map. Only `field` takes them, so that is the map's own child."""
+
+    place_chosen = Signal(object)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.title, self.text = QLabel(), QLabel(wordWrap=True)
+        self.title.setProperty("look", "headline")
+        self._slot = QWidget()
+        self.field = QLineEdit(parent, placeholderText="Latitude, longitude, such as 18.54, -72.34")
+        self.field.setAccessibleName("Go to latitude and longitude")
+        self.field.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.field.setAcceptDrops(False)
+        self.field.returnPressed.connect(self._go)
+        self._slot.setFixedHeight(self.field.sizeHint().height())
+        footer = QLabel(_OR_DROP)
+        footer.setProperty("tone", "muted")
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(16, 12, 16, 12)
+        for widget in (self.title, self.text, self._slot, footer):
+            self._column.addWidget(widget)
+        self.text.setTextFormat(Qt.TextFormat.PlainText)
+
+    def follow(self, empty: bool, far_out: bool, view_width: int) -> None:
+        self.setVisible(empty)
+        self.field.setVisible(empty and far_out)
+        if empty:
+            title, text = _FIND if far_out else _DRAW
+            self.title.setText(title)
+            self.text.setText(text)
+            self._slot.setVisible(far_out)
+            self._arrange(view_width)
+
+    def _arrange(self, view_width: int) -> None:
+        width = min(_WIDTH, view_width - 100)
+        self.setGeometry((view_width - width) // 2, 14, width, self._column.heightForWidth(width))
+        self._column.setGeometry(self.rect())
+        self.field.setGeometry(self._slot.geometry().translated(self.pos()))
+
+    def _go(self) -> None:
+        try:
+            place = parse_position(self.field.text())
+        except InputError as fault:
+            self.text.setText(f"{fault.cause[:1].upper()}{fault.cause[1:]}.")
+            self._arrange(self.width() + 2 * self.x())
+        else:
+            self.field.clear()
+            self.place_chosen.emit(place)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            paint_card(painter, QRectF(self.rect()), current_theme())

@@ -1,0 +1,115 @@
+"""What all tools and gestures have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPainter
+
+from opac_gui.model.geometry import Floats
+from opac_gui.model.scenario import Ref
+from opac_gui.ui.canvas.frame import Frame
+from opac_gui.ui.canvas.stage import Stage
+from opac_gui.ui.theme import Theme
+
+_DRAG_PIXELS = 5
+
+
+@dataclass(frozen=True)
+class Pointer:
+    at: QPointF
+    held: bool = False
+    extend: bool = False
+    """Shift or Ctrl is down."""
+    double: bool = False
+
+    @property
+    def xy(self) -> Floats:
+        return np.array([self.at.x(), self.at.y()])
+
+
+class Gesture:
+    """Begins with a press. It keeps world points, so that the map may move under it."""
+
+    hint = ""
+    cursor: Qt.CursorShape | None = None
+
+    def __init__(self, stage: Stage, pointer: Pointer) -> None:
+        self.stage, self.first = stage, pointer
+        self.origin = self.here = stage.camera.to_world(pointer.xy)
+        self.dragged = False
+        """It has gone too far to be a click."""
+
+    def press(self, pointer: Pointer) -> None:
+        """A further press, in a gesture that went on after a release."""
+
+    def move(self, pointer: Pointer) -> None:
+        self.dragged |= (pointer.at - self.first.at).manhattanLength() >= _DRAG_PIXELS
+        self.here = self.stage.camera.to_world(pointer.xy)
+
+    def release(self, pointer: Pointer) -> bool:
+        """True if the gesture is over."""
+        return True
+
+    def finish(self) -> bool:
+        """Enter was pressed. True if the gesture is over."""
+        return False
+
+    def step_back(self) -> bool:
+        """Backspace was pressed. False if nothing is left of the gesture."""
+        return False
+
+    def cancel(self) -> None:
+        self.stage.show_draft(None)
+
+    def paint(self, painter: QPainter, theme: Theme) -> None:
+        pass
+
+
+class Pan(Gesture):
+    """Drags the map. Without a drag it is a click."""
+
+    def __init__(
+        self, stage: Stage, pointer: Pointer, on_click: Callable[[], object] | None = None
+    ) -> None:
+        super().__init__(stage, pointer)
+        self._last, self._on_click = pointer.at, on_click
+
+    def move(self, pointer: Pointer) -> None:
+        super().move(pointer)
+        if self.dragged:
+            self.cursor = Qt.CursorShape.ClosedHandCursor
+            step = (pointer.at - self._last).toPoint()
+            self._last = self._last + QPointF(step)
+            self.stage.look(self.stage.camera.panned(step.x(), step.y()))
+
+    def release(self, pointer: Pointer) -> bool:
+        if self._on_click and not self.dragged:
+            self._on_click()
+        return True
+
+
+def node_under(frame: Frame, at: QPointF, depots_only: bool = False) -> Ref | None:
+    row = frame.node_at(at, depots_only)
+    return None if row is None else Ref("node", frame.network.scenario.nodes[row].id)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tool:
+    name: str
+    label: str
+    key: str
+    hint: str
+    start: Callable[[Stage, Pointer], Gesture]
+    cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor
+    target: Callable[[Frame, QPointF], Ref | None] = node_under
+    """What a press would take hold of."""
+    special_hint: Callable[[Stage], str] | None = None
+
+    @property
+    def icon(self) -> str:
+        return self.name
+
+    def hint_for(self, stage: Stage) -> str:
+        return (self.special_hint and self.special_hint(stage)) or self.hint
