@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QObject, QPointF, QSettings, QStandardPaths, Signal
+from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
 from PySide6.QtGui import QPainter, QPixmap
 
 from opac_gui.formats import coasts
@@ -152,7 +152,7 @@ class Basemaps(QObject):
             )
             self._painted = key, wider, self._paint(wider, theme, ratio)
             corner = np.array([_MARGIN, _MARGIN])
-        left, top = (QPointF(*corner) * ratio).toPoint().toTuple()  # type: ignore[misc]
+        left, top = (round(each * ratio) for each in corner.tolist())
         return self._painted[2].copy(
             left, top, round(camera.width * ratio), round(camera.height * ratio)
         )
@@ -178,7 +178,7 @@ class Basemaps(QObject):
                 painter.fillRect(painter.window(), faded(theme.land, 0.68 if theme.dark else 0.35))
             elif projection.on_earth:
                 credits.append(coasts.CREDIT)
-                if own and not own.in_view(camera):
+                if isinstance(own, ArchiveLayer) and not own.in_view(camera):
                     credits.append("the tile file has nothing at this zoom")
         self.credit = " · ".join(filter(None, credits))
         return pixmap

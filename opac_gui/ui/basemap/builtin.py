@@ -15,6 +15,7 @@ from opac_gui.ui.theme import Theme
 
 _EARTH = Projection("wgs84")
 _GRID_PIXELS = 260
+_CLOSE = 150_000
 
 
 def _unwrapped(points: Floats) -> Floats:
@@ -63,7 +64,11 @@ def paint_earth(painter: QPainter, camera: Camera, theme: Theme) -> None:
     latitudes = _multiples(step, south, north)
     ys = _EARTH.to_world(np.column_stack([latitudes * 0, latitudes]))[:, 1]
     _paint_grid(painter, camera, theme, _multiples(step, west, east) / 360 + 0.5, ys)
-    draw_lines(painter, camera.to_screen(np.concatenate(borders)), theme.frontier, 0)
+    # Close up, a thin border could be taken for a link.
+    colour, width = (
+        (faded(theme.frontier, 0.25), 6) if camera.scale > _CLOSE else (theme.frontier, 0)
+    )
+    draw_lines(painter, camera.to_screen(np.concatenate(borders)), colour, width)
     draw_lines(painter, camera.to_screen(np.concatenate(shores)), theme.coast, 0)
 
 

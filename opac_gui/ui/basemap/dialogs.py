@@ -24,6 +24,7 @@ from opac_gui.ui.basemap.basemaps import Basemaps
 from opac_gui.ui.basemap.picture import read_image
 from opac_gui.ui.basemap.placing import PlacePictureDialog
 from opac_gui.ui.document import Document
+from opac_gui.ui.messages import sentence
 from opac_gui.ui.tasks import Task, run_with_dialog
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".bmp", ".tif", ".tiff")
@@ -86,6 +87,6 @@ class AddressDialog(QDialog):
         try:
             self._basemaps.set_address(self.address.text(), self.credit.text())
         except InputError as fault:
-            self.problem.setText(f"Not changed: {fault}.")
+            self.problem.setText(sentence(fault))
         else:
             super().accept()

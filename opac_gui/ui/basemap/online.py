@@ -94,9 +94,10 @@ class OnlineLayer(TileLayer):
         missing = self.missing(self._camera) if self._camera else []
         self._abandon([key for key in self._replies if key not in missing])
         for key in missing:
-            if key not in self._replies and not self._recall(key):
-                if not self.resting and len(self._replies) < _AT_ONCE:
-                    self._request(key)
+            if key in self._replies or self._recall(key):
+                continue
+            if not self.resting and len(self._replies) < _AT_ONCE:
+                self._request(key)
         if missing and self.resting:
             self._timer.start(int((self._rest_until - time.monotonic()) * 1000) + 10)
 

@@ -55,6 +55,7 @@ class PictureLayer:
         whole = self._sizes[0]
         enough = [size for size in self._sizes if size.width() >= whole.width() * shown]
         painter.save()
-        painter.setTransform(QTransform(*turn, x, y), combine=True)
+        a, b, c, d = turn.tolist()
+        painter.setTransform(QTransform(a, b, c, d, x, y), combine=True)
         painter.drawImage(whole.rect().toRectF(), enough[-1] if enough else whole)
         painter.restore()

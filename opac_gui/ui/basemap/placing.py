@@ -25,6 +25,7 @@ from opac_gui.model.units import parse_length, parse_position
 from opac_gui.ui.canvas import symbols
 from opac_gui.ui.canvas.camera import Camera, Projection
 from opac_gui.ui.canvas.strokes import draw_lines
+from opac_gui.ui.messages import sentence
 from opac_gui.ui.theme import current_theme
 
 _ABOUT = (
@@ -93,7 +94,8 @@ class _Row:
         self.chosen = QRadioButton(f"Point &{number}")
         self.x = QSpinBox(prefix="x ", suffix=" px", maximum=image.width())
         self.y = QSpinBox(prefix="y ", suffix=" px", maximum=image.height())
-        self.place = QLineEdit(placeholderText=example, accessibleName=f"Place of {self.name}")
+        self.place = QLineEdit(placeholderText=example)
+        self.place.setAccessibleName(f"Place of {self.name}")
         for column, widget in enumerate((self.chosen, self.x, self.y, QLabel("is at"), self.place)):
             grid.addWidget(widget, number - 1, column)
 
@@ -120,7 +122,8 @@ class PlacePictureDialog(QDialog):
         numbers = "Latitude, longitude" if scenario.coordinates == "wgs84" else "x, y in metres"
         grid = QGridLayout()
         self.rows = [_Row(grid, n, image, f"{numbers}, or the name of a node") for n in (1, 2)]
-        self.credit = QLineEdit(placeholderText="Whose picture it is", accessibleName="Credit")
+        self.credit = QLineEdit(placeholderText="Whose picture it is")
+        self.credit.setAccessibleName("Credit")
         grid.addWidget(QLabel("Credit"), 2, 0)
         grid.addWidget(self.credit, 2, 1, 1, 4)
         self.problem = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
@@ -185,7 +188,7 @@ class PlacePictureDialog(QDialog):
             if a.pixel == b.pixel or a.place == b.place:
                 raise InputError("The two points must differ, both in the picture and on the map")
         except InputError as fault:
-            self.problem.setText(f"{fault}.")
+            self.problem.setText(sentence(fault))
             return
         credit = self.credit.text().strip() or None
         self.placed.emit(Basemap(path=str(self._path), anchors=(a, b), credit=credit))

@@ -26,7 +26,10 @@ class ZoomButtons(QWidget):
             ("minus", "Zoom out (−)", lambda: zoom_by(0.5)),
             ("fit", "Show the whole network (F)", fit),
         ):
-            button = QToolButton(icon=icon(name), text=text, toolTip=text, autoRaise=True)
+            button = QToolButton(autoRaise=True)
+            button.setIcon(icon(name))
+            button.setText(text)
+            button.setToolTip(text)
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.clicked.connect(action)
             column.addWidget(button)

@@ -111,7 +111,7 @@ class Camera:
     def framing(self, world: Floats, lone_scale: float) -> "Camera":
         """Shows all these points; at `lone_scale` if they are all one."""
         low, high = world.min(axis=0), world.max(axis=0)
-        room = np.array([self.width, self.height]) * 0.86 - 40
+        room = np.array([self.width, self.height]) * 0.92 - 40
         spread = float(((high - low) / np.maximum(room, 20)).max())
         x, y = ((low + high) / 2).tolist()
         return replace(self, x=x, y=y, scale=1 / spread if spread > 0 else lone_scale)

@@ -43,7 +43,8 @@ class Controls(QObject):
         """With the middle or the right button, which works in the middle of any gesture."""
         self._nudges = object()
         self._visited = -1
-        stage.document.scenario_changed.connect(self._forget_gesture)
+        # An undo or an import may take away what a gesture holds.
+        stage.document.scenario_changed.connect(self.cancel)
         stage.document.selection_changed.connect(self._new_nudges)
 
     def set_tool(self, name: str) -> None:
@@ -59,10 +60,6 @@ class Controls(QObject):
         if gesture:
             gesture.cancel()
             self.changed.emit()
-
-    def _forget_gesture(self) -> None:
-        """An undo or an import may have taken away what the gesture holds."""
-        self.cancel()
 
     def _new_nudges(self) -> None:
         self._nudges = object()
@@ -217,10 +214,10 @@ class Controls(QObject):
                 self.gesture = gesture
         elif self.tool is not TOOLS[0]:
             self._aim(self._aimed())
-            self._press(Pointer(self._aimed(), held=True))
+            self._press(Pointer(self._aimed()))
             self._release(Pointer(self._aimed()))
 
 
 def _pointer(event: QMouseEvent, double: bool = False) -> Pointer:
     extend = bool(event.modifiers() & (_SHIFT | _CTRL))
-    return Pointer(event.position(), bool(event.buttons()), extend, double)
+    return Pointer(event.position(), extend, double)

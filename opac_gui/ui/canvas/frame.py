@@ -16,11 +16,13 @@ from opac_gui.ui.canvas.shapes import Indices
 
 MOST_DEMANDS = 80
 """More curves than this hide the map. The largest are drawn, and those of the selection."""
-_MOST_UNDELIVERED = 25
+_MOST_UNDELIVERED = 12
+_ROOM_FOR_A_DEPOT = 14_000
+"""Square pixels. With less, the map leaves out details until the user zooms in."""
 _MOST_SELECTED = 500
 _REACH = 5.0
 """Pixels by which a click may miss."""
-_LINK_LANE = 6.0
+_LINK_LANE = 8.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,12 @@ class Frame:
         return np.flatnonzero(self.camera.sees(self.nodes, 12))
 
     @cached_property
+    def lit_nodes(self) -> Indices:
+        """In view and not dimmed."""
+        lit = self.spotlight
+        return np.intersect1d(self.seen_nodes, lit.nodes) if lit else self.seen_nodes
+
+    @cached_property
     def spacing(self) -> float:
         return self.network.spacing * self.camera.scale
 
@@ -73,6 +81,11 @@ class Frame:
     def loop_width(self) -> float:
         return 2.0 if self.overlay and len(self.overlay.tracks) > 8 else 3.0
 
+    @cached_property
+    def crowded(self) -> bool:
+        depots = np.count_nonzero(self.network.depot[self.seen_nodes])
+        return bool(depots * _ROOM_FOR_A_DEPOT > self.camera.width * self.camera.height)
+
     def radius(self, row: int) -> float:
         return self.depot_radius if self.network.depot[row] else self.node_radius
 
@@ -80,7 +93,7 @@ class Frame:
     def links(self) -> Floats:
         segments: Floats = self.nodes.take(self.network.link_ends, axis=0)
         parallel = np.flatnonzero(self.network.link_lanes)
-        lanes = self.network.link_lanes[parallel] * min(_LINK_LANE * 2, self.spacing / 8)
+        lanes = self.network.link_lanes[parallel] * min(_LINK_LANE, self.spacing / 14)
         segments[parallel] = shapes.shifted(segments[parallel], lanes)
         return segments
 
@@ -127,7 +140,7 @@ class Frame:
             return np.zeros(0, np.intp)
         order = self.overlay.worst_demands if self.overlay else self.network.largest_demands
         touching = (self.network.demand_ends == self.selection.nodes[0]).any(axis=1)
-        return order[touching[order]][:MOST_DEMANDS]
+        return order.compress(touching[order])[:MOST_DEMANDS]
 
     @property
     def selected_demands(self) -> Indices:

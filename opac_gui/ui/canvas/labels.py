@@ -1,21 +1,25 @@
 """Names, stop numbers and warnings beside the nodes. What finds no free room is left out."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
 
 import numpy as np
 from PySide6.QtCore import QPoint, QRectF
 from PySide6.QtGui import QPainter
 
 from opac_gui.model.geometry import Floats
-from opac_gui.ui.canvas import symbols
+from opac_gui.model.record import Point
+from opac_gui.ui.canvas import shapes, symbols
 from opac_gui.ui.canvas.frame import Frame
 from opac_gui.ui.canvas.shapes import Indices
 from opac_gui.ui.theme import Theme
 
 _CELL = 3
+_CHOICES = 4
 _MOST_LABELS = 160
 _MOST_STOPS = 4
+_FEW_LINKS = 300
 _ROOMY = 55.0
 """Pixels between neighbours from which every node gets its label."""
 _BESIDE = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
@@ -28,9 +32,16 @@ class Room:
     def __init__(self, width: int, height: int) -> None:
         self._width, self._height = width, height
         self._taken = np.zeros((height // _CELL + 1, width // _CELL + 1), bool)
+        self._lines = self._taken.copy()
+
+    def avoid(self, segments: Floats) -> None:
+        """Lines are covered only where there is no other place."""
+        seen, _ = shapes.clip(segments, (0, 0), (self._width - 1, self._height - 1))
+        x, y = (shapes.spaced(seen, 2 * _CELL, 0.5)[0] // _CELL).astype(np.intp).T
+        self._lines[y, x] = True
 
     def take(self, x: float, y: float, width: float, height: float) -> None:
-        self._cells(x, y, width, height)[:] = True
+        self._taken[_cells(x, y, width, height)] = True
 
     def take_points(self, points: Floats, radius: float) -> None:
         reach = int(radius // _CELL)
@@ -47,22 +58,35 @@ class Room:
         size: tuple[float, float],
         sides: Iterable[tuple[int, int]] = _BESIDE,
     ) -> QPoint | None:
-        """Take the first free place round a point, and give its top left corner."""
-        (centre_x, centre_y), (width, height) = at.tolist(), size
-        for gap in gaps:
-            for dx, dy in sides:
-                x = centre_x + dx * (gap + width / 2) - width / 2
-                y = centre_y + dy * (gap + height / 2) - height / 2
-                fits = 0 <= x <= self._width - width and 0 <= y <= self._height - height
-                if fits and not (cells := self._cells(x, y, width, height)).any():
-                    cells[:] = True
-                    return QPoint(round(x), round(y))
-        return None
+        """Take a free place round a point, and give its top left corner."""
+        free = list(islice(self._free(at, gaps, size, sides), _CHOICES))
+        if not free:
+            return None
+        x, y = min(free, key=lambda corner: bool(self._lines[_cells(*corner, *size)].any()))
+        self.take(x, y, *size)
+        return QPoint(round(x), round(y))
 
-    def _cells(self, x: float, y: float, width: float, height: float) -> np.ndarray:
-        left, top = max(0, int(x // _CELL)), max(0, int(y // _CELL))
-        right, bottom = max(0, int((x + width) // _CELL)), max(0, int((y + height) // _CELL))
-        return self._taken[top : bottom + 1, left : right + 1]
+    def _free(
+        self,
+        at: Floats,
+        gaps: Iterable[float],
+        size: tuple[float, float],
+        sides: Iterable[tuple[int, int]],
+    ) -> Iterator[Point]:
+        (centre_x, centre_y), (width, height) = at.tolist(), size
+        for gap, (dx, dy) in product(gaps, sides):
+            gap *= 0.7 if dx and dy else 1
+            x = centre_x + dx * (gap + width / 2) - width / 2
+            y = centre_y + dy * (gap + height / 2) - height / 2
+            fits = 0 <= x <= self._width - width and 0 <= y <= self._height - height
+            if fits and not self._taken[_cells(x, y, width, height)].any():
+                yield x, y
+
+
+def _cells(x: float, y: float, width: float, height: float) -> tuple[slice, slice]:
+    left, top = max(0, int(x // _CELL)), max(0, int(y // _CELL))
+    right, bottom = max(0, int((x + width) // _CELL)), max(0, int((y + height) // _CELL))
+    return slice(top, bottom + 1), slice(left, right + 1)
 
 
 def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[QRectF]) -> None:
@@ -70,10 +94,14 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
     room = Room(frame.camera.width, frame.camera.height)
     for box in taken:
         room.take(box.x(), box.y(), box.width(), box.height())
-    seen = frame.seen_nodes
+    seen = frame.lit_nodes
     depots = seen[network.depot[seen]]
     room.take_points(frame.nodes[depots], frame.depot_radius - 1)
-    if frame.overlay:
+    for track in frame.overlay.tracks if frame.overlay else ():
+        room.avoid(frame.track_lines(track))
+    if len(frame.links) <= _FEW_LINKS:
+        room.avoid(frame.links)
+    if frame.overlay and (frame.spotlight or not frame.crowded):
         _paint_stops(painter, frame, theme, room)
 
     def write(text: str, at: Floats, gaps: Iterable[float], bold: bool, colour: str) -> bool:
@@ -87,7 +115,7 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
         colour = theme.text if node.depot and not node.down else theme.muted
         text = node.label
         if network.shut[row]:
-            text, colour = f"{text}: in a no-fly zone", theme.zone
+            text, colour = f"{text} (in a no-fly zone)", theme.zone
         return write(
             text, frame.nodes[row], [frame.radius(row) + g for g in gaps], node.depot, colour
         )
@@ -100,7 +128,7 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
         name(row, (7, 20))
     room.take_points(frame.nodes[seen], frame.node_radius - 1)
     for row in wanted[~np.isin(wanted, urgent)].tolist():
-        name(row, (4, 12, 22) if network.depot[row] and len(depots) < 80 else (4,))
+        name(row, (4, 12, 22) if network.depot[row] and not frame.crowded else (4,))
     for zone in list(network.zones)[:_MOST_LABELS]:
         ring = frame.zone(zone)
         width, height = symbols.text_size(zone, False)[1:]
@@ -112,10 +140,10 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
 
 def _wanted(frame: Frame) -> Indices:
     """The nodes that deserve a label at this zoom, the most important first."""
-    network, seen = frame.network, frame.seen_nodes
-    if frame.spotlight:
-        seen = np.intersect1d(seen, frame.spotlight.nodes)
+    network, seen = frame.network, frame.lit_nodes
     depots, others = seen[network.depot[seen]], seen[~network.depot[seen]]
+    if frame.crowded and frame.overlay and not frame.spotlight:
+        depots = depots[network.named[depots]]
     if len(depots) > _MOST_LABELS:
         depots = depots[:0]
     if len(others) > _MOST_LABELS:
@@ -133,7 +161,8 @@ def _paint_stops(painter: QPainter, frame: Frame, theme: Theme, room: Room) -> N
             for number, row in enumerate(track.stops.tolist(), 1):
                 numbers[row].append((str(number), track.colour))
     ratio = painter.device().devicePixelRatioF()
-    for row, stops in numbers.items():
+    for row in np.intersect1d(list(numbers), frame.lit_nodes).astype(int).tolist():
+        stops = numbers[row]
         if len(stops) > _MOST_STOPS:
             stops[_MOST_STOPS - 1 :] = [(f"+{len(stops) - _MOST_STOPS + 1}", theme.link)]
         sprite = symbols.stop_numbers(tuple(stops), theme.halo, ratio)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
@@ -16,7 +16,9 @@ from opac_gui.ui.canvas.plan_layer import paint_full_marks
 from opac_gui.ui.canvas.strokes import blank, draw_lines, faded, smooth_painter
 from opac_gui.ui.theme import Theme, current_theme
 
-_SAMPLE = 26
+_SAMPLE = 20
+_SCALE_BAR_ROOM = 165
+_CREDIT_ROOM = 17
 _PAD = 7
 _LINE = np.array([[[0.0, 0.0], [_SAMPLE, 0.0]]])
 _MIDDLE = _LINE.mean(axis=1)
@@ -39,7 +41,7 @@ def _line(
 
 def _full(painter: QPainter, theme: Theme) -> None:
     draw_lines(painter, _LINE, faded(theme.flow, 0.62), 3)
-    paint_full_marks(painter, _LINE, theme)
+    paint_full_marks(painter, 2 * _LINE - _MIDDLE, theme)
 
 
 def _undelivered(painter: QPainter, theme: Theme) -> None:
@@ -50,7 +52,7 @@ def _undelivered(painter: QPainter, theme: Theme) -> None:
 def _zone(painter: QPainter, theme: Theme) -> None:
     painter.setPen(symbols.pen(theme.zone, 1))
     painter.setBrush(symbols.hatching(theme.zone, painter.device().devicePixelRatioF()))
-    painter.drawRect(QRectF(3.5, -4.5, _SAMPLE - 7, 9))
+    painter.drawRect(QRectF(1.5, -4.5, _SAMPLE - 3, 9))
 
 
 def _entries(frame: Frame) -> Iterator[tuple[str, Sample]]:
@@ -104,29 +106,39 @@ class Legend(QAbstractButton):
         self.setFont(symbols.font())
         self.entries: dict[str, Sample] = {}
         self._picture: tuple[object, QPixmap] | None = None
-        self.toggled.connect(self._fit)
+        self._view = QSize()
+        self._places: list[QPoint] = []
+        self.toggled.connect(self._arrange)
         self.hide()
 
     def follow(self, frame: Frame) -> None:
-        entries = dict(_entries(frame))
-        if list(entries) != list(self.entries):
-            self.entries = entries
+        entries, view = dict(_entries(frame)), QSize(frame.camera.width, frame.camera.height)
+        if list(entries) != list(self.entries) or view != self._view:
+            self.entries, self._view = entries, view
             self.setVisible(bool(entries))
-            self._fit()
+            self._arrange()
 
-    def _fit(self) -> None:
-        metrics, bottom = self.fontMetrics(), self.geometry().bottom()
-        size = QSize(metrics.horizontalAdvance("Legend"), metrics.height())
-        if self.isChecked():
-            widest = max(map(metrics.horizontalAdvance, self.entries), default=0)
-            size = QSize(_SAMPLE + _PAD + widest, (metrics.height() + 2) * len(self.entries))
-        self.resize(size + QSize(2 * _PAD + 2, 2 * _PAD - 2))
-        self.move(self.x(), bottom + 1 - self.height())
+    def _arrange(self) -> None:
+        """In rows along the bottom of the map, where it hides the least."""
+        metrics, room = self.fontMetrics(), self._view.width() - _SCALE_BAR_ROOM
+        step = metrics.height() + 2
+        x, y, right = _PAD, _PAD - 3, 0
+        self._places = []
+        for text in self.entries if self.isChecked() else ():
+            width = _SAMPLE + 5 + metrics.horizontalAdvance(text)
+            if x > _PAD and x + width + _PAD > room:
+                x, y = _PAD, y + step
+            self._places.append(QPoint(x, y + step // 2))
+            right, x = max(right, x + width), x + width + 2 * _PAD
+        self.resize(
+            (right or _PAD + metrics.horizontalAdvance("Legend")) + _PAD, y + step + _PAD - 3
+        )
+        self.move(8, self._view.height() - _CREDIT_ROOM - self.height())
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, ratio = current_theme(), self.devicePixelRatioF()
-        key = (theme, ratio, list(self.entries), self.isChecked(), self.hasFocus())
+        key = (theme, ratio, list(self.entries), self._places, self.hasFocus())
         if self._picture is None or self._picture[0] != key:
             self._picture = key, blank(self.width(), self.height(), ratio)
             with smooth_painter(self._picture[1]) as painter:
@@ -145,10 +157,9 @@ class Legend(QAbstractButton):
             painter.setPen(QColor(theme.text))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "Legend")
             return
-        step = self.fontMetrics().height() + 2
-        painter.translate(_PAD, _PAD - 1 + step // 2)
-        for text, sample in self.entries.items():
+        for (text, sample), place in zip(self.entries.items(), self._places, strict=True):
+            painter.translate(place)
             sample(painter, theme)
             painter.setPen(QColor(theme.text))
-            painter.drawText(QPointF(_SAMPLE + _PAD, self.fontMetrics().capHeight() / 2), text)
-            painter.translate(0, step)
+            painter.drawText(QPointF(_SAMPLE + 5, self.fontMetrics().capHeight() / 2), text)
+            painter.translate(-place)

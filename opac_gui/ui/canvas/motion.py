@@ -1,6 +1,5 @@
 """Paints what moves: data along the links, and the drones with their loads."""
 
-import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -52,7 +51,7 @@ class Motion:
         radii = np.round(self._widths[owners] * 0.8 + 1.8) / 2
         ratio = painter.device().devicePixelRatioF()
         for radius in np.unique(radii).tolist():
-            sprite = symbols.dot(radius, theme.halo, theme.flow, ratio)
+            sprite = symbols.dot(radius, "white", theme.flow, ratio)
             draw_sprites(painter, sprite, dots[radii == radius])
 
     def drones(self, seconds: float) -> list[tuple[Track, DroneState, QPointF]]:
@@ -77,7 +76,7 @@ class Motion:
             painter.translate(at)
             painter.scale(size, size)
             _paint_gauge(painter, theme, track, state.load)
-            painter.rotate(state.heading if math.isfinite(state.heading) else 0)
+            painter.rotate(state.heading)
             symbols.paint_drone(painter, track.colour, theme.halo)
             painter.restore()
         if len(drones) <= _MOST_TAGS:
@@ -99,7 +98,7 @@ class Motion:
         load = format_volume(state.load, self._frame.network.scenario.data_unit)
         text = f"{track.schedule.loop.id[:24]} · {load}"
         _, width, height = symbols.text_size(text, False)
-        place = room.find(np.array([at.x(), at.y()]), [16], (width + 6, height))
+        place = room.find(np.array([at.x(), at.y()]), [18], (width + 6, height))
         if place is not None:
             box = QRectF(place.x(), place.y(), width + 6, height)
             painter.setPen(symbols.pen(track.colour, 1))
@@ -112,7 +111,7 @@ class Motion:
 
 def _paint_gauge(painter: QPainter, theme: Theme, track: Track, load: float) -> None:
     share = min(1.0, load / (track.schedule.drone.capacity or 1))
-    box = QRectF(-_GAUGE / 2, -21, _GAUGE, 5)
+    box = QRectF(-_GAUGE / 2, -23, _GAUGE, 5)
     painter.fillRect(box.adjusted(-1, -1, 1, 1), QColor(theme.halo))
     painter.fillRect(QRectF(box.x(), box.y(), _GAUGE * share, box.height()), QColor(track.colour))
     painter.setPen(symbols.pen(track.colour, 1))

@@ -16,6 +16,7 @@ from opac_gui.ui.canvas.stage import Stage
 _WORLD = ((-170, 72), (0, 0), (179, -52))
 _PLANE = ((0, 0), (20e3, 12e3))
 _LEGIBLE_SPACING = 45.0
+_LEGEND_ROOM = 50
 
 
 class Navigator(QObject):
@@ -40,8 +41,7 @@ class Navigator(QObject):
         stage, network = self._stage, self._stage.network
         tracks = stage.overlay.tracks if stage.overlay else []
         world = np.concatenate([network.nodes, *(track.segments[:, 0] for track in tracks)])
-        if len(world) < 2:  # Else a far zone, such as a country's whole list, would shrink it.
-            world = np.concatenate([world, *network.zones.values()])
+        world = np.concatenate([world, *_near(world, network.zones.values())])
         if not len(world):
             world = self._basemaps.extent
         if not len(world):
@@ -69,7 +69,10 @@ class Navigator(QObject):
 
     def _frame(self, world: Floats) -> None:
         stage = self._stage
-        stage.look(stage.camera.framing(world, stage.town_scale(world[0, 1])))
+        camera = stage.camera
+        above = replace(camera, height=camera.height - _LEGEND_ROOM)
+        framed = above.framing(world, stage.town_scale(world[0, 1]))
+        stage.look(replace(framed, height=camera.height).panned(0, -_LEGEND_ROOM / 2))
 
     def _follow_edit(self) -> None:
         self._fitted = None
@@ -80,3 +83,12 @@ class Navigator(QObject):
     def _show_basemap(self) -> None:
         if self._stage.is_empty and len(self._basemaps.extent):
             self.fit()
+
+
+def _near(network: Floats, rings: Iterable[Floats]) -> list[Floats]:
+    """The zones worth fitting. A whole country's list would shrink the network to a dot."""
+    if len(network) < 2:
+        return list(rings)
+    span = np.ptp(network, axis=0).max()
+    low, high = network.min(axis=0) - span, network.max(axis=0) + span
+    return [ring for ring in rings if ((ring >= low) & (ring <= high)).all()]

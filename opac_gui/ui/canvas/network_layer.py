@@ -17,6 +17,7 @@ from opac_gui.ui.theme import Theme
 
 DOWN_DASHES = (3, 4)
 DEMAND_DASHES = (6, 3)
+_MANY_ARROWS = 60
 _WIDE_LINES = 1500
 """With more in view, lines are drawn one pixel wide, which is several times as fast."""
 
@@ -33,8 +34,7 @@ def paint_zones(painter: QPainter, frame: Frame, theme: Theme) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(symbols.hatching(theme.zone, painter.device().devicePixelRatioF()))
         painter.drawPolygon(polygon(ring))
-        colour = theme.selection if selected else theme.zone
-        draw_lines(painter, shapes.segments_of(ring), colour, 2 if selected else 1.2)
+        draw_lines(painter, shapes.segments_of(ring), theme.zone, 2.5 if selected else 1.2)
 
 
 def paint_corridors(painter: QPainter, frame: Frame, theme: Theme) -> None:
@@ -55,14 +55,18 @@ def paint_links(painter: QPainter, frame: Frame, theme: Theme) -> None:
     down = frame.links[network.link_down]
     draw_lines(painter, down, theme.down, width, DOWN_DASHES)
     working = frame.links[~network.link_down] if len(down) else frame.links
-    draw_lines(painter, working, faded(theme.link, 0.7 if frame.overlay else 1), width)
+    draw_lines(painter, working, faded(theme.link, 0.6 if frame.overlay else 1), width)
     draw_lines(painter, selected, theme.selection, 1.5 if is_few else 0)
     if not crowded:
         one_way = frame.links[network.one_way & ~network.link_down]
         directions, lengths = shapes.headings(one_way)
         tips = one_way[:, 0] * 0.35 + one_way[:, 1] * 0.65
         shown = (lengths > 28) & camera.sees(tips)
-        draw_lines(painter, shapes.chevrons(tips[shown], directions[shown], 5), theme.link, 1.5)
+        few = np.count_nonzero(shown) <= _MANY_ARROWS
+        size, width = (5, 1.5) if few else (3, 1)
+        if few or not frame.overlay:  # Moving data shows its own direction.
+            arrows = shapes.chevrons(tips[shown], directions[shown], size)
+            draw_lines(painter, arrows, theme.link, width)
 
 
 def paint_arcs(
@@ -103,13 +107,11 @@ def paint_selected_demands(painter: QPainter, frame: Frame, theme: Theme) -> Non
 
 
 def paint_nodes(painter: QPainter, frame: Frame, theme: Theme) -> None:
-    network, seen = frame.network, frame.seen_nodes
+    network, seen = frame.network, frame.lit_nodes
     if frame.spotlight:
-        lit = np.isin(seen, frame.spotlight.nodes)
         painter.setOpacity(0.3)
-        _stamp_nodes(painter, frame, theme, seen[~lit])
+        _stamp_nodes(painter, frame, theme, np.setdiff1d(frame.seen_nodes, seen))
         painter.setOpacity(1)
-        seen = seen[lit]
     ringed = np.append(frame.selection.nodes, network.demand_ends[frame.selected_demands[:20]])
     paint_rings(painter, frame, theme, ringed[frame.camera.sees(frame.nodes[ringed], 12)])
     _stamp_nodes(painter, frame, theme, seen)

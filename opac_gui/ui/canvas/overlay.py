@@ -85,6 +85,8 @@ class Overlay:
             for loop, loads in leg_loads(scenario, part).items()
         }
         passed = [network.rows("node")[hop.to] for route in routes for hop in route.hops]
+        for track in self.tracks:
+            passed += track.stops[legs[track.schedule.loop.id]].tolist()
         nodes = np.union1d(np.array(passed, np.intp), network.demand_ends[rows])
         return Spotlight(_flows(network, link_loads(scenario, part)), legs, nodes)
 
@@ -100,7 +102,7 @@ def _flows(network: Network, loads: dict[str, LinkLoad]) -> Flows:
     rows = np.array([network.rows("link")[name] for name in loads], np.intp)
     volumes = np.array([(load.forward, load.backward) for load in loads.values()]).reshape(-1, 2)
     used, way = np.nonzero(volumes > 0)
-    return Flows(rows[used], way == 1, volumes[used, way], (volumes > 0).all(axis=1)[used])
+    return Flows(rows[used], way == 1, volumes[used, way], volumes[used, 1 - way] > 0)
 
 
 def _tracks(network: Network, schedules: list[Schedule]) -> list[Track]:

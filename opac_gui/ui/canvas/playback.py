@@ -5,10 +5,11 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSlider, QToolButt
 
 from opac_gui.ui.icons import icon
 
-SPEEDS = (1, 10, 30, 60, 120, 300, 600, 1800, 3600)
+SPEEDS = (1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600)
 _FRAME_MS = 30
 _LAP_SECONDS = 30
 """About how long the longest lap takes to watch, until the user picks a speed."""
+_WAIT_SECONDS = 1.5
 _STEPS = 1000
 
 
@@ -27,6 +28,7 @@ class Playback(QObject):
         self.speed = 60
         self.beat = 0.0
         """Real seconds played. Data moves by these, since links take no time."""
+        self._longest_lap = 0.0
         self._speed_chosen = self._held = False
         self._watch = QElapsedTimer()
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -38,7 +40,7 @@ class Playback(QObject):
 
     def load(self, duration: float, longest_lap: float, start: bool) -> None:
         """Take a new plan's times. It starts by itself, unless the user paused the last one."""
-        self.duration = duration
+        self.duration, self._longest_lap = duration, longest_lap
         self.seconds = self.seconds % duration if duration else 0.0
         if longest_lap and not self._speed_chosen:
             self.speed = min(SPEEDS, key=lambda speed: abs(speed - longest_lap / _LAP_SECONDS))
@@ -78,7 +80,11 @@ class Playback(QObject):
     def _tick(self) -> None:
         passed = self._watch.restart() / 1000
         self.beat += passed
-        self.seek((self.seconds + passed * self.speed) % self.duration)
+        speed: float = self.speed
+        if 0 < self._longest_lap < self.seconds:  # All are back, and wait for the next period.
+            speed = max(speed, (self.duration - self._longest_lap) / _WAIT_SECONDS)
+        later = self.seconds + passed * speed
+        self.seek(later if later < self.duration else 0)
 
 
 def clock_text(seconds: float) -> str:

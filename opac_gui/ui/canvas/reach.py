@@ -54,7 +54,7 @@ def paint_reach(painter: QPainter, frame: Frame, theme: Theme, chosen: str | Non
         painter.drawPolygon(polygon(ring))
         draw_lines(painter, shapes.segments_of(ring), faded(theme.selection, 0.8), 1.3)
         if len(rows) == 1:
-            text = f"{drone.id}: {format_length(drone.range / 2)} and back"
+            text = f"{drone.id} reaches {format_length(drone.range / 2)} and back"
             _paint_caption(painter, frame, theme, ring, text)
 
 
@@ -63,7 +63,7 @@ def _paint_caption(painter: QPainter, frame: Frame, theme: Theme, ring: Floats, 
     corners = ring - (width / 2, height / 2)
     sees = frame.camera.sees
     fits = corners[sees(corners) & sees(corners + np.array([width, height]))]
-    if len(fits):
-        ratio = painter.device().devicePixelRatioF()
-        sprite = symbols.label(text, True, theme.selection, theme.land, ratio)
-        painter.drawPixmap(QPoint(*fits[0].astype(int).tolist()), sprite)
+    x, y = fits[0] if len(fits) else (10, 10)
+    ratio = painter.device().devicePixelRatioF()
+    sprite = symbols.label(text, True, theme.selection, theme.land, ratio)
+    painter.drawPixmap(QPoint(int(x), int(y)), sprite)

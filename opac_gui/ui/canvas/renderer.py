@@ -43,28 +43,30 @@ class Renderer:
 
     def _redraw(self, frame: Frame, theme: Theme, ratio: float, covered: Sequence[QRectF]) -> None:
         stage, camera, overlay = self._stage, frame.camera, frame.overlay
-        self._lines = self._basemaps.picture(theme, ratio)
+        background = self._basemaps.picture(theme, ratio)
+        self._lines = background.copy() if frame.spotlight else background
         with smooth_painter(self._lines) as painter:
             network_layer.paint_zones(painter, frame, theme)
             network_layer.paint_corridors(painter, frame, theme)
             network_layer.paint_links(painter, frame, theme)
             if overlay:
-                plan_layer.paint_plan(painter, frame, overlay, theme)
+                plan_layer.paint_ground(painter, frame, overlay, theme, background)
             else:
                 network_layer.paint_demands(painter, frame, theme)
             network_layer.paint_selected_demands(painter, frame, theme)
             paint_reach(painter, frame, theme, stage.range_drone)
         self._marks = blank(camera.width, camera.height, ratio)
         with smooth_painter(self._marks) as painter:
+            if overlay:
+                plan_layer.paint_air(painter, frame, overlay, theme)
             network_layer.paint_nodes(painter, frame, theme)
             bar = margins.paint_scale(painter, camera, stage.metres_per_pixel, theme)
-            paint_labels(painter, frame, theme, [*covered, bar])
-            if overlay:
-                plan_layer.paint_warnings(painter, frame, overlay, theme)
+            signs = plan_layer.paint_warnings(painter, frame, overlay, theme) if overlay else []
+            paint_labels(painter, frame, theme, [*covered, bar, *signs])
             if stage.preview:
                 self._paint_lost(painter, frame, theme)
             margins.paint_credit(painter, camera, self._basemaps.credit, theme)
-        self.motion = overlay and Motion(frame, overlay)
+        self.motion = Motion(frame, overlay) if overlay else None
 
     def _paint_lost(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         assert self._stage.preview is not None

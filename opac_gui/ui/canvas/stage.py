@@ -156,7 +156,7 @@ class Stage(QObject):
         scenario, plan = source.scenario, source.plan
         if scenario is not self.network.scenario:
             self.network, self._draft = Network(scenario), None
-            self.look(self.camera)
+            self.camera = self.camera.limited(self.projection)
         if self._shown[0] is not self.network or self._shown[1] is not plan:
             self._shown = self.network, plan
             self._prepare()
@@ -165,7 +165,7 @@ class Stage(QObject):
     def _prepare(self) -> None:
         network, plan = self._shown
         if plan is None or len(plan.routes) <= _ROUTES_AT_ONCE:
-            self._show_overlay(plan and Overlay(network, plan))
+            self._show_overlay(Overlay(network, plan) if plan else None)
             return
         # While a better plan is prepared the last one may stay, if it answers the same scenario.
         digest = plan.scenario_digest

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import shiboken6
-from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 
@@ -27,7 +26,7 @@ def polygon(points: Floats) -> QPolygonF:
     shape = QPolygonF()
     shape.resize(len(points))
     if len(points):
-        memory: Any = shiboken6.VoidPtr(shape.data(), 16 * len(points), True)  # type: ignore[call-overload]
+        memory: Any = shiboken6.VoidPtr(shape.data(), 16 * len(points), True)  # type: ignore[call-arg, arg-type]
         np.frombuffer(memory).reshape(-1, 2)[:] = points
     return shape
 
@@ -57,9 +56,7 @@ def draw_lines(
     painter.drawLines(first, len(seen))
 
 
-def draw_sprites(
-    painter: QPainter, sprite: QPixmap, centres: Floats, opacity: ArrayLike = 1.0
-) -> None:
+def draw_sprites(painter: QPainter, sprite: QPixmap, centres: Floats) -> None:
     if not len(centres):
         return
     ratio = sprite.devicePixelRatio()
@@ -67,7 +64,7 @@ def draw_sprites(
     fragments = np.zeros((len(centres), 10))
     fragments[:, :2] = np.round(centres * ratio) / ratio
     fragments[:, 4:8] = sprite.width(), sprite.height(), 1 / ratio, 1 / ratio
-    fragments[:, 9] = opacity
+    fragments[:, 9] = 1
     first: Any = shiboken6.wrapInstance(fragments.ctypes.data, QPainter.PixmapFragment)
     painter.drawPixmapFragments(first, len(fragments), sprite)
 

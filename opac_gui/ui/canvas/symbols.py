@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QPen,
     QPixmap,
     QPolygonF,
+    qGray,
 )
 
 from opac_gui.model.palette import UNDELIVERED
@@ -135,17 +136,18 @@ def dot(radius: float, colour: str, rim: str, ratio: float) -> QPixmap:
 
 
 def paint_drone(painter: QPainter, colour: str, halo: str) -> None:
-    """A quadcopter about the origin, its nose up."""
-    rotors = [QPointF(x, y) for x in (-6.5, 6.5) for y in (-6.5, 6.5)]
-    for ink, extra in ((halo, 3.0), (colour, 0.0)):
-        _cross(painter, 6, pen(ink, 2 + extra))
-        painter.setPen(pen(ink, 1.7 + extra))
-        painter.setBrush(QColor(halo))
-        for rotor in rotors:
-            painter.drawEllipse(rotor, 3.8, 3.8)
-    painter.setPen(pen(colour, 1.5))
+    """A quadcopter on a drop that points up, about the origin."""
+    drop = QPainterPath(QPointF(0, -16))
+    drop.arcTo(QRectF(-11.5, -11.5, 23, 23), 134, 272)
+    drop.closeSubpath()
+    painter.setPen(pen(halo, 1.6))
     painter.setBrush(QColor(colour))
-    painter.drawPolygon(QPolygonF([QPointF(0, -6), QPointF(3.5, 3.5), QPointF(-3.5, 3.5)]))
+    painter.drawPath(drop)
+    _cross(painter, 2.4, pen("white", 1.8))
+    painter.setPen(pen("white", 1.3))
+    for x in (-4.2, 4.2):
+        for y in (-4.2, 4.2):
+            painter.drawEllipse(QPointF(x, y), 2.7, 2.7)
 
 
 @lru_cache(maxsize=4096)
@@ -192,13 +194,7 @@ def stop_numbers(stops: tuple[tuple[str, str], ...], halo: str, ratio: float) ->
             painter.setBrush(QColor(colour))
             painter.setPen(pen(halo, 1))
             painter.drawEllipse(disc)
-            painter.setPen(
-                QColor(
-                    "black"
-                    if QColor(colour).lightness() > 114 or QColor(colour).green() > 150
-                    else "white"
-                )
-            )
+            painter.setPen(QColor("black" if qGray(QColor(colour).rgb()) > 120 else "white"))
             painter.drawText(disc, Qt.AlignmentFlag.AlignCenter, text)
     return sprite
 

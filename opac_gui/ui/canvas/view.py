@@ -93,6 +93,7 @@ class MapView(QWidget):
         self.fit()
         self._load_clock()
         self._follow_stage()
+        self.setFocus()
 
     @property
     def tool(self) -> str:
@@ -180,7 +181,6 @@ class MapView(QWidget):
         return QSize(800, 560)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.legend.move(10, self.height() - 18 - self.legend.height())
         self._buttons.move(self.width() - 10 - self._buttons.width(), 10)
         self._navigator.resize(self.width(), self.height())
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QVBoxLayout, QWidget
 from opac_gui.model.errors import InputError
 from opac_gui.model.units import parse_position
 from opac_gui.ui.canvas.symbols import paint_card
+from opac_gui.ui.messages import sentence
 from opac_gui.ui.theme import current_theme
 
 _FIND = ("Find your place", "Click the map or scroll to zoom in, or type where it is.")
@@ -26,6 +27,7 @@ class Welcome(QWidget):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
+        self._map = parent
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.title, self.text = QLabel(), QLabel(wordWrap=True)
         self.title.setProperty("look", "headline")
@@ -46,6 +48,8 @@ class Welcome(QWidget):
 
     def follow(self, empty: bool, far_out: bool, view_width: int) -> None:
         self.setVisible(empty)
+        if self.field.hasFocus() and not (empty and far_out):
+            self._map.setFocus()
         self.field.setVisible(empty and far_out)
         if empty:
             title, text = _FIND if far_out else _DRAW
@@ -64,8 +68,8 @@ class Welcome(QWidget):
         try:
             place = parse_position(self.field.text())
         except InputError as fault:
-            self.text.setText(f"{fault.cause[:1].upper()}{fault.cause[1:]}.")
-            self._arrange(self.width() + 2 * self.x())
+            self.text.setText(sentence(fault))
+            self._arrange(self._map.width())
         else:
             self.field.clear()
             self.place_chosen.emit(place)

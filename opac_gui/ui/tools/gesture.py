@@ -19,7 +19,6 @@ _DRAG_PIXELS = 5
 @dataclass(frozen=True)
 class Pointer:
     at: QPointF
-    held: bool = False
     extend: bool = False
     """Shift or Ctrl is down."""
     double: bool = False

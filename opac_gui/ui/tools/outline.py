@@ -115,7 +115,7 @@ def _mark_down(stage: Stage, ring: Floats) -> bool:
         stage.message.emit("There is no node in that area.")
     elif stage.edit("Mark an area as down", lambda s: edits.change(s, refs, down=True)):
         stage.document.select(refs)
-        links = np.count_nonzero(np.isin(network.link_ends, rows).any(axis=1))
+        links = int(np.isin(network.link_ends, rows).any(axis=1).sum())
         stage.message.emit(f"Now down: {_count(len(refs), 'node')} and {_count(links, 'link')}.")
     return True
 

@@ -21,7 +21,8 @@ _CLICK_ZOOM = 4
 
 def _start(stage: Stage, pointer: Pointer) -> Gesture:
     if stage.is_empty:
-        return Pan(stage, pointer, lambda: stage.is_far_out and stage.zoom(_CLICK_ZOOM, pointer.at))
+        closer = _CLICK_ZOOM if stage.is_far_out else 1
+        return Pan(stage, pointer, on_click=lambda: stage.zoom(closer, pointer.at))
     if handle := grab_handle(stage, pointer):
         return handle
     hit = stage.frame.pick(pointer.at)
