@@ -48,15 +48,16 @@ class Barriers:
             return Reason("down", brief, f"{brief}.")
         if mesh.joins(*ends):
             return None
-        if reason := self._no_landing(ends[0], False) or self._no_landing(ends[1], True):
-            if mesh.joins(ends[1], ends[0]):
-                wrong_way = f"One-way links lead only the other way. {reason.sentence}"
-                return reason._replace(sentence=wrong_way)
-            return reason
-        key = mesh.part(ends[0]), mesh.part(ends[1])
-        if key not in self._between:
-            self._between[key] = None if self.reach.possible(*ends) else self._no_flight(*ends)
-        return self._between[key]
+        reason = self._no_landing(ends[0], False) or self._no_landing(ends[1], True)
+        if reason is None:
+            key = mesh.part(ends[0]), mesh.part(ends[1])
+            if key not in self._between:
+                self._between[key] = None if self.reach.possible(*ends) else self._no_flight(*ends)
+            reason = self._between[key]
+        if reason and mesh.joins(ends[1], ends[0]):
+            wrong_way = f"{reason.sentence} One-way links lead only in the other direction."
+            return reason._replace(sentence=wrong_way)
+        return reason
 
     def _without(self, rule: CauseKind) -> Reach:
         if rule not in self._lifted:
@@ -145,10 +146,13 @@ class Barriers:
         by = ", round the no-fly zones," if rule == "no-fly" else ""
         if drone.home is not None and drone.home not in (ride.source.id, ride.target.id):
             by = f" from its home, {self._scenario.node_by_id[drone.home].label}{by or ','}"
+        has, needs = format_length(drone.range), format_length(ride.length)
+        if has == needs:
+            has, needs = f"{math.floor(drone.range):,} m", f"{math.ceil(ride.length):,} m"
         sentence = (
             f"Out of range by {format_length(shortfall)}: {drone.id} flies "
-            f"{format_length(drone.range)}, and a loop through {ride.source.label} and "
-            f"{ride.target.label}{by} takes at least {format_length(ride.length)}."
+            f"{has}, and a loop through {ride.source.label} and "
+            f"{ride.target.label}{by} takes at least {needs}."
         )
         if free.possible(source, target, rides=len(self._depots)):
             sentence += " More drones could relay it instead."

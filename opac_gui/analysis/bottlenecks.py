@@ -7,18 +7,15 @@ the whole price though widening it alone does nothing. So each saving is measure
 import math
 import statistics
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from opac_gui.analysis.naming import link_label, listed
 from opac_gui.analysis.summary import delivered_volume, format_cost, wanted_volume
-from opac_gui.model.plan import Plan
+from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import format_volume
-
-if TYPE_CHECKING:
-    from opac_gui.solver.routing import Routing
 
 _NOISE = 1e-8
 _LARGEST_GROUP = 6
@@ -51,12 +48,21 @@ class _Channel(NamedTuple):
     id: str
 
 
+class _Trial(NamedTuple):
+    """What is kept of a routing, which may be large."""
+
+    cost: float
+    delivered: float
+    prices: dict[_Channel, float]
+    leg_prices: dict[tuple[str, int], float]
+
+
 def bottlenecks(
     scenario: Scenario, plan: Plan, *, most: int = 8, progress: Progress = silent
 ) -> list[Bottleneck]:
     """The links and legs whose widening saves most, the best first."""
     trials = _Trials(scenario, plan, progress)
-    prices = _prices(trials.base)
+    prices = trials.base.prices
     candidates = sorted(prices, key=prices.__getitem__, reverse=True)[: most * _TRIES_EACH]
     found: dict[frozenset[_Channel], Bottleneck] = {}
     for number, channel in enumerate(candidates):
@@ -69,11 +75,15 @@ def bottlenecks(
     return sorted(found.values(), key=lambda each: -each.saving)[:most]
 
 
-def _prices(routing: "Routing") -> dict[_Channel, float]:
+def _trial(scenario: Scenario, loops: list[Loop]) -> _Trial:
+    from opac_gui.solver.routing import route  # Deferred: it loads the solver.
+
+    routing = route(scenario, loops)
     prices = {_Channel("link", name): price for name, price in routing.link_prices.items()}
     for (name, _), price in routing.leg_prices.items():
         prices[_Channel("loop", name)] = prices.get(_Channel("loop", name), 0.0) + price
-    return prices
+    delivered = delivered_volume(scenario, routing.plan)
+    return _Trial(routing.plan.cost, delivered, prices, routing.leg_prices)
 
 
 class _Trials:
@@ -82,7 +92,7 @@ class _Trials:
     def __init__(self, scenario: Scenario, plan: Plan, progress: Progress) -> None:
         self._scenario, self._progress = replace(scenario, pinned=(), plan=None), progress
         self._loops = {loop.id: loop for loop in plan.loops}
-        self._routings: dict[frozenset[_Channel], Routing] = {}
+        self._routings: dict[frozenset[_Channel], _Trial] = {}
         self.done = 0.0
         self.base = self._routed([])
         self.extra = self._round_step()
@@ -91,11 +101,11 @@ class _Trials:
         """The channel, with any others that must be widened too before anything is saved."""
         group = [channel]
         while not self._saving(group):
-            blocking = {c: p for c, p in _prices(self._routed(group)).items() if c not in group}
+            blocking = {c: p for c, p in self._routed(group).prices.items() if c not in group}
             if not blocking or len(group) == _LARGEST_GROUP:
                 return []
             # What holds the data back now is whatever has just gone up in price.
-            before = _prices(self._routed(group[:-1]))
+            before = self._routed(group[:-1]).prices
             group.append(max(blocking, key=lambda c: blocking[c] - before.get(c, 0.0)))
         for member in group[:-1]:
             if self._saving(rest := [other for other in group if other != member]):
@@ -104,8 +114,7 @@ class _Trials:
 
     def described(self, group: list[_Channel]) -> Bottleneck:
         scenario, first, saving = self._scenario, group[0], self._saving(group)
-        gain = delivered_volume(scenario, self._routed(group).plan)
-        gain -= delivered_volume(scenario, self.base.plan)
+        gain = self._routed(group).delivered - self.base.delivered
         gain = gain if gain > _NOISE * wanted_volume(scenario) else 0.0
         amount = format_volume(self.extra, scenario.data_unit)
         where = "on this link" if first.kind == "link" else f"aboard {first.id}"
@@ -135,23 +144,22 @@ class _Trials:
         return link_label(self._scenario, self._scenario.link_by_id[channel.id])
 
     def _saving(self, group: list[_Channel]) -> float:
-        saving = self.base.plan.cost - self._routed(group).plan.cost
-        return saving if saving > _NOISE * self.base.plan.cost else 0.0
+        saving = self.base.cost - self._routed(group).cost
+        return saving if saving > _NOISE * self.base.cost else 0.0
 
     def _round_step(self) -> float:
         """A power of ten, up to a fifth of the capacities at stake."""
         scenario = self._scenario
-        capacities = [scenario.link_by_id[name].capacity for name in self.base.link_prices]
-        capacities += [
-            scenario.drone_by_id[self._loops[name].drone].capacity
-            for name, _ in self.base.leg_prices
+        capacities = [
+            scenario.link_by_id[name].capacity
+            if kind == "link"
+            else scenario.drone_by_id[self._loops[name].drone].capacity
+            for kind, name in self.base.prices
         ]
         sizes = [size for size in capacities if size] or [wanted_volume(scenario) or 1.0]
         return float(10 ** math.floor(math.log10(statistics.median(sizes) / 5)))
 
-    def _routed(self, group: list[_Channel]) -> "Routing":
-        from opac_gui.solver.routing import route  # Deferred: it loads the solver.
-
+    def _routed(self, group: list[_Channel]) -> _Trial:
         key, scenario = frozenset(group), self._scenario
         if key not in self._routings:
             self._progress(self.done, "Trying more capacity")
@@ -166,5 +174,5 @@ class _Trials:
                 room = drone.capacity + (self.extra if ("loop", name) in key else 0)
                 fleet.append(replace(drone, id=name, count=1, capacity=room))
             loops = [replace(loop, drone=name) for name, loop in self._loops.items()]
-            self._routings[key] = route(replace(scenario, links=links, fleet=tuple(fleet)), loops)
+            self._routings[key] = _trial(replace(scenario, links=links, fleet=tuple(fleet)), loops)
         return self._routings[key]

@@ -58,11 +58,13 @@ def undelivered_causes(scenario: Scenario, plan: Plan, progress: Progress = sile
     left: dict[str, float] = {}
     for rest in plan.undelivered:
         left[rest.demand] = left.get(rest.demand, 0.0) + rest.volume
+    # Demands with one end in common share their shortest paths, so start from the rarer end.
+    demands = [scenario.demand_by_id[name] for name in left]
+    backward = len({d.target for d in demands}) < len({d.source for d in demands})
+    demands.sort(key=lambda demand: demand.target if backward else demand.source)
     barriers = Barriers(scenario)
-    tradeoffs = Tradeoffs(scenario, plan, barriers.reach)
+    tradeoffs = Tradeoffs(scenario, plan, barriers.reach, backward)
     causes = []
-    # Demands from one source share their shortest paths.
-    demands = sorted((scenario.demand_by_id[name] for name in left), key=lambda d: d.source)
     for number, demand in enumerate(demands):
         if number % 50 == 0:
             progress(number / len(demands), "Finding out why data is left")

@@ -10,6 +10,9 @@ from opac_gui.model.units import format_number, format_volume
 PROVEN = 1e-9
 """A gap this small is rounding in the sums."""
 
+_WIDE_GAP = 0.1
+"""A gap is a share of the plan's own cost, so "within 50% of the best" would flatter it."""
+
 _ENDINGS = {
     "searching": "Still searching.",
     "optimal": "The search is complete.",
@@ -122,4 +125,6 @@ def _quality(scenario: Scenario, plan: Plan) -> str:
         return f"Proven to be the best possible plan{scope}."
     if plan.bound <= 0:
         return "Not compared with the best possible plan."
+    if plan.gap > _WIDE_GAP:
+        return f"The best possible plan{scope} may cost up to {format_gap(plan.gap)} less."
     return f"Proven within {format_gap(plan.gap)} of the best possible cost{scope}."

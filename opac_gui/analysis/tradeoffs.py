@@ -17,7 +17,8 @@ _TIE = 1 - 1e-9
 
 
 class Tradeoffs:
-    def __init__(self, scenario: Scenario, plan: Plan, reach: Reach) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, reach: Reach, backward: bool) -> None:
+        self._backward = backward
         self._scenario, self._plan, self._reach = scenario, plan, reach
         self._links, self._rides = list(link_arcs(scenario, plan)), list(ride_arcs(scenario, plan))
         self._ways: dict[tuple[_Layer, ...], Ways] = {}
@@ -123,7 +124,7 @@ class Tradeoffs:
             if "new rides" in layers or "idle rides" in layers:
                 reach = self._reach if "new rides" in layers else self._idle
                 arcs += [arc for arc, _ in possible_rides(reach)]
-            self._ways[layers] = Ways(self._scenario, arcs)
+            self._ways[layers] = Ways(self._scenario, arcs, self._backward)
         return self._ways[layers]
 
     @cached_property
@@ -131,4 +132,4 @@ class Tradeoffs:
         """What the new flights on a way cost, apart from the data."""
         arcs = [arc._replace(cost=0.0) for arc in self._links + self._rides]
         arcs += [arc._replace(cost=flight) for arc, flight in possible_rides(self._reach)]
-        return Ways(self._scenario, arcs)
+        return Ways(self._scenario, arcs, self._backward)

@@ -30,26 +30,31 @@ class Arc(NamedTuple):
 
 
 class Ways:
-    """The cheapest paths over some arcs. It remembers those from the last source."""
+    """The cheapest paths over some arcs, each full one costing a `toll` more.
 
-    def __init__(self, scenario: Scenario, arcs: list[Arc], toll: float = 0.0) -> None:
-        """The toll is added to the cost of each full arc."""
-        self._scenario, self._given = scenario, arcs
-        index = self._index = {node.id: number for number, node in enumerate(scenario.nodes)}
+    It remembers those from the last source or, with `backward`, those to the last target.
+    """
+
+    def __init__(
+        self, scenario: Scenario, arcs: list[Arc], backward: bool, toll: float = 0
+    ) -> None:
+        self._scenario, self._given, self._backward = scenario, arcs, backward
+        self._index = {node.id: number for number, node in enumerate(scenario.nodes)}
         dearest_first = sorted(arcs, key=lambda a: (a.cost + toll * a.full, a.full), reverse=True)
-        self._arcs = {(index[arc.source], index[arc.target]): arc for arc in dearest_first}
+        self._arcs = {self._ends(arc): arc for arc in dearest_first}
         tails, heads = np.array(list(self._arcs), int).reshape(-1, 2).T
         costs = np.array([max(a.cost + toll * a.full, _FREE) for a in self._arcs.values()], float)
-        self._graph = csr_array((costs, (tails, heads)), shape=(len(index), len(index)))
-        self._source: str | None = None
+        self._graph = csr_array((costs, (tails, heads)), shape=(len(self._index),) * 2)
+        self._root: int | None = None
 
     def cost(self, demand: Demand) -> float:
-        if demand.source != self._source:
-            self._source = demand.source
+        root, leaf = self._ends(demand)
+        if root != self._root:
+            self._root = root
             self._costs, self._previous = dijkstra(
-                self._graph, indices=[self._index[demand.source]], return_predecessors=True
+                self._graph, indices=[root], return_predecessors=True
             )
-        cost = float(self._costs[0, self._index[demand.target]])
+        cost = float(self._costs[0, leaf])
         return cost if cost > _FREE * len(self._index) else 0.0
 
     def least_blocked(self, demand: Demand, below: float) -> list[Arc]:
@@ -59,15 +64,20 @@ class Ways:
 
     @cached_property
     def _avoiding_full(self) -> "Ways":
-        return Ways(self._scenario, self._given, 1 + sum(arc.cost for arc in self._arcs.values()))
+        toll = 1 + sum(arc.cost for arc in self._arcs.values())
+        return Ways(self._scenario, self._given, self._backward, toll)
+
+    def _ends(self, pair: Arc | Demand) -> tuple[int, int]:
+        source, target = self._index[pair.source], self._index[pair.target]
+        return (target, source) if self._backward else (source, target)
 
     def _path(self, demand: Demand) -> list[Arc]:
         self.cost(demand)
-        path, here = [], self._index[demand.target]
+        path, here = [], self._ends(demand)[1]
         while (before := int(self._previous[0, here])) >= 0:
             path.append(self._arcs[before, here])
             here = before
-        return path[::-1]
+        return path if self._backward else path[::-1]
 
 
 def link_arcs(scenario: Scenario, plan: Plan) -> Iterator[Arc]:

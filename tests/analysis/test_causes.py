@@ -131,6 +131,16 @@ CASES = {
         ("range", "Out of range by 1.24 km"),
         more_range,
     ),
+    "out of range by a metre": (
+        scenario([A, B], AB, fleet=[drone(range=5999)]),
+        ("range", "flies 5,999 m, and a loop through a and b takes at least 6,000 m"),
+        more_range,
+    ),
+    "a one-way link and no drones": (
+        scenario([A, B], AB, [link("ba", direction="one-way")], fleet=[]),
+        ("no-drones", "One-way links lead only in the other direction"),
+        every("links", direction="both"),
+    ),
     "out of range round a zone": (
         scenario(
             [A, depot("b", 1000)], AB, fleet=[drone(range=2000)], no_fly=(box(400, -300, 600, 900),)
@@ -290,3 +300,12 @@ def test_removing_causes_in_turn_delivers_any_demand_and_a_barrier_never_returns
         seen.append(cause.kind)
         assert len(seen) < 6
         made = REMEDIES[cause.kind](made, cause)
+
+
+def test_demands_to_one_hub_each_get_their_own_full_links_in_order():
+    links = [link(ends, capacity=0, direction="one-way") for ends in ("ab", "bc")]
+    made = triangle([demand("ac", 2), demand("bc", 1)], links=links, fleet=[])
+    assert [cause.sentence for cause in undelivered_causes(made, best_plan(made))] == [
+        "Links on its way are full: a → b (ab) and b → c (bc).",
+        "Links on its way are full: b → c (bc).",
+    ]

@@ -28,11 +28,16 @@ def test_only_a_closed_gap_is_called_the_best():
     assert "the best possible plan" in summarise(MADE, replace(nearly, bound=PLAN.cost)).quality
 
 
+def test_a_wide_gap_is_told_as_a_share_of_this_plan_s_cost():
+    quality = summarise(MADE, replace(PLAN, bound=PLAN.cost / 2)).quality
+    assert quality == "The best possible plan may cost up to 50% less."
+
+
 def test_fixed_loops_claim_nothing():
     assert summarise(MADE, PLAN).quality == "Not compared with the best possible plan."
 
 
-@pytest.mark.parametrize("bound", [5000, 5100])
+@pytest.mark.parametrize("bound", [1000, 5000, 5100])
 def test_the_gap_of_a_pinned_problem_says_so(bound):
     pinned = replace(MADE, pinned=(PinnedLoop(drone="quad", stops=("a", "b")),))
     assert "for the pinned problem" in summarise(pinned, replace(PLAN, bound=bound)).quality
