@@ -115,7 +115,7 @@ def add_drone(scenario: Scenario) -> tuple[Scenario, Ref]:
 
 def _added(scenario: Scenario, kind: Kind, new: Item) -> tuple[Scenario, Ref]:
     grown = replace(scenario, **{LISTS[kind]: (*items(scenario, kind), new)})
-    validate(grown)
+    _check(grown, {kind})
     return grown, Ref(kind, new.id)
 
 
@@ -157,9 +157,7 @@ def change_each(scenario: Scenario, changes: Mapping[Ref, Mapping[str, Any]]) ->
         for kind, fields in by_kind.items()
     }
     changed = replace(scenario, **lists)
-    if by_kind.keys() == {"zone"}:  # Reshaping is a drag, which cannot wait for every node's check.
-        validate(replace(blank_scenario(changed.coordinates), no_fly=changed.no_fly))
-        return changed
+    touched = {kind for kind, fields in by_kind.items() if fields}
     nodes, drones = (
         {old: fields["id"] for old, fields in by_kind[kind].items() if "id" in fields}
         for kind in ("node", "drone")
@@ -168,8 +166,24 @@ def change_each(scenario: Scenario, changes: Mapping[Ref, Mapping[str, Any]]) ->
         changed = _renamed(changed, lambda name: nodes.get(name, name), drones)
     former = {name for name, fields in by_kind["node"].items() if fields.get("depot") is False}
     changed = _without_depots(changed, {nodes.get(name, name) for name in former})
-    validate(changed)
+    _check(changed, touched)
     return changed
+
+
+def _check(scenario: Scenario, touched: set[Kind]) -> None:
+    """Validate, but skip the long lists that the edit cannot have broken: it may be a drag."""
+    if touched <= {"zone", "drone"}:
+        named = {name for drone in scenario.fleet for name in (drone.home, *(drone.depots or ()))}
+        nodes = tuple(scenario.node_by_id[n] for n in named if n in scenario.node_by_id)
+        scenario = replace(scenario, nodes=nodes, corridors=None, pinned=())
+    validate(
+        replace(
+            scenario,
+            links=scenario.links if "link" in touched else (),
+            demands=scenario.demands if "demand" in touched else (),
+            no_fly=scenario.no_fly if "zone" in touched else (),
+        )
+    )
 
 
 def configure(scenario: Scenario, **fields: Any) -> Scenario:

@@ -46,10 +46,9 @@ def check_system() -> None:
     if not sys.platform.startswith("linux"):
         return
     platform = os.environ.get("QT_QPA_PLATFORM", "").partition(":")[0]
-    if not platform and _wayland_is_running():
-        return _check_libraries("offscreen", _QT)
-    if platform not in ("", "xcb"):
-        return _check_libraries("offscreen", _QT)
+    if platform != "xcb" and (platform or _wayland_is_running()):
+        _check_libraries("offscreen", _QT)
+        return
     _check_libraries("xcb", _QT | _X11)
     if not _x_server_answers():
         name = os.environ.get("DISPLAY")

@@ -9,6 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from opac_gui.ui import preferences
+
 
 @dataclass(frozen=True, kw_only=True)
 class Theme:
@@ -104,8 +106,10 @@ def current_theme() -> Theme:
     return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
 
 
-def system_theme() -> Theme:
-    return DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+def apply_chosen_theme() -> None:
+    """The system's, unless the user has chosen one."""
+    system = DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+    apply_theme({"light": LIGHT, "dark": DARK}.get(preferences.recall("look"), system))
 
 
 def apply_theme(theme: Theme) -> None:

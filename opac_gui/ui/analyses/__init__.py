@@ -1,0 +1,1 @@
+"""The closer looks at a plan, which appear when they are asked for."""

@@ -1,0 +1,243 @@
+"""Everything that a menu, key or button can do, as data: what it runs, and when it may."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QKeySequence
+
+from opac_gui.exports import FORMATS, PAPERS
+from opac_gui.model.scenario import Kind
+from opac_gui.ui import dialogs, help, preferences
+from opac_gui.ui.basemap.dialogs import BASEMAP_FILTER, AddressDialog, use_basemap_file
+from opac_gui.ui.files.exporting import OFFERED, paper
+from opac_gui.ui.files.pickers import pick_files
+
+if TYPE_CHECKING:
+    from opac_gui.ui.window import MainWindow
+
+Key = QKeySequence.StandardKey
+Rule = Callable[["MainWindow"], object]
+_ZOOM = 1.5
+
+
+def _always(w: "MainWindow") -> bool:
+    return True
+
+
+def _open(w: "MainWindow") -> bool:
+    return w.is_working
+
+
+def _has_nodes(w: "MainWindow") -> bool:
+    return len(w.document.scenario.nodes) > 1
+
+
+def _has_plan(w: "MainWindow") -> bool:
+    return w.document.plan is not None and not w.optimiser.running
+
+
+def _on_earth(w: "MainWindow") -> bool:
+    return w.is_working and w.document.scenario.coordinates == "wgs84"
+
+
+def _selected(*kinds: Kind) -> Rule:
+    return lambda w: any(ref.kind in kinds for ref in w.document.selection)
+
+
+_anything = _selected("node", "link", "demand", "zone")
+
+
+@dataclass(frozen=True)
+class Command:
+    label: str
+    run: Rule
+    when: Rule = _open
+    keys: str | Key = ""
+    """A standard key of the system, or some keys with spaces between them."""
+    icon: str = ""
+    checked: Rule | None = None
+
+
+def _analysis(name: str, label: str, keys: str = "") -> dict[str, Command]:
+    return {name: Command(label, lambda w: w.analyses.show(name), _has_plan, keys)}
+
+
+def _table(name: str, label: str, keys: str) -> dict[str, Command]:
+    return {name: Command(label, lambda w: w.drawer.toggle(name), keys=keys)}
+
+
+def _flag(name: str, label: str, keys: str, *kinds: Kind) -> dict[str, Command]:
+    def toggle(w: "MainWindow") -> None:
+        w.editing.toggle(name, *kinds)
+
+    def is_set(w: "MainWindow") -> bool:
+        return w.editing.all_are(name, *kinds)
+
+    return {name: Command(label, toggle, _selected(*kinds), keys, checked=is_set)}
+
+
+def _export(extension: str, label: str, needs_plan: bool) -> Command:
+    return Command(
+        f"{label}…",
+        lambda w: w.exporter.start(FORMATS[extension]),
+        lambda w: w.document.plan if needs_plan else w.document.scenario.nodes,
+        "Ctrl+P" if extension == ".pdf" else "",
+    )
+
+
+def _basemap(label: str, files: str, when: Rule) -> Command:
+    def choose(w: "MainWindow") -> None:
+        pick_files(w, "Background", files, lambda paths: use_basemap_file(w, w.document, paths[0]))
+
+    return Command(label, choose, when)
+
+
+def _setting(key: str, value: str, label: str, now: Callable[[], str]) -> Command:
+    return Command(label, lambda w: w.choose(key, value), _always, checked=lambda w: now() == value)
+
+
+_LOOKS = {"": "Follow the &system", "light": "&Light", "dark": "&Dark"}
+_look = partial(preferences.recall, "look")
+
+COMMANDS: dict[str, Command] = {
+    "new": Command("&New map", lambda w: w.storage.new(), _always, Key.New, "new"),
+    "new_plane": Command("New &plane, in metres", lambda w: w.storage.new("plane"), _always),
+    "generate": Command("&Generate a grid…", lambda w: dialogs.ask_grid(w, w.storage), _always),
+    "open": Command("&Open…", lambda w: w.storage.choose_and_open(), _always, Key.Open, "open"),
+    "import": Command("&Import…", lambda w: w.storage.choose_and_import(), _always, "Ctrl+I"),
+    "recover": Command(
+        "Reco&ver unsaved work…", lambda w: w.autosave.offer_recovery(False), _always
+    ),
+    "save": Command("&Save", lambda w: w.storage.save(), _open, Key.Save, "save"),
+    "save_as": Command("Save &as…", lambda w: w.storage.save_as(), keys="Ctrl+Shift+S"),
+    **{f.extension: _export(f.extension, f.label, f.needs_plan) for f in OFFERED},
+    **{each: _setting("export/paper", each, each, paper) for each in PAPERS},
+    "quit": Command("&Quit", lambda w: w.close(), _always, "Ctrl+Q"),
+    "undo": Command(
+        "&Undo",
+        lambda w: w.document.undo_stack.undo(),
+        lambda w: w.document.undo_stack.canUndo(),
+        Key.Undo,
+        "undo",
+    ),
+    "redo": Command(
+        "&Redo",
+        lambda w: w.document.undo_stack.redo(),
+        lambda w: w.document.undo_stack.canRedo(),
+        "Ctrl+Shift+Z Ctrl+Y",
+        "redo",
+    ),
+    "cut": Command("Cu&t", lambda w: w.editing.cut(), _anything, Key.Cut),
+    "copy": Command("&Copy", lambda w: w.editing.copy(), _anything, Key.Copy),
+    "paste": Command("&Paste", lambda w: w.editing.paste(), _always, Key.Paste),
+    "delete": Command("&Delete", lambda w: w.editing.delete(), _anything, "Del Backspace"),
+    "select_all": Command("Select &all", lambda w: w.editing.select_all(), keys=Key.SelectAll),
+    "properties": Command("&Edit fields", lambda w: w.inspector.focus_first_field(), keys="F2"),
+    **_flag("depot", "Is a dep&ot", "Shift+D", "node"),
+    **_flag("down", "Is do&wn", "Shift+X", "node", "link"),
+    "reverse": Command("Re&verse", lambda w: w.editing.reverse(), _selected("link", "demand")),
+    "settings": Command("&Scenario settings", lambda w: w.show_settings()),
+    "add_demands": Command("Add &demands…", lambda w: w.preparer.add_demands(), _has_nodes),
+    "link_nodes": Command("&Link by radio range…", lambda w: w.preparer.link_nodes(), _has_nodes),
+    "suggest_depots": Command("&Suggest depots", lambda w: w.preparer.suggest_depots(), _has_nodes),
+    "add_drone": Command("Add a &type of drone", lambda w: w.fleet.add_type()),
+    "clear_corridors": Command(
+        "Remove all &corridors",
+        lambda w: w.editing.configure("Remove all corridors", corridors=None),
+        lambda w: w.document.scenario.corridors is not None,
+    ),
+    "fit": Command("&Fit the network", lambda w: w.view.fit(), keys="F", icon="fit"),
+    "zoom_in": Command("Zoom &in", lambda w: w.view.zoom_by(_ZOOM), keys="+ = Ctrl++"),
+    "zoom_out": Command("Zoom &out", lambda w: w.view.zoom_by(1 / _ZOOM), keys="- Ctrl+-"),
+    "find": Command(
+        "Find or &go to…", lambda w: dialogs.ask_place(w, w.document, w.view), keys=Key.Find
+    ),
+    "focus_map": Command("Keyboard to the &map", lambda w: w.view.setFocus(), keys="F6"),
+    "play": Command("Pla&y or pause", lambda w: w.view.playback.toggle(), _has_plan, "Space"),
+    **_table("nodes", "&Nodes", "Ctrl+1"),
+    **_table("links", "&Links", "Ctrl+2"),
+    **_table("demands", "&Demands", "Ctrl+3"),
+    **_table("problems", "&Problems", "Ctrl+4"),
+    "online": Command(
+        "&Online map",
+        lambda w: w.view.basemaps.set_online(not w.view.basemaps.online),
+        _on_earth,
+        icon="map",
+        checked=lambda w: w.view.basemaps.online,
+    ),
+    "tile_address": Command(
+        "Online map's &address…", lambda w: AddressDialog(w, w.view.basemaps).open(), _on_earth
+    ),
+    "tile_file": _basemap("Open an offline &map…", "Tile files (*.mbtiles *.pmtiles)", _on_earth),
+    "picture": _basemap("Place a &picture…", BASEMAP_FILTER, _open),
+    "no_basemap": Command(
+        "&Remove the offline map or picture",
+        lambda w: w.editing.configure("Remove the background", basemap=None),
+        lambda w: w.document.scenario.basemap,
+    ),
+    **{f"look_{value}": _setting("look", value, label, _look) for value, label in _LOOKS.items()},
+    "optimise": Command(
+        "&Optimise", lambda w: w.optimise(), lambda w: _open(w) and not w.optimiser.running, "F5"
+    ),
+    "stop": Command(
+        "&Stop", lambda w: w.optimiser.stop(), lambda w: w.optimiser.running, "Shift+F5"
+    ),
+    "advanced": Command("&Advanced…", lambda w: dialogs.ask_options(w, w.optimiser), _always),
+    **_analysis("timetable", "&Timetable", "Ctrl+T"),
+    **_analysis("delivery_times", "&Delivery times"),
+    **_analysis("causes", "&Why is data not delivered?"),
+    **_analysis("bottlenecks", "Where would more &capacity help?"),
+    **_analysis("fleet_size", "What does one &more drone buy?"),
+    **_analysis("fleet_range", "What does more &range buy?"),
+    **_analysis("failures", "What if something &fails?"),
+    "add_loop": Command(
+        "Add a loop by &hand…",
+        lambda w: w.edit_loop(None),
+        lambda w: _has_plan(w) and w.document.scenario.fleet,
+    ),
+    "unpin_all": Command(
+        "&Unpin all loops",
+        lambda w: w.editing.configure("Unpin all loops", pinned=()),
+        lambda w: w.document.scenario.pinned,
+    ),
+    "keys": Command("&Keys and mouse", lambda w: w.menus.show_keys(), _always, "F1"),
+    "about": Command("&About OPAC", help.show_about, _always),
+}
+
+# A menu lists commands, other menus by their titles, and | for a line.
+_ANALYSES = "timetable delivery_times causes bottlenecks | fleet_size fleet_range failures"
+_PREPARE = "add_demands suggest_depots link_nodes"
+MENUS = {
+    "file": (
+        "&File",
+        "new new_plane generate | open recent examples import recover | save save_as export | quit",
+    ),
+    "edit": (
+        "&Edit",
+        "undo redo | cut copy paste delete select_all | properties depot down reverse | settings",
+    ),
+    "view": (
+        "&View",
+        "fit zoom_in zoom_out find focus_map play | nodes links demands problems | background look",
+    ),
+    "network": ("&Network", f"tools | {_PREPARE} | add_drone clear_corridors"),
+    "plan": ("&Plan", f"optimise stop advanced | {_ANALYSES} | add_loop unpin_all"),
+    "help": ("&Help", "keys about"),
+    "recent": ("Open &recent", ""),
+    "examples": ("Open an e&xample", ""),
+    "tools": ("D&raw", ""),
+    "export": ("&Export", f"{' '.join(each.extension for each in OFFERED)} | paper"),
+    "paper": ("Paper &size", " ".join(PAPERS)),
+    "background": ("&Background map", "online tile_address | tile_file picture no_basemap"),
+    "look": ("&Appearance", " ".join(f"look_{value}" for value in _LOOKS)),
+    "prepare": ("Prepare", _PREPARE),
+    "analyse": ("Analyse", _ANALYSES),
+}
+MENU_BAR = ("file", "edit", "view", "network", "plan", "help")
+CONTEXT_MENU = {
+    True: "properties depot down reverse | add_demands link_nodes | cut copy paste delete",
+    False: f"paste select_all | {_PREPARE} | fit find",
+}
+"""By whether anything is selected."""

@@ -1,0 +1,124 @@
+"""The small questions: advanced options, a generated grid, and where to go on the map."""
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from opac_gui.model import edits
+from opac_gui.model.errors import InputError
+from opac_gui.model.progress import Progress
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Ref, Scenario
+from opac_gui.model.units import parse_length, parse_position
+from opac_gui.solver.options import Options
+from opac_gui.ui.canvas.view import MapView
+from opac_gui.ui.document import Document
+from opac_gui.ui.files.storage import Storage
+from opac_gui.ui.forms.editors import name_completer
+from opac_gui.ui.forms.fields import Field
+from opac_gui.ui.forms.form import FormDialog, Values
+from opac_gui.ui.optimiser import Optimiser
+
+_METHODS = {
+    "auto": "Automatic (recommended)",
+    "compact": "Compact MIP",
+    "benders": "Benders",
+    "benders-cg": "Benders with column generation",
+}
+_SEED = Field("seed", "Seed", "count", "Another seed makes other random choices.")
+_GAP = "Stop once the plan is proven to be this close to the best possible."
+_REPRODUCIBLE = "One worker and a cold start: a search that ends by proof gives the same plan."
+
+
+def ask_options(window: QWidget, optimiser: Optimiser) -> None:
+    def keep(values: Values) -> None:
+        if not 0 <= values["gap"] <= 100:
+            raise InputError("the gap must be from 0 to 100%")
+        optimiser.options = Options(**values | {"gap": values["gap"] / 100})
+
+    now = optimiser.options
+    FormDialog(
+        window,
+        edits.blank_scenario(),
+        title="Advanced",
+        intro="Optimise stops at the time limit or at the gap, whichever comes first.",
+        fields=[
+            (Field("time_limit", "Time limit", "number", unit="s"), now.time_limit),
+            (Field("gap", "Gap", "number", _GAP, unit="%"), now.gap * 100),
+            (Field("method", "Method", "choice", choices=_METHODS), now.method),
+            (_SEED, now.seed),
+            (Field("reproducible", "Reproducible", "flag", _REPRODUCIBLE), now.reproducible),
+        ],
+        verb="OK",
+        run=keep,
+    ).open()
+
+
+def ask_grid(window: QWidget, storage: Storage) -> None:
+    def make(values: Values) -> None:
+        def work(_: Progress) -> Scenario:
+            from opac_gui.solver.generator import generate  # Deferred: not for the first screen.
+
+            return generate(**values)
+
+        storage.make("Making the grid", work)
+
+    FormDialog(
+        window,
+        edits.blank_scenario(),
+        title="Generate a grid",
+        intro="A square grid with random demands, as in section 5 of the OPAC paper.",
+        fields=[
+            (Field("side", "Nodes on a side", "count"), 11),
+            (Field("demands", "Demands", "count"), 100),
+            (Field("drones", "Drones", "count"), 1),
+            (_SEED, 0),
+        ],
+        verb="Generate",
+        run=make,
+    ).open()
+
+
+def ask_place(window: QWidget, document: Document, view: MapView) -> None:
+    scenario = document.scenario
+
+    def go(values: Values) -> None:
+        text = values["place"] or ""
+        if refs := _nodes_called(scenario, text):
+            document.select(refs)
+            view.reveal(refs)
+            if len(refs) == 1:
+                view.go_to(scenario.node_by_id[refs[0].id].point)
+        elif sum(letter.isdigit() for letter in text) < 2:
+            raise InputError(f'no node has "{text}" in its name' if text else "type a name first")
+        else:
+            view.go_to(parse_position(text) if scenario.coordinates == "wgs84" else _x_and_y(text))
+        view.setFocus()
+
+    example = "latitude and longitude, such as 18.54, -72.34"
+    dialog = FormDialog(
+        window,
+        scenario,
+        title="Find or go to",
+        intro="Type part of a node's name, or "
+        + (f"{example}." if scenario.coordinates == "wgs84" else "x and y, such as 2 km, 500."),
+        fields=[(Field("place", "Place", "text"), None)],
+        verb="Go",
+        run=go,
+    )
+    if isinstance(edit := dialog.form.editors["place"], QLineEdit):
+        edit.setCompleter(name_completer(edit, scenario))
+    dialog.open()
+
+
+def _nodes_called(scenario: Scenario, text: str) -> list[Ref]:
+    wanted = text.casefold()
+    names = [(node.id, (node.label.casefold(), node.id.casefold())) for node in scenario.nodes]
+    exact = [name for name, known in names if wanted in known]
+    partly = [name for name, known in names if wanted and wanted in known[0]]
+    return [Ref("node", name) for name in exact or partly]
+
+
+def _x_and_y(text: str) -> Point:
+    for between in (";", ", ", ",", None):
+        if len(halves := text.split(between)) == 2:
+            return parse_length(halves[0]), parse_length(halves[1])
+    raise InputError(f'"{text}" is neither the name of a node nor an x and a y')

@@ -1,0 +1,89 @@
+"""What the Edit menu does to the selection."""
+
+from typing import Any, get_args
+
+import msgspec
+from PySide6.QtCore import QMimeData, QPoint, QPointF
+from PySide6.QtGui import QCursor, QGuiApplication
+
+from opac_gui.formats.json_text import parse_json
+from opac_gui.formats.native import scenario_from_json, scenario_to_json
+from opac_gui.model import edits, fragments
+from opac_gui.model.scenario import Kind, Ref
+from opac_gui.ui.canvas.view import MapView
+from opac_gui.ui.document import Document
+from opac_gui.ui.files.storage import Storage, local_files
+
+_FRAGMENT_MIME = "application/x-opac-fragment"
+_BESIDE = QPointF(24, 24)
+
+
+class Editing:
+    def __init__(self, document: Document, view: MapView, storage: Storage) -> None:
+        self._document, self._view, self._storage = document, view, storage
+        self.menu_point: QPoint | None = None
+        """Where on the map the context menu is open."""
+
+    def selected(self, *kinds: Kind) -> list[Ref]:
+        return [ref for ref in self._document.selection if ref.kind in kinds]
+
+    def select_all(self) -> None:
+        scenario = self._document.scenario
+        kinds = [kind for kind in get_args(Kind) if kind != "drone"]
+        self._document.select(Ref(k, each.id) for k in kinds for each in edits.items(scenario, k))
+
+    def delete(self, text: str = "Delete") -> None:
+        refs = self.selected("node", "link", "demand", "zone")
+        self._document.edit(text, edits.remove(self._document.scenario, refs))
+
+    def all_are(self, flag: str, *kinds: Kind) -> bool:
+        refs, scenario = self.selected(*kinds), self._document.scenario
+        return bool(refs) and all(getattr(edits.item(scenario, ref), flag) for ref in refs)
+
+    def toggle(self, flag: str, *kinds: Kind) -> None:
+        value = not self.all_are(flag, *kinds)
+        changed = edits.change(self._document.scenario, self.selected(*kinds), **{flag: value})
+        self._document.edit(f"Mark as {'' if value else 'not '}{flag}", changed)
+
+    def reverse(self) -> None:
+        scenario = self._document.scenario
+        items = {ref: edits.item(scenario, ref) for ref in self.selected("link", "demand")}
+        turned = {ref: {"source": i.target, "target": i.source} for ref, i in items.items()}
+        self._document.edit("Reverse", edits.change_each(scenario, turned))
+
+    def configure(self, text: str, **fields: Any) -> None:
+        self._document.edit(text, edits.configure(self._document.scenario, **fields))
+
+    def copy(self) -> None:
+        fragment = fragments.extract(self._document.scenario, self._document.selection)
+        if fragment.nodes or fragment.no_fly:
+            content = QMimeData()
+            content.setData(_FRAGMENT_MIME, msgspec.json.encode(scenario_to_json(fragment)))
+            QGuiApplication.clipboard().setMimeData(content)
+
+    def cut(self) -> None:
+        self.copy()
+        self.delete("Cut")
+
+    def paste(self) -> None:
+        """Copied items go under the pointer. Files and cells from elsewhere are imported."""
+        content = QGuiApplication.clipboard().mimeData()
+        if content is None:
+            return
+        if content.hasFormat(_FRAGMENT_MIME):
+            fragment = scenario_from_json(parse_json(bytes(content.data(_FRAGMENT_MIME).data())))
+            at = self._view.scenario_point(self._paste_point(fragments.middle(fragment)))
+            scenario, refs = fragments.insert(self._document.scenario, fragment, at)
+            self._document.edit("Paste", scenario)
+            self._document.select(refs)
+        elif paths := local_files(content):
+            self._storage.open(paths)
+        elif content.text().strip():
+            self._storage.import_text(content.text())
+
+    def _paste_point(self, origin: tuple[float, float]) -> QPointF:
+        view = self._view
+        beside = (view.screen_point(origin) + _BESIDE).toPoint()
+        wishes = [self.menu_point, view.mapFromGlobal(QCursor.pos()) if view.underMouse() else None]
+        inside = (at for at in (*wishes, beside) if at is not None and view.rect().contains(at))
+        return QPointF(next(inside, view.rect().center()))

@@ -1,0 +1,121 @@
+"""Exports from the window: ask what is needed, write in the background, and say what was done."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QLocale, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from opac_gui.analysis.findings import Findings
+from opac_gui.exports import (
+    FIRMWARES,
+    FORMATS,
+    PAPERS,
+    ExportOptions,
+    Firmware,
+    Format,
+    Paper,
+    export,
+)
+from opac_gui.formats.written import Written
+from opac_gui.model.progress import Progress
+from opac_gui.ui import preferences
+from opac_gui.ui.document import Document, settled
+from opac_gui.ui.files.pickers import pick_target
+from opac_gui.ui.files.storage import Storage
+from opac_gui.ui.forms.fields import Field
+from opac_gui.ui.forms.form import FormDialog, Values
+from opac_gui.ui.messages import ask, show_error
+from opac_gui.ui.tasks import run_with_dialog
+from opac_gui.ui.widgets import Banner
+
+OFFERED = [each for each in FORMATS.values() if each.extension != ".opac"]
+
+
+def paper() -> Paper:
+    imperial = QLocale.system().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+    chosen = preferences.recall("export/paper", "Letter" if imperial else "A4")
+    return next((each for each in PAPERS if each == chosen), "A4")
+
+
+class Exporter:
+    def __init__(
+        self,
+        window: QWidget,
+        document: Document,
+        storage: Storage,
+        findings: Callable[[], Findings],
+        optimise: Callable[[], object],
+    ) -> None:
+        self._window, self._document, self._storage = window, document, storage
+        self._findings, self._optimise = findings, optimise
+        self.banner = Banner()
+        document.replaced.connect(self.banner.hide)
+
+    def start(self, chosen: Format) -> None:
+        document = self._document
+        if refusal := chosen.why_not(document.scenario, document.plan is not None):
+            show_error(self._window, refusal)
+        elif document.plan_out_of_date:
+            answers = {
+                "&Optimise": self._optimise,
+                "Export &without a plan": partial(self._choose_file, chosen),
+                "Cancel": None,
+            }
+            ask(self._window, "The plan is out of date, so it cannot be exported.", answers)
+        elif chosen.extension == ".plan":
+            self._ask_firmware(chosen)
+        else:
+            self._choose_file(chosen)
+
+    def _ask_firmware(self, chosen: Format) -> None:
+        from opac_gui.formats.mission import PILOT_WARNING  # Deferred: not for the first screen.
+
+        def go_on(values: Values) -> None:
+            preferences.remember("export/firmware", values["firmware"])
+            self._choose_file(chosen)
+
+        FormDialog(
+            self._window,
+            self._document.scenario,
+            title="Export missions",
+            intro=f"One QGroundControl file is written for each drone.\n\n{PILOT_WARNING}",
+            fields=[(Field("firmware", "Firmware", "choice", choices=FIRMWARES), _firmware())],
+            verb="Export…",
+            run=go_on,
+        ).open()
+
+    def _choose_file(self, chosen: Format) -> None:
+        suggestion = self._storage.suggested_path(chosen.extension)
+        pick_target(self._window, "Export", chosen.file_filter, suggestion, self._write)
+
+    def _write(self, path: Path | None) -> None:
+        if path is None:
+            return
+        scenario, plan = self._document.scenario, settled(self._document.plan)
+        options = ExportOptions(paper=paper(), firmware=_firmware(), findings=self._findings())
+
+        def write(progress: Progress) -> Written:
+            return export(scenario, plan, path, options, progress)
+
+        run_with_dialog(self._window, f"Exporting {path.name}", write, self._announce)
+
+    def _announce(self, written: Written) -> None:
+        paths, answers = written.paths, {}
+        if len(paths) == 1:
+            answers["Open"] = partial(_show, paths[0])
+        if paths:
+            answers["Show folder"] = partial(_show, paths[0].parent)
+        what = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
+        self.banner.tell(" ".join([f"Exported {what}.", *written.notes]), answers)
+
+
+def _firmware() -> Firmware:
+    chosen = preferences.recall("export/firmware")
+    return next((each for each in FIRMWARES if each == chosen), "px4")
+
+
+def _show(path: Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(path))

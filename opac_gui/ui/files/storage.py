@@ -1,0 +1,255 @@
+"""New, open, save and import, with a question before any work would be lost."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QMimeData, QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from opac_gui.bundled import EXAMPLES
+from opac_gui.formats.native import load_scenario, save_scenario
+from opac_gui.model import edits
+from opac_gui.model.errors import OpacError
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress
+from opac_gui.model.scenario import Coordinates, Scenario
+from opac_gui.ui import preferences
+from opac_gui.ui.basemap.dialogs import BASEMAP_SUFFIXES, use_basemap_file
+from opac_gui.ui.document import Document, checked_plan
+from opac_gui.ui.files.pickers import pick_files, pick_target
+from opac_gui.ui.messages import ask, show_error
+from opac_gui.ui.tasks import Task, run_task, run_with_dialog
+from opac_gui.ui.widgets import Banner
+
+Done = Callable[[bool], object]
+Stamp = tuple[int, int] | None
+_SCENARIOS = "OPAC scenarios (*.opac)"
+_WATCH_MS = 2000
+
+
+def _stamp(path: Path) -> Stamp:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def read_scenario(path: Path, progress: Progress) -> tuple[Scenario, Plan | None]:
+    scenario = load_scenario(path)
+    progress(0.5, "Checking its plan")
+    return scenario, checked_plan(scenario)
+
+
+def local_files(content: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]
+
+
+def _ignore(succeeded: bool) -> None:
+    """For a caller that does not wait for the outcome."""
+
+
+class Storage(QObject):
+    saved = Signal(object)
+
+    def __init__(self, window: QWidget, document: Document) -> None:
+        super().__init__(window)
+        self._window, self._document = window, document
+        self.banner = Banner()
+        self._known: Stamp = None
+        """The file on disk as it was when we last read or wrote it."""
+        self._announced: Stamp = None
+        self._saving: Task | None = None
+        self._opening: Task | None = None
+        self._generation = 0
+        self.watch = QTimer(self, interval=_WATCH_MS)
+        self.watch.timeout.connect(self.check_disk)
+        self.watch.start()
+        document.replaced.connect(self._start_afresh)
+
+    @property
+    def title(self) -> str:
+        document = self._document
+        return document.path.stem if document.path else document.scenario.name or "Untitled"
+
+    def suggested_path(self, ending: str) -> Path:
+        if path := self._document.path:
+            return path.with_suffix(ending)
+        return Path(re.sub(r'[\s<>:"/\\|?*\x00-\x1f]+', " ", self.title).strip()[:80] + ending)
+
+    def confirm_discard(self, done: Done) -> None:
+        """Tell `done` whether the open scenario may go, after offering to save it."""
+        if not self._document.modified:
+            done(True)
+            return
+        answers = {
+            "&Save": partial(self.save, done),
+            "&Don't save": partial(done, True),
+            "Cancel": partial(done, False),
+        }
+        ask(self._window, f"Save the changes to {self.title}?", answers)
+
+    def after_confirming(self, go_on: Callable[[], object]) -> None:
+        self.confirm_discard(lambda agreed: agreed and go_on())
+
+    def _may_replace(self) -> bool:
+        answers: list[bool] = []
+        waiting = QEventLoop()
+
+        def answered(agreed: bool) -> None:
+            answers.append(agreed)
+            waiting.quit()
+
+        self.confirm_discard(answered)
+        if not answers:
+            waiting.exec()
+        return any(answers)
+
+    def new(self, coordinates: Coordinates = "wgs84") -> None:
+        blank = edits.blank_scenario(coordinates)
+        self.after_confirming(lambda: self._document.load(blank, None, None))
+
+    def make(self, title: str, work: Callable[[Progress], Scenario]) -> None:
+        """Open a scenario that takes a while to make."""
+
+        def made(scenario: Scenario) -> None:
+            self.after_confirming(partial(self._document.reset, scenario))
+
+        run_with_dialog(self._window, title, work, made)
+
+    def choose_and_open(self) -> None:
+        pick_files(self._window, "Open", f"{_SCENARIOS};;All files (*)", self.open)
+
+    def choose_and_import(self) -> None:
+        pick_files(self._window, "Import", "All files (*)", self._import)
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """Open one scenario, put a map under this one, or import anything else."""
+        ending = paths[0].suffix.lower() if len(paths) == 1 else ""
+        if ending == ".opac":
+            self.after_confirming(partial(self._read, paths[0].absolute()))
+        elif ending in BASEMAP_SUFFIXES:
+            use_basemap_file(self._window, self._document, paths[0])
+        else:
+            self._import(paths)
+
+    def _import(self, paths: Sequence[Path]) -> None:
+        from opac_gui.ui.importing.flow import import_files  # Deferred: not for the first screen.
+
+        import_files(self._window, self._document, list(paths), self._may_replace)
+
+    def import_text(self, text: str) -> None:
+        from opac_gui.ui.importing.flow import import_text
+
+        import_text(self._window, self._document, text, self._may_replace)
+
+    def _read(self, path: Path) -> None:
+        stamp, agreed_to_lose = _stamp(path), self._document.scenario
+
+        def show(scenario: Scenario, plan: Plan | None) -> None:
+            is_example = path.parent == EXAMPLES.absolute()
+            self._document.load(scenario, None if is_example else path, plan)
+            self._known = self._announced = stamp
+            if not is_example:
+                preferences.note_recent(path)
+
+        def opened(found: tuple[Scenario, Plan | None]) -> None:
+            if self._document.scenario is agreed_to_lose:
+                show(*found)
+            else:
+                self.after_confirming(partial(show, *found))
+
+        def failed(fault: OpacError) -> None:
+            if stamp is None:
+                preferences.forget_recent(path)
+            show_error(self._window, fault)
+
+        if self._opening and self._opening.running:
+            self._opening.cancel()
+        title, work = f"Opening {path.name}", partial(read_scenario, path)
+        self._opening = run_with_dialog(self._window, title, work, opened, failed)
+
+    def save(self, done: Done = _ignore) -> None:
+        path = self._document.path
+        if self._saving and self._saving.running:
+            self._saving.ended.connect(lambda: QTimer.singleShot(0, self, partial(self.save, done)))
+        elif path is None:
+            self.save_as(done)
+        elif _stamp(path) in (self._known, None):
+            self._write(path, done)
+        else:
+            answers = {
+                "Save &as…": partial(self.save_as, done),
+                "&Overwrite": partial(self._write, path, done),
+                "Cancel": partial(done, False),
+            }
+            ask(self._window, f"{path.name} has changed on disk since you opened it.", answers)
+
+    def save_as(self, done: Done = _ignore) -> None:
+        def chosen(path: Path | None) -> None:
+            if path is None:
+                done(False)
+            else:
+                self._write(path, done)
+
+        pick_target(self._window, "Save as", _SCENARIOS, self.suggested_path(".opac"), chosen)
+
+    def _write(self, path: Path, done: Done) -> None:
+        document, generation = self._document, self._generation
+        scenario, plan, whole = document.scenario, document.last_plan, document.for_saving()
+
+        def write(_: Progress) -> Stamp:
+            save_scenario(whole, path)
+            return _stamp(path)
+
+        def written(stamp: Stamp) -> None:
+            preferences.note_recent(path)
+            if generation == self._generation:
+                self._known = self._announced = stamp
+                self.banner.hide()
+                document.mark_saved(path)
+                if document.scenario is not scenario or document.last_plan is not plan:
+                    document.mark_unsaved()
+                self.saved.emit(path)
+            if document.scenario is scenario or done is _ignore:
+                done(True)
+            else:
+                self.confirm_discard(done)
+
+        def failed(fault: OpacError) -> None:
+            show_error(self._window, f"{fault}. Your work is still open; save it somewhere else")
+            done(False)
+
+        self._saving = run_task(self, write, written, failed)
+
+    def note_read_at(self, nanoseconds: int) -> None:
+        """The open work dates from then, so saving must ask before it replaces a newer file."""
+        if self._known and self._known[0] > nanoseconds:
+            self._known = None
+
+    def check_disk(self) -> None:
+        path = self._document.path
+        if path is None or (self._saving and self._saving.running):
+            return
+        if (stamp := _stamp(path)) != self._announced:
+            self._announced = stamp
+            self._document.mark_unsaved()
+            if stamp is None:
+                self.banner.tell(f"{path.name} is no longer on disk.", {"Save again": self.save})
+            else:
+                answers = {"Reload": partial(self._reload, path), "Keep mine": self.banner.hide}
+                self.banner.tell(f"{path.name} was changed by another program.", answers)
+
+    def _reload(self, path: Path) -> None:
+        if self._document.undo_stack.canUndo():
+            answers = {"&Reload": partial(self._read, path), "Cancel": None}
+            ask(self._window, "Reloading drops the edits made here.", answers)
+        else:
+            self._read(path)
+
+    def _start_afresh(self) -> None:
+        self._generation += 1
+        self.banner.hide()
+        self._known = self._announced = self._document.path and _stamp(self._document.path)

@@ -1,0 +1,1 @@
+"""Fields that show units and accept what people type."""

@@ -1,0 +1,169 @@
+"""The widget for each kind of field."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QCompleter,
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+)
+
+from opac_gui.model.scenario import Scenario
+from opac_gui.ui.forms.fields import Field
+from opac_gui.ui.forms.wording import Wording
+from opac_gui.ui.widgets import button, column, label, row
+
+MIXED = object()
+"""The value of a field whose items disagree."""
+Commit = Callable[[Field, Callable[[], Any]], None]
+"""Takes a field and a way to get its new value, which may raise `InputError`."""
+_VARIOUS = "various"
+
+
+def name_completer(edit: QLineEdit, scenario: Scenario) -> QCompleter:
+    completer = QCompleter(edit)
+    completer.setModel(QStringListModel([node.label for node in scenario.nodes], completer))
+    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+    completer.setFilterMode(Qt.MatchFlag.MatchContains)
+    return completer
+
+
+class TextEditor(QLineEdit):
+    def __init__(self, field: Field, commit: Commit) -> None:
+        super().__init__()
+        self._field, self._commit = field, commit
+        self._wording: Wording
+        self._shown = ""
+        self.editingFinished.connect(self.commit)
+
+    def present(self, wording: Wording, value: Any) -> None:
+        self._wording = wording
+        self._shown = "" if value is MIXED else wording.show(self._field, value)
+        self.setPlaceholderText(_VARIOUS if value is MIXED else "")
+        self.setText(self._shown)
+        self.setCursorPosition(0)
+
+    def commit(self) -> None:
+        # Text that was not touched is rounded, and must not replace the exact value.
+        if self.text() != self._shown:
+            self._commit(self._field, lambda: self._wording.read(self._field, self.text()))
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if self._field.holds == "node" and event.reason() != Qt.FocusReason.PopupFocusReason:
+            self.setCompleter(name_completer(self, self._wording.scenario))
+        super().focusInEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        step = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
+        if event.key() == Qt.Key.Key_Escape and self.text() != self._shown:
+            self.setText(self._shown)
+            self.textEdited.emit(self._shown)
+        elif step and self._field.holds == "count":
+            read = self._wording.read
+            self._commit(self._field, lambda: max(0, read(self._field, self.text()) + step))
+        else:
+            super().keyPressEvent(event)
+
+
+class FlagEditor(QCheckBox):
+    def __init__(self, field: Field, commit: Commit) -> None:
+        super().__init__()
+        self.clicked.connect(lambda: commit(field, self.isChecked))
+
+    def present(self, wording: Wording, value: Any) -> None:
+        self.setTristate(value is MIXED)
+        state = Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
+        self.setCheckState(Qt.CheckState.PartiallyChecked if value is MIXED else state)
+
+
+class Choice(QComboBox):
+    """A list that stays narrow, and that scrolling the panel past it does not change."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class ChoiceEditor(Choice):
+    def __init__(self, field: Field, commit: Commit) -> None:
+        super().__init__()
+        self._field = field
+        self._choices: list[tuple[Any, str]] = []
+        self.setPlaceholderText(_VARIOUS)
+        self.activated.connect(lambda index: commit(field, lambda: self._choices[index][0]))
+
+    def present(self, wording: Wording, value: Any) -> None:
+        choices = list(wording.choices(self._field).items())
+        if choices != self._choices:
+            self._choices = choices
+            self.clear()
+            self.addItems([name for _, name in choices])
+        self.setCurrentIndex(next((i for i, (each, _) in enumerate(choices) if each == value), -1))
+
+
+class DepotsEditor(QPushButton):
+    def __init__(self, field: Field, commit: Commit) -> None:
+        super().__init__()
+        self._field, self._commit = field, commit
+        self._wording: Wording
+        self._allowed: tuple[str, ...] | None = None
+        self.clicked.connect(self._choose)
+
+    def present(self, wording: Wording, value: Any) -> None:
+        self._wording, self._allowed = wording, value
+        self.setText(f"{wording.show(self._field, value)}…")
+
+    def _choose(self) -> None:
+        depots = [node for node in self._wording.scenario.nodes if node.depot]
+        listing = QListWidget()
+        entries = [QListWidgetItem(depot.label, listing) for depot in depots]
+        on, off = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+
+        def tick(allowed: tuple[str, ...] | None) -> None:
+            for depot, entry in zip(depots, entries, strict=True):
+                entry.setCheckState(on if allowed is None or depot.id in allowed else off)
+
+        def ticked() -> tuple[str, ...] | None:
+            ids = [d.id for d, e in zip(depots, entries, strict=True) if e.checkState() == on]
+            return None if len(ids) == len(depots) else tuple(ids)
+
+        tick(self._allowed)
+        dialog = QDialog(self.window())
+        dialog.setWindowTitle("Permitted depots")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        answers = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        answers.accepted.connect(dialog.accept)
+        answers.rejected.connect(dialog.reject)
+        dialog.accepted.connect(lambda: self._commit(self._field, ticked))
+        buttons = row(button("All", lambda: tick(None)), button("None", lambda: tick(())), answers)
+        dialog.setLayout(column(label("This type may stop at:"), listing, buttons, margin=12))
+        dialog.open()
+
+
+Editor = TextEditor | FlagEditor | ChoiceEditor | DepotsEditor
+_EDITORS: dict[str, type[Editor]] = {
+    "flag": FlagEditor,
+    "choice": ChoiceEditor,
+    "home": ChoiceEditor,
+    "depots": DepotsEditor,
+}
+
+
+def editor_for(field: Field, commit: Commit) -> Editor:
+    return _EDITORS.get(field.holds, TextEditor)(field, commit)

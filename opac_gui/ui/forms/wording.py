@@ -1,0 +1,111 @@
+"""The values of fields as text, and back."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from opac_gui.model import units
+from opac_gui.model.errors import InputError
+from opac_gui.model.scenario import Scenario
+from opac_gui.ui.forms.fields import Field
+
+_DIGITS = 9
+_UNLIMITED = ("", "unlimited", "no limit", "none", "inf", "∞")
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0", ""), False)
+
+
+class Wording:
+    """In one scenario's units, and with its nodes' names."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+
+    def choices(self, field: Field) -> Mapping[Any, str]:
+        if field.holds == "home":
+            return {None: "Any depot"} | {n.id: n.label for n in self.scenario.nodes if n.depot}
+        return field.choices or {}
+
+    def show(self, field: Field, value: Any) -> str:
+        if value is None:
+            return {"limit": "unlimited", "depots": "All depots"}.get(field.holds, "")
+        match field.holds:
+            case "flag":
+                return "yes" if value else "no"
+            case "choice" | "home":
+                return self.choices(field)[value]
+            case "node":
+                return self.scenario.node_by_id[value].label
+            case "depots":
+                return f"{len(value)} of the depots"
+            case "distance" if value >= 1000:
+                return _with_unit(value / 1000, "km")
+            case "length" | "distance":
+                return _with_unit(value, "m")
+            case "volume" | "limit":
+                return _with_unit(value, self.scenario.data_unit)
+            case "angle":
+                return f"{value:.6f}"
+            case "number" | "count":
+                return _with_unit(value, field.unit)
+        return str(value)
+
+    def read(self, field: Field, text: str) -> Any:
+        """Raises `InputError` if the text is no value for this field."""
+        text, scenario = text.strip(), self.scenario
+        match field.holds:
+            case "text":
+                return text or None
+            case "word" if not text:
+                raise InputError("this cannot be empty")
+            case "flag":
+                return _one_of(_FLAGS, text, "yes or no")
+            case "choice" | "home":
+                choices = self.choices(field)
+                known = {str(w).casefold(): v for v, name in choices.items() for w in (v, name)}
+                return _one_of(known, text, " or ".join(choices.values()))
+            case "node":
+                return self._node(text)
+            case "angle":
+                return units.parse_angle(text)
+            case "length" | "distance":
+                return units.parse_length(text, "m" if field.holds == "length" else "km")
+            case "limit" if text.casefold() in _UNLIMITED:
+                return None
+            case "volume" | "limit":
+                return units.parse_volume(text, scenario.data_unit, scenario.period_hours)
+            case "number":
+                return units.parse_number(text.removesuffix(field.unit).strip())
+            case "count":
+                if (number := units.parse_number(text)) % 1:
+                    raise InputError(f'"{text}" is not a whole number')
+                return int(number)
+        return text
+
+    def _node(self, text: str) -> str:
+        named = self._ids_by_label.get(text.casefold(), [])
+        if len(named) == 1:
+            return named[0]
+        if text in self.scenario.node_by_id:
+            return text
+        if named:
+            raise InputError(f'{len(named)} nodes are named "{text}"; type an id, like {named[0]}')
+        raise InputError(f'there is no node "{text}"' if text else "a node's name is needed")
+
+    @cached_property
+    def _ids_by_label(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for node in self.scenario.nodes:
+            found[node.label.casefold()].append(node.id)
+        return found
+
+
+def _with_unit(value: float, unit: str) -> str:
+    return f"{units.format_number(value, _DIGITS)} {unit}".strip()
+
+
+def _one_of(known: Mapping[str, Any], text: str, allowed: str) -> Any:
+    if text.casefold() not in known:
+        raise InputError(f'"{text}" is not {allowed}')
+    return known[text.casefold()]

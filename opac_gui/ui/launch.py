@@ -1,0 +1,51 @@
+"""Starts the window."""
+
+import signal
+import sys
+from pathlib import Path
+
+from opac_gui import __version__
+from opac_gui.ui.system_check import check_system
+
+_INTERRUPTED = 130
+
+
+def launch(file: Path | None) -> int:
+    check_system()
+
+    # Deferred: where a system library is missing, importing Qt fails.
+    from PySide6.QtCore import QSettings, QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from opac_gui.ui import tasks
+    from opac_gui.ui.crash import reporting_faults
+    from opac_gui.ui.icons import icon
+    from opac_gui.ui.theme import apply_chosen_theme
+    from opac_gui.ui.window import MainWindow
+
+    # Each call into Qt lets a busy background thread keep the interpreter for this long.
+    sys.setswitchinterval(0.0005)
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    application = QApplication(["opac"])
+    application.setOrganizationName("OPAC")
+    application.setApplicationName("OPAC")
+    application.setApplicationVersion(__version__)
+    application.setWindowIcon(icon("drone", "accent"))
+    apply_chosen_theme()
+    application.styleHints().colorSchemeChanged.connect(lambda: apply_chosen_theme())
+    window = MainWindow()
+
+    def begin() -> None:
+        if file is not None:
+            window.storage.open([file])
+        window.autosave.offer_recovery()
+
+    signal.signal(signal.SIGINT, lambda *_: application.exit(_INTERRUPTED))
+    with reporting_faults(window, window.storage.save_as):
+        window.show()
+        QTimer.singleShot(0, window, begin)
+        try:
+            return application.exec()
+        finally:
+            tasks.finish_all()
+            window.autosave.keep_now()

@@ -1,0 +1,123 @@
+"""Runs the search on a background thread, and feeds its plans to the document."""
+
+import threading
+import time
+from collections import deque
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress
+from opac_gui.solver.options import ROUNDING, Options, Update
+from opac_gui.ui.document import Document, same_problem, settled
+from opac_gui.ui.tasks import Task, run_task
+
+_TICK_MS = 250
+"""Better plans can come faster than anyone could look at them."""
+
+
+class Sample(NamedTuple):
+    seconds: float
+    cost: float
+    bound: float
+
+
+class Optimiser(QObject):
+    running_changed = Signal()
+    ticked = Signal()
+    """`history` may have grown."""
+    interrupted = Signal()
+    """An edit has changed the problem, and so ended the search."""
+    failed = Signal(object)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.options = Options()
+        self.history: list[Sample] = []
+        self._document, self._scenario = document, document.scenario
+        self._task: Task | None = None
+        self._stop = threading.Event()
+        self._updates: deque[Update] = deque()
+        self._began = 0.0
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._take_updates)
+        document.scenario_changed.connect(self._check_problem)
+        document.replaced.connect(self._forget)
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def start(self) -> None:
+        if self.running:
+            return
+        scenario, options = self._document.for_saving(), self.options
+        self._scenario, self._began, self.history = self._document.scenario, time.monotonic(), []
+        stop = self._stop = threading.Event()
+        updates = self._updates = deque[Update]()
+
+        def search(_: Progress) -> Plan:
+            from opac_gui.solver.supervisor import solve  # Deferred: not for the first screen.
+
+            return solve(scenario, options, on_update=updates.append, stop=stop)
+
+        self._task = run_task(self, search, self._finish, self.failed.emit, stop)
+        self._task.ended.connect(self._end)
+        self._timer.start()
+        self.running_changed.emit()
+
+    def stop(self) -> None:
+        """End the search soon, and keep the best plan."""
+        self._stop.set()
+
+    def abandon(self) -> None:
+        """End the search now, and keep the plan that was last shown."""
+        if self._task is not None:
+            self._task.ended.disconnect(self._end)
+            self._task.cancel()
+            self._updates = deque()
+            self._end()
+
+    def _take_updates(self) -> None:
+        news = [self._updates.popleft() for _ in range(len(self._updates))]
+        self.history += [Sample(each.seconds, each.plan.cost, each.plan.bound) for each in news]
+        if news and not self._beaten(news[-1].plan):
+            self._document.set_plan(news[-1].plan, self._scenario)
+        self.ticked.emit()
+
+    def _beaten(self, plan: Plan) -> bool:
+        """A search starts from poor plans, which must not push out a better one from before."""
+        shown = self._document.plan
+        return shown is not None and shown.cost < plan.cost * (1 - ROUNDING)
+
+    def _end(self) -> None:
+        self._timer.stop()
+        self._take_updates()
+        self._task = None
+        self.running_changed.emit()
+
+    def _finish(self, plan: Plan) -> None:
+        self.history.append(Sample(plan.seconds or self.seconds, plan.cost, plan.bound))
+        on_its_own = self.options.reproducible and plan.status != "cancelled"
+        if on_its_own or not self._beaten(plan):
+            self._document.set_plan(plan, self._scenario)
+        self.ticked.emit()
+
+    def _check_problem(self) -> None:
+        if self.running and not same_problem(self._scenario, self._document.scenario):
+            self.abandon()
+            self.interrupted.emit()
+
+    def _forget(self) -> None:
+        self.abandon()
+        self.history = []
+        self.ticked.emit()
+
+    def shown_plan(self) -> Plan | None:
+        """The document's plan, which says that it is searching only while that is true."""
+        return self._document.plan if self.running else settled(self._document.plan)

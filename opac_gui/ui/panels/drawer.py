@@ -1,0 +1,55 @@
+"""The space under the map, folded away until one of its tabs is pressed."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
+
+from opac_gui.ui.widgets import holding, row
+
+
+class Drawer(QStackedWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tabs: dict[str, QToolButton] = {}
+        self.pages: dict[str, QWidget] = {}
+        self._tab_row = row(spacing=2)
+        self._passing: set[str] = set()
+        self.tab_bar = holding(self._tab_row)
+        self.setMinimumHeight(150)
+        self.hide()
+
+    def add(self, name: str, title: str, page: QWidget, passing: bool = False) -> None:
+        """Of the `passing` pages, only the one that was last asked for has a tab."""
+        tab = self.tabs[name] = QToolButton()
+        tab.setText(title)
+        tab.setCheckable(True)
+        tab.clicked.connect(partial(self._pressed, name))
+        self._tab_row.addWidget(tab)
+        self.pages[name] = page
+        self.addWidget(page)
+        if passing:
+            self._passing.add(name)
+            tab.hide()
+
+    def open(self, name: str) -> None:
+        for other, tab in self.tabs.items():
+            tab.setChecked(other == name)
+            if {name, other} <= self._passing:
+                tab.setVisible(other == name)
+        self.setCurrentWidget(self.pages[name])
+        self.show()
+        self.pages[name].setFocus()
+
+    def fold(self) -> None:
+        for tab in self.tabs.values():
+            tab.setChecked(False)
+        self.hide()
+
+    def toggle(self, name: str) -> None:
+        if not self.isHidden() and self.currentWidget() is self.pages[name]:
+            self.fold()
+        else:
+            self.open(name)
+
+    def _pressed(self, name: str, _checked: bool = False) -> None:
+        self.toggle(name)

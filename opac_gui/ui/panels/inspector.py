@@ -1,0 +1,131 @@
+"""The fields of whatever is selected, one item or many, or else of the scenario itself."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from opac_gui.analysis.summary import counted
+from opac_gui.model import edits
+from opac_gui.model.plan import Plan
+from opac_gui.model.scenario import Kind, Ref, Scenario
+from opac_gui.model.units import format_volume
+from opac_gui.ui.document import Document
+from opac_gui.ui.forms.editors import Choice
+from opac_gui.ui.forms.fields import SCENARIO_FIELDS, Field, fields_of
+from opac_gui.ui.forms.form import Form, common_values
+from opac_gui.ui.widgets import column, delayed, label, say
+
+_NOUNS: dict[Kind, str] = {
+    "node": "node",
+    "link": "link",
+    "demand": "demand",
+    "zone": "no-fly zone",
+}
+_MANY = 200
+"""Beyond this, the fields wait for a drag to pause."""
+
+
+class Inspector(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._refs: dict[Kind, list[Ref]] = {}
+        self._forms: list[Form] = []
+        self.heading, self.facts = label(look="heading"), label(tone="muted")
+        self.kinds = Choice()
+        self.kinds.setAccessibleName("Which of the selected items to edit")
+        self._holder = column()
+        self.setLayout(column(self.heading, self.kinds, self._holder, self.facts))
+        self.form = self._form(SCENARIO_FIELDS, None)
+        self._pause = delayed(self, 150, self._refresh)
+        self.kinds.activated.connect(self._refresh)
+        document.selection_changed.connect(self._regroup)
+        document.scenario_changed.connect(self._follow)
+        document.plan_changed.connect(self._show_facts)
+        self._regroup()
+
+    def focus_first_field(self) -> None:
+        editor = next(each for each in self.form.editors.values() if each.isVisibleTo(self))
+        editor.setFocus(Qt.FocusReason.TabFocusReason)
+
+    @property
+    def _kind(self) -> Kind | None:
+        return list(self._refs)[self.kinds.currentIndex()] if self._refs else None
+
+    def _items(self) -> list[Any]:
+        scenario, kind = self._document.scenario, self._kind
+        refs = self._refs[kind] if kind else []
+        return [edits.item(scenario, ref) for ref in refs if scenario.holds(ref)]
+
+    def _regroup(self) -> None:
+        selection = self._document.selection
+        groups = {kind: [ref for ref in selection if ref.kind == kind] for kind in _NOUNS}
+        self._refs = {kind: refs for kind, refs in groups.items() if refs}
+        self.kinds.clear()
+        self.kinds.addItems([counted(len(refs), _NOUNS[kind]) for kind, refs in self._refs.items()])
+        self.kinds.setVisible(len(self._refs) > 1)
+        self._refresh()
+
+    def _follow(self) -> None:
+        if len(self._document.selection) > _MANY:
+            self._pause.start()
+        else:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        scenario, kind, items = self._document.scenario, self._kind, self._items()
+        if kind is None or not items:
+            heading, form, items = "Scenario", self._form(SCENARIO_FIELDS, None), [scenario]
+        else:
+            form = self._form(fields_of(kind, scenario.coordinates), kind)
+            heading = counted(len(items), _NOUNS[kind]) if len(items) > 1 else _NOUNS[kind]
+        self.heading.setText("Selection" if len(self._refs) > 1 else heading.capitalize())
+        fields = [field for field in form.fields if len(items) == 1 or not field.unique]
+        values = common_values(fields, items)
+        if kind == "node" and len(items) == 1 and "y" in values:
+            values["name"] = items[0].label
+        form.present(scenario, values)
+        if form is not self.form:
+            self.form.hide()
+            self.form = form
+        form.show()
+        self._show_facts()
+
+    def _form(self, fields: tuple[Field, ...], kind: Kind | None) -> Form:
+        for form in self._forms:
+            if form.fields == fields:
+                return form
+        form = Form(fields, partial(self._apply, kind))
+        self._holder.addWidget(form)
+        self._forms.append(form)
+        return form
+
+    def _apply(self, kind: Kind | None, field: Field, value: Any) -> None:
+        scenario, text = self._document.scenario, f"Change {field.label.lower()}"
+        if kind is None:
+            self._document.edit(text, edits.configure(scenario, **{field.name: value}))
+        elif refs := self._refs.get(kind):
+            self._document.edit(text, edits.change(scenario, refs, **{field.name: value}))
+            if field.name == "id":
+                self._document.select([Ref(kind, value)])
+
+    def _show_facts(self) -> None:
+        document = self._document
+        say(self.facts, _facts(document.scenario, document.plan, self._kind, self._items()))
+
+
+def _facts(scenario: Scenario, plan: Plan | None, kind: Kind | None, items: list[Any]) -> str:
+    ids, unit = {each.id for each in items}, scenario.data_unit
+    if kind is None:
+        return scenario.description or ""
+    if kind == "node" and any(node.guessed for node in items):
+        return "The position is a guess. Drag the node to where it is."
+    if plan and kind == "demand":
+        left = sum(rest.volume for rest in plan.undelivered if rest.demand in ids)
+        return f"{format_volume(left, unit)} is not delivered." if left else "All is delivered."
+    if plan and kind == "link":
+        load = sum(route.volume for route in plan.routes for hop in route.hops if hop.link in ids)
+        return f"In this plan: {format_volume(load, unit)} each period."
+    return ""

@@ -1,0 +1,167 @@
+"""The nodes, links or demands as a table. Nothing is worked out for a row until it is seen."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor
+
+from opac_gui.model import edits
+from opac_gui.model.errors import InputError
+from opac_gui.model.scenario import Kind, Ref, Scenario
+from opac_gui.ui.document import Document
+from opac_gui.ui.forms.fields import Field, fields_of
+from opac_gui.ui.forms.wording import Wording
+from opac_gui.ui.theme import current_theme
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_SHOWN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_DIGITS = re.compile(r"\d+")
+
+
+def natural(text: str) -> str:
+    """A sort key that puts Node 2 before Node 10."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(12), text.casefold())
+
+
+class ItemModel(QAbstractTableModel):
+    refused = Signal(str)
+
+    def __init__(self, document: Document, kind: Kind) -> None:
+        super().__init__()
+        self.kind, self._document = kind, document
+        self.fields = fields_of(kind, document.scenario.coordinates)
+        self.rows: list[int] = []
+        """The index in the scenario's list of the item in each row."""
+        self._wording = Wording(document.scenario)
+        self._items: tuple[Any, ...] = ()
+        self._words: list[str] = []
+        self._order = (-1, Qt.SortOrder.AscendingOrder)
+
+    def refresh(self) -> None:
+        """Follow the document. While only values change, the rows stay where they are."""
+        scenario, before = self._document.scenario, self._items
+        items = edits.items(scenario, self.kind)
+        if self.fields != fields_of(self.kind, scenario.coordinates) or not (
+            items is before or [each.id for each in items] == [each.id for each in before]
+        ):
+            self._arrange()
+            return
+        self._items, self._wording = items, Wording(scenario)
+        self.dataChanged.emit(
+            self.index(0, 0), self.index(len(self.rows) - 1, len(self.fields) - 1)
+        )
+
+    def filter(self, text: str) -> None:
+        self._words = text.casefold().split()
+        self._arrange()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = (column, order)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        self.beginResetModel()
+        scenario = self._document.scenario
+        self.fields, self._wording = fields_of(self.kind, scenario.coordinates), Wording(scenario)
+        self._items = edits.items(scenario, self.kind)
+        self.rows = list(range(len(self._items)))
+        if self._words:
+            texts = _searchable(scenario, self.kind)
+            for word in self._words:
+                self.rows = [row for row in self.rows if word in texts[row]]
+        column, order = self._order
+        if column >= 0:
+            keys = list(map(_sort_key(scenario, self.fields[column]), self._items))
+            self.rows.sort(key=keys.__getitem__, reverse=order == Qt.SortOrder.DescendingOrder)
+        self.endResetModel()
+
+    def ref(self, row: int) -> Ref:
+        return Ref(self.kind, self._items[self.rows[row]].id)
+
+    def first_row_of(self, ids: set[str]) -> int | None:
+        return next((row for row, at in enumerate(self.rows) if self._items[at].id in ids), None)
+
+    def text(self, row: int, column: int) -> str:
+        field, item = self.fields[column], self._items[self.rows[row]]
+        return self._wording.show(field, getattr(item, field.name.replace("name", "label")))
+
+    def write(self, cells: Mapping[tuple[int, int], str]) -> bool:
+        """Set cells, by row and column, as one undo step. If one is refused, none is set."""
+        changes: dict[Ref, dict[str, Any]] = {}
+        place = ""
+        try:
+            for (row, column), text in cells.items():
+                field = self.fields[column]
+                place = f"Row {row + 1}, {field.label}: " if len(cells) > 1 else ""
+                if text != self.text(row, column):
+                    value = self._wording.read(field, text)
+                    changes.setdefault(self.ref(row), {})[field.name] = value
+            place = ""
+            changed = edits.change_each(self._document.scenario, changes)
+        except InputError as fault:
+            self.refused.emit(f"{place}{fault}")
+            return False
+        self._document.edit(f"Edit {self.kind}s", changed)
+        return True
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.fields)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return self.fields[section].label
+        return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        is_flag = self.fields[index.column()].holds == "flag"
+        return _SHOWN | (Qt.ItemFlag.ItemIsUserCheckable if is_flag else Qt.ItemFlag.ItemIsEditable)
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        row, field = index.row(), self.fields[index.column()]
+        if role in (Role.DisplayRole, Role.EditRole) and field.holds != "flag":
+            return self.text(row, index.column())
+        if role == Role.CheckStateRole and field.holds == "flag":
+            checked = getattr(self._items[self.rows[row]], field.name)
+            return Qt.CheckState.Checked if checked else Qt.CheckState.Unchecked
+        if role == Role.TextAlignmentRole and field.numeric:
+            return RIGHT
+        # Qt's own selection takes seconds over thousands of scattered rows; a tint takes none.
+        if role == Role.BackgroundRole and self.ref(row) in self._document.selection:
+            tint = QColor(current_theme().selection)
+            tint.setAlpha(55)
+            return tint
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if role == Role.CheckStateRole:
+            value = "yes" if Qt.CheckState(value) == Qt.CheckState.Checked else "no"
+        return self.write({(index.row(), index.column()): value})
+
+
+def _searchable(scenario: Scenario, kind: Kind) -> list[str]:
+    if kind == "node":
+        return [
+            f"{n.id} {n.label}{' depot' * n.depot}{' down' * n.down}".casefold()
+            for n in scenario.nodes
+        ]
+    names = {node.id: node.label for node in scenario.nodes}
+    return [
+        f"{i.id} {names[i.source]} {names[i.target]}{' down' * getattr(i, 'down', 0)}".casefold()
+        for i in edits.items(scenario, kind)
+    ]
+
+
+def _sort_key(scenario: Scenario, field: Field) -> Callable[[Any], Any]:
+    if field.holds == "node":
+        names = {node.id: natural(node.label) for node in scenario.nodes}
+        return lambda item: names[getattr(item, field.name)]
+    if field.holds in ("word", "text"):
+        return lambda item: natural(getattr(item, field.name) or item.id)
+    return lambda item: float("inf") if (value := getattr(item, field.name)) is None else value

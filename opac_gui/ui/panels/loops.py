@@ -1,0 +1,105 @@
+"""The loops of the plan, each in its colour on the map."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPixmap
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+
+from opac_gui.analysis import adjust
+from opac_gui.model.palette import loop_colour
+from opac_gui.model.units import format_length
+from opac_gui.ui.document import Document
+from opac_gui.ui.icons import icon
+from opac_gui.ui.widgets import button, column, holding, row, tooltip
+
+_MOST_ROWS = 6
+
+
+def loop_swatch(index: int) -> QIcon:
+    pixmap = QPixmap(12, 12)
+    pixmap.fill(QColor(loop_colour(index)))
+    swatch = QIcon(pixmap)
+    swatch.addPixmap(pixmap, QIcon.Mode.Selected)
+    return swatch
+
+
+class LoopList(QWidget):
+    chosen_changed = Signal(object)
+    """A loop's id, or None."""
+    edit_requested = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.tree = QTreeWidget(columnCount=2, headerHidden=True, rootIsDecorated=False)
+        self.tree.setAccessibleName("Loops")
+        self.tree.header().setStretchLastSection(False)
+        self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.tree.setMinimumWidth(1)
+        self.tree.itemSelectionChanged.connect(self._show_choice)
+        self.tree.itemActivated.connect(self._edit)
+        self.pin_button = button("Pin", self._toggle_pin)
+        self.pin_button.setToolTip("Optimise keeps a pinned loop, and plans the rest around it.")
+        self.edit_button = button("Edit stops…", self._edit)
+        show_all = button("Show all", self.tree.clearSelection)
+        self._buttons = holding(row(self.pin_button, self.edit_button, show_all, spacing=4))
+        self.setLayout(column(self.tree, self._buttons, spacing=4))
+        document.plan_changed.connect(self._refresh)
+        document.scenario_changed.connect(self._refresh)
+        document.selection_changed.connect(self.tree.clearSelection)
+        document.replaced.connect(self.tree.clearSelection)
+        self._refresh()
+
+    @property
+    def chosen(self) -> str | None:
+        return next((each.text(0) for each in self.tree.selectedItems()), None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.tree.clearSelection()
+        super().keyPressEvent(event)
+
+    def _refresh(self) -> None:
+        scenario, plan, chosen = self._document.scenario, self._document.plan, self.chosen
+        if plan is None and not self.tree.topLevelItemCount():
+            self.hide()
+            return
+        self.tree.blockSignals(True)
+        self.tree.clear()
+        for index, loop in enumerate(plan.loops if plan else ()):
+            reach = format_length(scenario.drone_by_id[loop.drone].range)
+            entry = QTreeWidgetItem(
+                self.tree, [loop.id, f"{format_length(loop.length)} of {reach}"]
+            )
+            entry.setIcon(0, loop_swatch(index))
+            stops = " → ".join(scenario.node_by_id[stop].label for stop in loop.stops)
+            entry.setToolTip(0, tooltip(stops))
+            if plan and scenario.pinned and adjust.is_pinned(scenario, plan, loop.id):
+                entry.setIcon(1, icon("pin"))
+                entry.setToolTip(1, "Pinned")
+            if loop.id == chosen:
+                self.tree.setCurrentItem(entry)
+        self.tree.blockSignals(False)
+        rows = min(self.tree.topLevelItemCount(), _MOST_ROWS)
+        self.tree.setFixedHeight(max(0, rows * self.tree.sizeHintForRow(0)) + 4)
+        self.setVisible(rows > 0)
+        self._show_choice()
+
+    def _show_choice(self) -> None:
+        scenario, plan, chosen = self._document.scenario, self._document.plan, self.chosen
+        self._buttons.setVisible(chosen is not None)
+        if plan and chosen:
+            self.pin_button.setText("Unpin" if adjust.is_pinned(scenario, plan, chosen) else "Pin")
+        self.chosen_changed.emit(chosen)
+
+    def _toggle_pin(self) -> None:
+        scenario, plan, chosen = self._document.scenario, self._document.plan, self.chosen
+        if plan and chosen:
+            change = adjust.unpin if adjust.is_pinned(scenario, plan, chosen) else adjust.pin
+            after = change(scenario, plan, chosen)
+            text = f"{self.pin_button.text()} {chosen}"
+            self._document.edit(text, after.scenario, plan=after.plan)
+
+    def _edit(self) -> None:
+        if self.chosen:
+            self.edit_requested.emit(self.chosen)

@@ -1,0 +1,170 @@
+"""The plan in plain words or, while there is none, what to do next."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
+
+from opac_gui.analysis.causes import Cause, undelivered_causes
+from opac_gui.analysis.naming import demand_label
+from opac_gui.analysis.summary import Summary, summarise
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress
+from opac_gui.model.scenario import Ref, Scenario
+from opac_gui.model.units import format_duration, format_volume
+from opac_gui.ui.document import Document
+from opac_gui.ui.messages import sentence
+from opac_gui.ui.optimiser import Optimiser, Sample
+from opac_gui.ui.panels.chart import TEXT_POINTS, Chart, quieten
+from opac_gui.ui.panels.loops import LoopList
+from opac_gui.ui.tasks import Latest
+from opac_gui.ui.theme import Theme
+from opac_gui.ui.widgets import Card, button, clear, column, holding, label, say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CAUSES_SHOWN = 2
+
+
+def thin_bar(name: str) -> QProgressBar:
+    bar = QProgressBar(maximum=1000, textVisible=False)
+    bar.setAccessibleName(name)
+    bar.setFixedHeight(7)
+    return bar
+
+
+class ResultsPanel(QWidget):
+    def __init__(
+        self,
+        document: Document,
+        optimiser: Optimiser,
+        guide: QWidget,
+        show_causes: Callable[[], object],
+    ) -> None:
+        super().__init__()
+        self._document, self._optimiser, self._guide = document, optimiser, guide
+        self._explainer = Latest(self)
+        self._charted: tuple[int, int] | None = None
+        self.headline, self.volumes = label(look="headline"), label(tone="muted")
+        self.fleet, self.quality, self.warnings = label(), label(), label(tone="warning")
+        self.loops = LoopList(document)
+        self.chart = Chart("The cost of the best plan, and the least possible, over time")
+        self.chart.setFixedHeight(140)
+        self._clock, self._time_bar = label(tone="muted"), thin_bar("Time used")
+        self._search = holding(column(self._clock, self._time_bar))
+        self._shares = [
+            (label(name, wrap=False), thin_bar(name), label(wrap=False))
+            for name in ("With drones", "Mesh alone")
+        ]
+        shares = QGridLayout(verticalSpacing=2)
+        for line, widgets in enumerate(self._shares):
+            for place, widget in enumerate(widgets):
+                shares.addWidget(widget, line, place)
+        self._causes = column(spacing=4)
+        self._all_causes = button("", show_causes)
+        words = column(self.fleet, self.quality, spacing=2)
+        self._plan = holding(
+            column(
+                *(column(self.headline, self.volumes, spacing=0), shares, words, self.loops),
+                *(self.warnings, self._causes, self._all_causes),
+                spacing=8,
+            )
+        )
+        self.setLayout(column(self._search, guide, self._plan, self.chart, None, spacing=10))
+        document.plan_changed.connect(self._refresh)
+        document.scenario_changed.connect(self._follow_names)
+        optimiser.running_changed.connect(self._refresh)
+        optimiser.ticked.connect(self._show_search)
+        self._refresh()
+
+    def _follow_names(self) -> None:
+        if self._document.plan is not None:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        scenario, plan = self._document.scenario, self._optimiser.shown_plan()
+        self._guide.setVisible(plan is None and not self._optimiser.running)
+        self._plan.setVisible(plan is not None)
+        self._show_search()
+        self._explainer.cancel()
+        self._show_explanation(scenario, ([], []))
+        if plan is not None:
+            self._show_summary(summarise(scenario, plan), plan)
+            if not self._optimiser.running:
+                show = partial(self._show_explanation, scenario)
+                self._explainer.run(partial(_explain, scenario, plan), show)
+
+    def _show_summary(self, summary: Summary, plan: Plan) -> None:
+        say(self.headline, f"{summary.share} delivered" if summary.wanted else summary.delivery)
+        self.volumes.setText(summary.volumes)
+        self.fleet.setText(f"{summary.drones} · cost {summary.cost}")
+        ending = "" if plan.status in ("optimal", "searching") else f" {summary.ending}"
+        tone = {"optimal": "good", "solver-error": "danger"}.get(plan.status, "muted")
+        say(self.quality, summary.quality + ending, tone)
+        amounts = ((summary.delivered, summary.share), (summary.mesh_delivered, summary.mesh_share))
+        for (_, bar, figure), (amount, share) in zip(self._shares, amounts, strict=True):
+            bar.setValue(round(bar.maximum() * (amount or 0) / (summary.wanted or 1)))
+            figure.setText(share or "?")
+
+    def _show_explanation(self, scenario: Scenario, found: tuple[list[Cause], list[str]]) -> None:
+        causes, warnings = found
+        more = f" So do {len(warnings) - 1} more." if len(warnings) > 1 else ""
+        say(self.warnings, warnings[0] + more if warnings else "")
+        clear(self._causes)
+        for cause in causes[:_CAUSES_SHOWN]:
+            name = demand_label(scenario, scenario.demand_by_id[cause.demand])
+            title = f"{name}: {format_volume(cause.volume, scenario.data_unit)} left"
+            select = partial(self._document.select, [Ref("demand", cause.demand)])
+            self._causes.addWidget(Card(title, sentence(cause.brief), select, "danger"))
+        self._all_causes.setText(f"Why? All {len(causes):,}" if len(causes) > 1 else "Why?")
+        self._all_causes.setVisible(bool(causes))
+
+    def _show_search(self) -> None:
+        optimiser, plan = self._optimiser, self._document.plan
+        self._search.setVisible(optimiser.running)
+        if optimiser.running:
+            used, limit = optimiser.seconds, optimiser.options.time_limit
+            times = f"{format_duration(used)} of at most {format_duration(limit)}"
+            self._clock.setText(f"Searching, {times}")
+            self._time_bar.setValue(round(self._time_bar.maximum() * min(1, used / limit)))
+        history = optimiser.history
+        of_this_plan = bool(
+            history and plan and (optimiser.running or plan.cost == history[-1].cost)
+        )
+        self.chart.setVisible(of_this_plan)
+        now = optimiser.seconds if optimiser.running else 0.0
+        if of_this_plan and self._charted != (state := (hash(history[-1]), int(now))):
+            self._charted = state
+            last = history[-1]._replace(seconds=max(now, history[-1].seconds))
+            self.chart.draw(partial(_draw_history, [*history, last]))
+
+
+def _explain(scenario: Scenario, plan: Plan, progress: Progress) -> tuple[list[Cause], list[str]]:
+    from opac_gui.analysis.timetable import timetable
+
+    return undelivered_causes(scenario, plan, progress), timetable(scenario, plan).warnings
+
+
+def _draw_history(history: Sequence[Sample], figure: "Figure", theme: Theme) -> None:
+    axes = figure.add_subplot()
+    quieten(axes, theme)
+    seconds, costs, bounds = zip(*history, strict=True)
+    axes.step(seconds, costs, where="post", color=theme.accent, label="Best plan")
+    axes.step(seconds, bounds, "--", where="post", color=theme.muted, label="Least possible")
+    axes.plot(seconds[-1], costs[-1], "o", color=theme.accent, markersize=4)
+    # The first plans can cost a hundred times the last, which would flatten all that matters.
+    spread = max(costs[-1] - bounds[-1], costs[-1] * 0.1) or 1.0
+    top = min(costs[0], costs[-1] + 4 * spread) + spread / 4
+    axes.set(xlim=(0, None), ylim=(max(0.0, bounds[-1] - spread), top))
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value:g} s")
+    axes.set_ylabel("Cost", color=theme.muted, fontsize=TEXT_POINTS)
+    figure.legend(
+        loc="outside upper right",
+        ncols=2,
+        frameon=False,
+        borderpad=0,
+        fontsize=TEXT_POINTS,
+        labelcolor=theme.muted,
+    )

@@ -1,0 +1,243 @@
+"""Tables that behave like a spreadsheet's: one to read, and one to edit items in."""
+
+import csv
+import io
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QEvent, QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
+
+from opac_gui.formats.spreadsheet_text import guarded, unguarded
+from opac_gui.model import edits
+from opac_gui.model.scenario import Kind
+from opac_gui.ui.document import Document
+from opac_gui.ui.messages import sentence
+from opac_gui.ui.panels.item_model import RIGHT, Index, ItemModel, Role
+from opac_gui.ui.widgets import column, delayed, label, row, say, tooltip
+
+Key = QKeySequence.StandardKey
+
+
+class Column(NamedTuple):
+    label: str
+    text: Callable[[Any], str]
+    numeric: bool = False
+
+
+class _ListModel(QAbstractTableModel):
+    def __init__(self, columns: Sequence[Column]) -> None:
+        super().__init__()
+        self.fields = columns
+        self.rows: Sequence[Any] = ()
+
+    def text(self, row: int, column: int) -> str:
+        return self.fields[column].text(self.rows[row])
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.fields)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return self.fields[section].label
+        return None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role in (Role.DisplayRole, Role.ToolTipRole):
+            text = self.text(index.row(), index.column())
+            return text if role == Role.DisplayRole else tooltip(text)
+        numeric = self.fields[index.column()].numeric
+        return RIGHT if role == Role.TextAlignmentRole and numeric else None
+
+
+class _Grid(QTableView):
+    """Keeps the keys that mean something in a table from the window's own shortcuts."""
+
+    def __init__(self, cells: ItemModel | _ListModel, name: str) -> None:
+        super().__init__(wordWrap=False, alternatingRowColors=True, tabKeyNavigation=False)
+        self._cells = cells
+        cells.setParent(self)
+        self.setModel(cells)
+        self.setAccessibleName(name)
+        self.setMinimumSize(1, 1)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setResizeContentsPrecision(40)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        # Or the header asks about every row, each time it is painted, to see if all are selected.
+        header.setSelectionModel(QItemSelectionModel(cells, self))
+
+    def fit_columns(self) -> None:
+        self.resizeColumnsToContents()
+        for index in range(self._cells.columnCount() - 1):
+            self.setColumnWidth(index, min(self.columnWidth(index) + 8, 240))
+
+    def selected(self) -> tuple[list[int], list[int]]:
+        """The rows and the columns that have a selected cell."""
+        blocks = list(self.selectionModel().selection())  # type: ignore[call-overload]
+        return (
+            sorted({r for block in blocks for r in range(block.top(), block.bottom() + 1)}),
+            sorted({c for block in blocks for c in range(block.left(), block.right() + 1)}),
+        )
+
+    def wants(self, event: QKeyEvent) -> bool:
+        return event.matches(Key.Copy) or event.matches(Key.SelectAll)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            event.setAccepted(self.wants(event))
+            return event.isAccepted()
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.matches(Key.Copy):
+            super().keyPressEvent(event)
+            return
+        (rows, columns), text = self.selected(), io.StringIO()
+        lines = ([self._copied(r, c) for c in columns] for r in rows)
+        csv.writer(text, "excel-tab", lineterminator="\n").writerows(lines)
+        QGuiApplication.clipboard().setText(text.getvalue())
+
+    def _copied(self, row: int, column: int) -> str:
+        text = self._cells.text(row, column)
+        return guarded(text) if text and not self._cells.fields[column].numeric else text
+
+
+class ListTable(_Grid):
+    """Findings, one to a row."""
+
+    chosen = Signal(object)
+
+    def __init__(self, name: str, columns: Sequence[Column]) -> None:
+        self.cells = _ListModel(columns)
+        super().__init__(self.cells, name)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.selectionModel().selectionChanged.connect(self._announce)
+
+    def set_rows(self, rows: Sequence[Any]) -> None:
+        self.cells.beginResetModel()
+        self.cells.rows = rows
+        self.cells.endResetModel()
+        self.fit_columns()
+
+    def _announce(self) -> None:
+        if rows := self.selected()[0]:
+            self.chosen.emit(self.cells.rows[rows[0]])
+
+
+class _ItemGrid(_Grid):
+    pasted = Signal(str)
+
+    def wants(self, event: QKeyEvent) -> bool:
+        typed = event.text().isprintable() and bool(event.text())
+        commanded = event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier
+        keys = event.matches(Key.Paste) or event.key() == Qt.Key.Key_F2
+        return super().wants(event) or keys or (typed and not commanded)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(Key.Paste):
+            self.pasted.emit(QGuiApplication.clipboard().text())
+        else:
+            super().keyPressEvent(event)
+
+
+class ItemTable(QWidget):
+    import_requested = Signal(str)
+    """Cells were pasted with none selected, so they are new items."""
+    reveal_requested = Signal(object)
+
+    def __init__(self, document: Document, kind: Kind) -> None:
+        super().__init__()
+        self._document, self._selecting = document, False
+        self.cells = ItemModel(document, kind)
+        self.grid = _ItemGrid(self.cells, f"{kind.capitalize()}s")
+        self.grid.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.grid.horizontalHeader().setSortIndicatorClearable(True)
+        self.grid.setSortingEnabled(True)
+        self.search = QLineEdit(placeholderText="Filter by name", clearButtonEnabled=True)
+        self.search.setAccessibleName("Filter")
+        self.search.setFixedWidth(190)
+        self.status = label(tone="muted")
+        top = row(self.search, self.status, margin=4, spacing=10)
+        top.setStretch(1, 1)
+        self.setLayout(column(top, self.grid, spacing=0))
+        self.setFocusProxy(self.grid)
+        self._typing = delayed(self, 150, lambda: self.cells.filter(self.search.text()))
+        self.search.textChanged.connect(lambda: self._typing.start())
+        self.cells.modelReset.connect(self._show_count)
+        self.cells.dataChanged.connect(self._show_count)
+        self.cells.refused.connect(lambda text: say(self.status, sentence(text), "danger"))
+        self.grid.pasted.connect(self._paste)
+        self.grid.selectionModel().selectionChanged.connect(self._select_items)
+        document.scenario_changed.connect(self._refresh)
+        document.selection_changed.connect(self._follow_selection)
+        document.replaced.connect(self.search.clear)
+        document.replaced.connect(self.grid.fit_columns)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+        self._follow_selection()
+        self.grid.fit_columns()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self.cells.refresh()
+
+    def _show_count(self) -> None:
+        shown, total = (
+            len(self.cells.rows),
+            len(edits.items(self._document.scenario, self.cells.kind)),
+        )
+        hint = "Type in a cell to change it, or paste cells from a spreadsheet."
+        say(self.status, f"{shown:,} of {total:,}" if shown < total else hint, "muted")
+
+    def _select_items(self) -> None:
+        if not self._selecting:
+            refs = [self.cells.ref(index) for index in self.grid.selected()[0]]
+            self._selecting = True
+            self._document.select(refs)
+            self._selecting = False
+            if len(refs) == 1:
+                self.reveal_requested.emit(refs)
+
+    def _follow_selection(self) -> None:
+        self.grid.viewport().update()
+        if self._selecting or not self.isVisible():
+            return
+        self._selecting = True
+        self.grid.clearSelection()
+        self._selecting = False
+        ids = {ref.id for ref in self._document.selection if ref.kind == self.cells.kind}
+        if ids and (first := self.cells.first_row_of(ids)) is not None:
+            self.grid.scrollTo(self.cells.index(first, 0))
+
+    def _paste(self, text: str) -> None:
+        rows, columns = self.grid.selected()
+        if not rows:
+            self.import_requested.emit(text)
+            return
+        try:
+            lines = list(csv.reader(io.StringIO(text.rstrip("\r\n"), newline=""), "excel-tab"))
+        except csv.Error as fault:
+            self.cells.refused.emit(f"those are not cells ({fault})")
+            return
+        if len(lines) == 1 and len(lines[0]) == 1:
+            cells = {(r, c): lines[0][0] for r in rows for c in columns}
+        else:
+            cells = {
+                (r, c): cell
+                for r, line in enumerate(lines, rows[0])
+                for c, cell in enumerate(line, columns[0])
+            }
+        if any(r >= self.cells.rowCount() or c >= self.cells.columnCount() for r, c in cells):
+            self.cells.refused.emit(
+                "the cells run past the table's edge. To add new rows, paste them on the map"
+            )
+        else:
+            self.cells.write({place: unguarded(cell) for place, cell in cells.items()})

@@ -1,0 +1,208 @@
+"""Small parts that the panels share. All of them show text as it is, never as markup."""
+
+import html
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import QMargins, QObject, QSize, Qt, QTimer
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from opac_gui.ui.icons import icon
+
+Part = QWidget | QLayout | None
+"""Something to lay out. None is empty space that stretches."""
+
+
+def label(text: str = "", look: str = "", tone: str = "", wrap: bool = True) -> QLabel:
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made.setProperty("look", look)
+    made.setProperty("tone", tone)
+    if wrap:
+        made.setMinimumWidth(1)  # One long name must not widen its panel.
+    return made
+
+
+def set_tone(widget: QWidget, tone: str) -> None:
+    if widget.property("tone") != tone:
+        widget.setProperty("tone", tone)
+        widget.style().polish(widget)
+
+
+def say(widget: QLabel, text: str, tone: str | None = None) -> None:
+    """Set a label that takes no room while it has nothing to say."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+    if tone is not None:
+        set_tone(widget, tone)
+
+
+def tooltip(text: str) -> str:
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def without_mnemonic(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def button(text: str, run: Callable[[], object], look: str = "") -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setProperty("look", look)
+    made.clicked.connect(lambda: run())
+    return made
+
+
+def icon_button(name: str, purpose: str, run: Callable[[], object]) -> QToolButton:
+    made = QToolButton()
+    made.setIcon(icon(name))
+    made.setToolTip(purpose)
+    made.setAccessibleName(purpose)
+    made.clicked.connect(lambda: run())
+    return made
+
+
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int, spacing: int) -> None:
+    layout.setContentsMargins(QMargins() + margin)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+
+
+def row(*parts: Part, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    _fill(layout, parts, margin, spacing)
+    return layout
+
+
+def column(*parts: Part, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, parts, margin, spacing)
+    return layout
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(holding(layout))
+    return area
+
+
+def clear(layout: QLayout) -> None:
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+
+
+def delayed(owner: QObject, milliseconds: int, run: Callable[[], object]) -> QTimer:
+    """A timer that calls `run` once, a while after it was last started."""
+    timer = QTimer(owner, singleShot=True, interval=milliseconds)
+    timer.timeout.connect(run)
+    return timer
+
+
+class OneLine(QLabel):
+    """A label that shortens its text to fit, and has all of it as a tooltip."""
+
+    def __init__(self, text: str = "", tone: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("tone", tone)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        super().setText(" ".join(text.split()))
+        self.setToolTip(tooltip(text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+class Card(QPushButton):
+    """A button with a heading and a few lines under it."""
+
+    def __init__(self, title: str, text: str, run: Callable[[], object], tone: str = "") -> None:
+        super().__init__()
+        self.setProperty("look", "card")
+        self.setAccessibleName(title)
+        self.setAccessibleDescription(text)
+        self.setAutoDefault(True)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        self._lines = column(label(title, "heading", tone), label(text, tone="muted"), spacing=2)
+        self._lines.setContentsMargins(10, 7, 10, 7)
+        self._lines.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setLayout(self._lines)
+        self.clicked.connect(lambda: run())
+
+    def sizeHint(self) -> QSize:
+        return self._lines.sizeHint()
+
+
+class Fold(QWidget):
+    """A heading that shows or hides what is seldom needed."""
+
+    def __init__(self, title: str, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        self.toggle = QToolButton()
+        self.toggle.setText(title)
+        self.toggle.setCheckable(True)
+        self.toggle.setProperty("look", "fold")
+        self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toggle.toggled.connect(self._show)
+        self.setLayout(column(self.toggle, content, spacing=2))
+        self._show(False)
+
+    def _show(self, is_open: bool) -> None:
+        self.toggle.setIcon(icon("down" if is_open else "right", "muted"))
+        self._content.setVisible(is_open)
+
+
+class Banner(QFrame):
+    """News that stays until it is answered or closed, without stopping the work."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("look", "banner")
+        self.text = label()
+        self._buttons = row()
+        layout = row(self.text, self._buttons, icon_button("close", "Close", self.hide), margin=6)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.hide()
+
+    def tell(self, text: str, answers: Mapping[str, Callable[[], object]] | None = None) -> None:
+        self.text.setText(text)
+        clear(self._buttons)
+        for name, run in (answers or {}).items():
+            answer = button(name, self.hide)
+            answer.clicked.connect(lambda _=False, run=run: run())
+            self._buttons.addWidget(answer)
+        self.show()
