@@ -1,0 +1,27 @@
+import pytest
+
+from opac_gui.bundled import EXAMPLES
+from opac_gui.formats.native import load_scenario
+from opac_gui.solver.options import Options
+from opac_gui.solver.supervisor import solve
+from tests.formats.test_coasts import is_land
+
+every_example = pytest.mark.parametrize(
+    "name", ["flooded-valley", "island-group", "city-mesh", "paper-grid"]
+)
+
+
+@every_example
+def test_an_example_is_unsolved_marked_as_made_up_and_on_land(name):
+    scenario = load_scenario(EXAMPLES / f"{name}.opac")
+    assert scenario.plan is None
+    assert "made up" in scenario.description.replace("-", " ")
+    if scenario.coordinates == "wgs84":
+        assert [node.id for node in scenario.nodes if not is_land("10m", *node.point)] == []
+
+
+@every_example
+def test_drones_pay_their_way_in_every_example(name):
+    plan = solve(load_scenario(EXAMPLES / f"{name}.opac"), Options(time_limit=5, gap=0.25))
+    assert plan.loops
+    assert plan.cost < plan.mesh_alone.cost
