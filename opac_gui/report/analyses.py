@@ -62,7 +62,6 @@ def _add_failures(pages: Pages, scenario: Scenario, failures: Sequence["Failure"
     rows = [
         (
             failure.label,
-            failure.kind,
             ", ".join(failure.grounded) or "–",
             format_volume(failure.lost, scenario.data_unit),
             format_share(failure.delivered, wanted),
@@ -77,7 +76,10 @@ def _add_failures(pages: Pages, scenario: Scenario, failures: Sequence["Failure"
     if not failures:
         explanation = "The plan uses no drone, depot or link that could fail."
     elif len(failures) > _MOST_FAILURES:
-        explanation += f" These are {_MOST_FAILURES} of {len(failures):,}; opac analyse lists all."
-    columns = [Column("If this fails", style=STRONG), Column("Kind", "fixed"), Column("Grounds")]
+        explanation += (
+            f" These are {_MOST_FAILURES} of {len(failures):,}; "
+            "“opac analyse --failures --top 0” prints them all."
+        )
+    columns = [Column("If this fails", style=STRONG), Column("Drones grounded")]
     amounts = numbers("Data lost", "Still delivered", "Extra cost")
     Table(pages, [*columns, *amounts], rows).add("What if it fails?", explanation, part="Failures")

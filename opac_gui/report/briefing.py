@@ -1,5 +1,6 @@
 """The PDF briefing."""
 
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -9,7 +10,7 @@ from opac_gui.formats.written import Written
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.scenario import Scenario
-from opac_gui.report.qt import start_qt
+from opac_gui.report.qt import in_own_process, start_qt
 
 
 def write_pdf(
@@ -22,7 +23,10 @@ def write_pdf(
     progress: Progress = silent,
 ) -> Written:
     """Any thread may call this, with or without a window."""
-    start_qt()
+    if not start_qt():
+        return in_own_process(
+            partial(write_pdf, scenario, plan, path, paper=paper, findings=findings)
+        )
     from opac_gui.report.pdf import render_pdf  # Deferred: it needs the Qt that was just checked.
 
     content, notes = render_pdf(scenario, plan, paper, findings or Findings(), progress)

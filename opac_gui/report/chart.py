@@ -35,7 +35,7 @@ def sweep_chart(blocks: Blocks, sweep: Sweep) -> Block:
 
 
 def _svg(sweep: Sweep, width: float) -> bytes:
-    figure = Figure(figsize=(width / 72, _HEIGHT / 72), layout="constrained")
+    figure = Figure(figsize=(width / 72, _HEIGHT / 72), frameon=False, layout="constrained")
     points, counting = sweep.points, sweep.quantity == "count"
     steps = [point.value / (1 if counting else 1000) for point in points]
     delivery, cost = figure.subplots(1, 2, gridspec_kw={"wspace": 0.08})
@@ -47,6 +47,7 @@ def _svg(sweep: Sweep, width: float) -> bytes:
         for step, value, point in zip(steps, values, points, strict=True):
             if point.current:
                 axes.plot(step, value, "o", ms=8, mfc=PAPER, mec=INK, zorder=1.9, clip_on=False)
+        axes.patch.set_visible(False)
         axes.set_ylim(bottom=0)
         axes.spines[["top", "right", "left"]].set_visible(False)
         axes.spines["bottom"].set_color(MUTED)
@@ -57,5 +58,5 @@ def _svg(sweep: Sweep, width: float) -> bytes:
     delivery.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     cost.yaxis.set_major_formatter(FuncFormatter(lambda value, _: format_number(value)))
     output = io.BytesIO()
-    figure.savefig(output, format="svg", transparent=True)
+    figure.savefig(output, format="svg")
     return output.getvalue()

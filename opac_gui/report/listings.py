@@ -16,6 +16,7 @@ from opac_gui.report.table import MOST_ROWS, Column, Row, Table, cut_note, numbe
 from opac_gui.report.text import STRONG
 
 _IN_CSV = "the CSV export has them all"
+_IN_ANALYSE = "“opac analyse --top 0” prints them all"
 
 
 def drones_table(pages: Pages, scenario: Scenario, times: Timetable) -> Table:
@@ -76,12 +77,12 @@ def reasons_table(pages: Pages, scenario: Scenario, causes: Sequence[Cause], mos
 def add_undelivered(pages: Pages, scenario: Scenario, causes: Sequence[Cause]) -> None:
     if not causes:
         return
-    where = "the CSV export has them all, and opac analyse gives every cause"
-    cut = cut_note(pages, len(causes), "largest undelivered demands", where)
-    table = causes_table(pages, scenario, causes[:MOST_ROWS], lines=6)
+    cut = cut_note(pages, len(causes), "most urgent undelivered demands", _IN_ANALYSE)
+    urgent = sorted(causes, key=lambda cause: -scenario.demand_by_id[cause.demand].priority)
+    table = causes_table(pages, scenario, urgent[:MOST_ROWS], lines=6)
     table.add(
         "Undelivered data",
-        f"What is left in each period, the largest first. {cut}",
+        f"What is left in each period, by priority and then by size. {cut}",
         part="Undelivered data",
     )
 
@@ -110,7 +111,7 @@ def add_delivery_times(pages: Pages, scenario: Scenario, plan: Plan, times: Time
     explanation = "The worst case, for data that just misses its drone; the slowest first. "
     if by_links := len(delivered) - len(riding):
         explanation += f"Not listed: {counted(by_links, 'demand')} that the links carry at once. "
-    explanation += cut_note(pages, len(slowest), "slowest demands", _IN_CSV)
+    explanation += cut_note(pages, len(slowest), "slowest demands", _IN_ANALYSE)
     amounts = numbers("Priority", f"Delivered ({scenario.data_unit})", "Arrives within")
     columns = [Column("From"), Column("To"), Column("Rides on"), *amounts]
     Table(pages, columns, rows).add("Delivery times", explanation, part="Delivery times")

@@ -54,6 +54,13 @@ def add_plan_overview(
     return listed
 
 
+def add_large_map(pages: Pages, atlas: Atlas) -> None:
+    """A page for a plan that is too crowded to be read from the map on page one."""
+    heading, key = pages.heading("The whole plan"), map_legend(pages, atlas, with_loops=True)
+    height = pages.height - heading.height - key.height
+    pages.add(heading, atlas.overview(pages.width, height), key, part="Large map")
+
+
 def add_scenario_overview(pages: Pages, scenario: Scenario, atlas: Atlas) -> None:
     content = atlas.content
     wanted = format_volume(wanted_volume(scenario), scenario.data_unit)
@@ -81,7 +88,7 @@ def _masthead(pages: Pages, scenario: Scenario, kind: str) -> Block:
     title = pages.title(kind, scenario_title(scenario))
     if not scenario.description:
         return stacked(title, gap(3))
-    return stacked(title, pages.paragraph(scenario.description, NOTE, lines=3, after=7))
+    return stacked(title, pages.paragraph(scenario.description, NOTE, lines=4, after=7))
 
 
 def _each_period(scenario: Scenario) -> str:

@@ -15,7 +15,12 @@ from opac_gui.model.scenario import Scenario
 from opac_gui.report import listings
 from opac_gui.report.analyses import add_analyses
 from opac_gui.report.map.atlas import Atlas
-from opac_gui.report.overview import add_plan_overview, add_scenario_overview, scenario_title
+from opac_gui.report.overview import (
+    add_large_map,
+    add_plan_overview,
+    add_scenario_overview,
+    scenario_title,
+)
 from opac_gui.report.pages import Pages
 from opac_gui.report.pilot import add_pilot_page
 
@@ -75,6 +80,7 @@ def _add_plan(
     progress(0.4, "Laying out the tables")
     pages.end_page()
     if not drones_listed:
+        add_large_map(pages, atlas)
         listings.drones_table(pages, scenario, times).add("Drones", "", part="Drones")
     listings.add_undelivered(pages, scenario, causes)
     add_analyses(pages, scenario, findings)

@@ -41,10 +41,11 @@ def add_pilot_page(
     ]
     table = Table(pages, columns, list(_rows(scenario, schedule)), lines=3)
     heading = f"Stops of {name}"
+    north = "true north" if scenario.coordinates == "wgs84" else "the top of the map"
     explanation = (
-        f"Times are h:mm:ss after take-off, and data is in {scenario.data_unit}. Aboard, course "
-        f"(from {'true north' if scenario.coordinates == 'wgs84' else 'the top of the map'}) and "
-        "distance are for the flight to the next row."
+        f"Times are h:mm:ss after take-off. Data is in {scenario.data_unit}. Aboard, Course (from "
+        f"{north}) and Fly are for the flight to the next row. The lap ends with one more hold, "
+        "back at the first stop."
     )
     below = stacked(key, gap(SPACE_ABOVE), pages.heading(heading, explanation), *table.blocks)
     shortest, tallest = _MAP_HEIGHTS
@@ -88,7 +89,8 @@ def _warning(pages: Pages, times: Timetable, schedule: Schedule) -> Block:
             f" Only {format_length(spare)} of range is spare, with no allowance for wind or holds."
         )
     if schedule.cycle > times.period:
-        words += f" A lap is longer than the period of {format_duration(times.period)}, so laps are flown back to back."
+        period = format_duration(times.period)
+        words += f" Laps are longer than the period of {period}, so they are flown back to back."
     if guessed := [stop.node.label for stop in schedule.stops[:-1] if stop.node.guessed]:
         words += f" Confirm the positions that are only guessed: {', '.join(guessed)}."
     return pages.warning("Terrain and airspace rules are not checked.", words)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from PySide6.QtGui import QPainter
@@ -11,7 +12,7 @@ from opac_gui.report.pages import Pages
 from opac_gui.report.strokes import rule
 from opac_gui.report.text import CAPTION, CELL, INK, RULE, Style, Text
 
-MOST_ROWS = 300
+MOST_ROWS = 200
 """Of a list that grows with the network. Nobody reads more on paper."""
 SPACE_ABOVE = 16.0
 _GUTTER, _PADDING = 9.0, 2.3
@@ -50,6 +51,11 @@ class Table:
             for row in rows
         ]
         titles = [self._set(column.title, CAPTION) for column in columns]
+        # Words that follow a number need more air, because the two lean towards each other.
+        self._gutters = [
+            _GUTTER * (2 if (left.kind, right.kind) == ("number", "words") else 1)
+            for left, right in pairwise(columns)
+        ] + [0.0]
         self._widths = self._shared(
             [max(cell.width for cell in column) for column in zip(titles, *cells, strict=True)]
         )
@@ -87,7 +93,7 @@ class Table:
 
     def _shared(self, wanted: list[float]) -> list[float]:
         """Spare room is spread evenly. When there is none, the widest words are wrapped first."""
-        spare = self._pages.width - _GUTTER * (len(wanted) - 1) - sum(wanted)
+        spare = self._pages.width - sum(self._gutters) - sum(wanted)
         if spare >= 0:
             growing = [c.kind != "fixed" for c in self._columns]
             return [
@@ -105,7 +111,8 @@ class Table:
 
         def draw(painter: QPainter) -> None:
             left = 0.0
-            for cell, column, width in zip(cells, self._columns, self._widths, strict=True):
+            places = zip(cells, self._columns, self._widths, self._gutters, strict=True)
+            for cell, column, width, gutter in places:
                 if isinstance(cell, Text):
                     indent = width - cell.width if column.kind == "number" else 0
                     cell.draw(painter, left + indent, _PADDING)
@@ -114,7 +121,7 @@ class Table:
                     painter.translate(left, _PADDING + CELL.pitch / 2)
                     cell.draw(painter)
                     painter.restore()
-                left += width + _GUTTER
+                left += width + gutter
             rule(painter, 0, self._pages.width, height, rule_colour, 0.4)
 
         return Block(height, draw)

@@ -126,7 +126,7 @@ class Atlas:
         left, middle = 26.0 if frame.on_earth else 7.0, frame.height - 9
         painter.fillRect(QRectF(0, middle - 8, left + length + text.width + 10, 17), _PLATE)
         if frame.on_earth:
-            symbols.arrow(painter, 8, middle + 0.5, -np.pi / 2, INK, 1)
+            symbols.arrow(painter, 8, middle + 0.5, -np.pi / 2, INK, 0.85)
             self._type.set("N", _FINE).draw(painter, 13, middle - _FINE.pitch / 2)
         bar = QRectF(left, middle - 1.5, length, 3)
         painter.fillRect(bar, QColor(PAPER))

@@ -23,9 +23,9 @@ _GRID, _GRID_LABEL = "#1c33475b", Style(5.8, colour=MUTED)
 _PIXELS_PER_POINT = 2.5
 _TILE_POINTS = 170
 """The size of a tile at which its lettering can be read on paper."""
-_MOST_STRETCH = 5
+_MOST_STRETCH = 3
 """Zoom levels. Tiles that are stretched further are only a blur."""
-_BASEMAP_STRENGTH = 0.6
+_BASEMAP_STRENGTH = 0.45
 
 
 class Background:
@@ -143,8 +143,7 @@ def _draw_land(painter: QPainter, frame: Frame) -> None:
             for piece, shift in pieces
             for line in getattr(piece, layer)
         ]
-        if lines:
-            painter.strokePath(path(frame.clipped(lines)), stroke)
+        painter.strokePath(path(frame.clipped(lines)), stroke)
 
 
 def draw_grid(painter: QPainter, frame: Frame, labels: Labels) -> None:

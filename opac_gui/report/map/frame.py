@@ -1,6 +1,7 @@
 """Where places fall on the paper: Web Mercator like the basemaps, or the plane as it is."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
@@ -16,7 +17,7 @@ from opac_gui.model.scenario import Coordinates
 _EQUATOR = 40_075_017.0
 _SMALLEST_VIEW = 300.0
 """Metres, so that a single node does not zoom in without end."""
-_PADDING = np.array([46.0, 30.0])
+_PADDING = np.array([46.0, 32.0])
 """Points, which leave room for the labels at the edge."""
 
 
@@ -30,7 +31,7 @@ class Frame:
         self.rect = QRectF(0, 0, width, height)
         self.on_earth = coordinates == "wgs84"
         if not len(places):
-            places = np.array([(-160.0, -50.0), (0.0, 0.0), (160.0, 70.0)])
+            places = np.array([(-160.0, -50.0), (-55.0, 0.0), (55.0, 0.0), (160.0, 70.0)])
         self._meridian = _middle_meridian(places[:, 0]) if self.on_earth else 0.0
         world = self._world(self._near_side(places))
         low, high = world.min(axis=0), world.max(axis=0)
@@ -82,10 +83,10 @@ class Frame:
     def shows(self, points: Floats) -> NDArray[np.bool_]:
         return np.asarray(((points >= 0) & (points <= (self.width, self.height))).all(axis=-1))
 
-    def clipped(self, shapes: ArrayLike) -> list[Floats]:
+    def clipped(self, shapes: Iterable[shapely.Geometry]) -> list[Floats]:
         """The lines and rings of shapely shapes, without the parts far outside the view."""
         around = shapely.box(-20, -20, self.width + 20, self.height + 20)
-        parts = shapely.get_parts(shapely.intersection(np.asarray(shapes), around))
+        parts = shapely.get_parts(shapely.intersection(np.array(list(shapes), object), around))
         lines = [*shapely.get_rings(parts), *parts[shapely.get_dimensions(parts) == 1]]
         return [shapely.get_coordinates(line) for line in lines if not line.is_empty]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter, QPainterPath, QPen
 
 from opac_gui.model.palette import loop_colour
 from opac_gui.report.blocks import Block
@@ -27,7 +27,7 @@ def mesh_entries(content: Content) -> list[Entry]:
         ((content.depot & working).any(), _mark(symbols.depot), "Depot"),
         ((~content.depot & working).any(), _mark(symbols.node), "Node"),
         (content.down.any(), _mark(symbols.down_node), "Node down"),
-        (content.load.any(), _line(pen(symbols.BUSY_LINK, 2)), "Link, wider for more data"),
+        (content.load.any(), _line(pen(symbols.BUSY_LINK, 2)), "Link (wider: more data)"),
         (
             (~content.link_down & (content.load == 0)).any(),
             _line(pen(symbols.IDLE_LINK, 0.6)),
@@ -35,7 +35,7 @@ def mesh_entries(content: Content) -> list[Entry]:
         ),
         (content.full.any(), _mark(symbols.full_link), "Full link"),
         (content.link_down.any(), _line(symbols.down_pen()), "Link down"),
-        (content.stranded.any(), _mark(symbols.undelivered), "Undelivered data starts here"),
+        (content.stranded.any(), _mark(symbols.undelivered), "Undelivered"),
     ]
     return [(symbol, words) for shown, symbol, words in entries if shown] + _zone_entries(content)
 
@@ -58,11 +58,12 @@ def pilot_entries(content: Content, typesetter: Typesetter, index: int) -> list[
         symbols.badge(painter, typesetter, 6, 0, "T1", loop_colour(index))
 
     return [
-        (_line(symbols.loop_pen(index), 28), "Track"),
+        (Symbol(30, partial(symbols.track, line=_level(28), index=index)), "Track"),
         (Symbol(12, numbered), "Stop"),
         *([(Symbol(12, turn), "Turn of a detour")] if content.loops[index].track else []),
         (_mark(symbols.depot), "Other depot"),
         (_mark(symbols.node), "Node"),
+        *([(_mark(symbols.down_node), "Node down")] if content.down.any() else []),
         *_zone_entries(content),
     ]
 
@@ -83,7 +84,7 @@ def legend(typesetter: Typesetter, width: float, *groups: Sequence[Entry]) -> Bl
             if left + symbol.width + 4 + text.width > width:
                 left, top = 0, top + _PITCH
             placed.append((symbol, text, left, top + _PITCH / 2))
-            left += symbol.width + text.width + 15
+            left += symbol.width + text.width + 10
         top += _PITCH
 
     def draw(painter: QPainter) -> None:
@@ -106,6 +107,9 @@ def _mark(draw: Callable[[QPainter, float, float], None]) -> Symbol:
     return Symbol(9, lambda painter: draw(painter, 4.5, 0))
 
 
-def _line(stroke: QPen, length: float = 15) -> Symbol:
-    line = path([np.array([(1.0, 0), (length, 0)])])
-    return Symbol(length, lambda painter: painter.strokePath(line, stroke))
+def _line(stroke: QPen) -> Symbol:
+    return Symbol(15, lambda painter: painter.strokePath(_level(15), stroke))
+
+
+def _level(length: float) -> QPainterPath:
+    return path([np.array([(1.5, 0), (length, 0)])])

@@ -15,8 +15,8 @@ from opac_gui.report.map import symbols
 from opac_gui.report.map.content import Content
 from opac_gui.report.map.frame import Frame, lengths_along
 from opac_gui.report.map.labels import Labels
-from opac_gui.report.strokes import path, pen
-from opac_gui.report.text import PAPER, Typesetter
+from opac_gui.report.strokes import path
+from opac_gui.report.text import Typesetter
 
 _WIDEST_BUNDLE = 16.0
 
@@ -27,17 +27,15 @@ class Loops:
     ) -> None:
         self._labels, self._size = labels, size
         legs = [(index, frame.points(leg)) for index in chosen for leg in content.legs[index]]
-        lines = side_by_side([line for _, line in legs], 4.2 * size)
+        lines = side_by_side([line for _, line in legs], 4.6 * size)
         self._legs: dict[int, list[Floats]] = {index: [] for index in chosen}
         for (index, _), line in zip(legs, lines, strict=True):
             self._legs[index].append(line)
             labels.avoid(line, 4)
 
     def draw(self, painter: QPainter) -> None:
-        width = symbols.LOOP_WIDTH * self._size
         for index, legs in self._legs.items():
-            painter.strokePath(path(legs), pen(PAPER, width + 1.2))
-            painter.strokePath(path(legs), symbols.loop_pen(index, width))
+            symbols.track(painter, path(legs), index, self._size)
         for index, legs in self._legs.items():
             for leg in legs:
                 for x, y, angle in self._free_spots(leg, (0.6, 0.45, 0.72, 0.3), 3.5 * self._size):
@@ -71,7 +69,8 @@ class Loops:
 
 def side_by_side(lines: Sequence[Floats], spacing: float) -> list[Floats]:
     """The lines, with each stretch that several of them share moved into a lane of its own."""
-    stretches = [list(pairwise(complex(x, y) for x, y in line.tolist())) for line in lines]
+    # Rounded, because the points along a geodesic differ a little with its direction.
+    stretches = [list(pairwise(complex(*p) for p in line.round(2).tolist())) for line in lines]
     sharing = Counter(frozenset(stretch) for line in stretches for stretch in line)
     taken: Counter[frozenset[complex]] = Counter()
     moved = []

@@ -58,8 +58,9 @@ class Mesh:
 
     def reserve(self) -> None:
         marked = self._seen & (self._content.depot | (self._count <= _ROOMY))
-        for index in np.flatnonzero(marked):
-            self._labels.reserve_around(*self._points[index], self._clearance(index) - 0.5)
+        for index in np.flatnonzero(marked).tolist():
+            x, y = self._points[index]
+            self._labels.reserve_around(x, y, self._clearance(index) - 0.5)
 
     def draw_nodes(self, painter: QPainter) -> None:
         content, seen = self._content, self._seen
@@ -92,7 +93,8 @@ class Mesh:
                 style = Style(7.6 if self._count <= _ROOMY else 6, bold=True)
             else:
                 style = Style(6.4, colour=ALERT if index in self._stranded else MUTED)
-            self._labels.place(node.label, style, *self._points[index], self._clearance(index))
+            x, y = self._points[index]
+            self._labels.place(node.label, style, x, y, self._clearance(index))
 
     def _clearance(self, index: int) -> float:
         if self._content.depot[index]:

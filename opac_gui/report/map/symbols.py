@@ -12,9 +12,8 @@ from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.report.strokes import path, pen
 from opac_gui.report.text import INK, PAPER, Style, Typesetter
 
-IDLE_LINK, BUSY_LINK, DOWN, ZONE = "#a9b1bc", "#7d8896", "#8b8f96", "#b3362b"
+IDLE_LINK, BUSY_LINK, DOWN, ZONE = "#b4bbc5", "#8f99a6", "#8b8f96", "#b3362b"
 _ZONE_FILL, _ZONE_HATCH = "#14b3362b", "#80b3362b"
-LOOP_WIDTH = 1.9
 BADGE_RADIUS = 5.6
 SWATCH_WIDTH = 46.0
 _DASHES = ((), (4, 1.3), (1, 1), (5, 1, 1, 1), (2.2, 2.2), (8, 1.3), (4, 1, 1, 1, 1, 1))
@@ -26,8 +25,12 @@ def loop_letter(index: int) -> str:
     return (loop_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def loop_pen(index: int, width: float = LOOP_WIDTH) -> QPen:
-    return pen(loop_colour(index), width, _DASHES[index % len(_DASHES)])
+def track(painter: QPainter, line: QPainterPath, index: int, size: float = 1) -> None:
+    """Edged like a road, so that in grey even a pale or solid loop is no link."""
+    width = 2.1 * size
+    painter.strokePath(line, pen(INK, width + 0.8 * size))
+    painter.strokePath(line, pen(PAPER, width))
+    painter.strokePath(line, pen(loop_colour(index), width, _DASHES[index % len(_DASHES)]))
 
 
 def down_pen(size: float = 1) -> QPen:
@@ -82,8 +85,8 @@ def arrow(painter: QPainter, x: float, y: float, angle: float, colour: str, size
     painter.save()
     painter.translate(x, y)
     painter.rotate(math.degrees(angle))
-    head = _outline(0, 0, size, (5, 0), (-4, 3.7), (-2, 0), (-4, -3.7))
-    _shape(painter, head, colour, pen(PAPER, 0.5))
+    head = _outline(0, 0, size, (5, 0), (-4, 4.2), (-2.5, 0), (-4, -4.2))
+    _shape(painter, head, colour, pen(INK, 0.45 * size))
     painter.restore()
 
 
@@ -107,7 +110,7 @@ def badge(
 
 
 def loop_swatch(painter: QPainter, typesetter: Typesetter, index: int) -> None:
-    painter.strokePath(path([np.array([(13.0, 0), (SWATCH_WIDTH, 0)])]), loop_pen(index))
+    track(painter, path([np.array([(11.0, 0), (SWATCH_WIDTH - 2, 0)])]), index)
     badge(painter, typesetter, BADGE_RADIUS, 0, loop_letter(index), loop_colour(index))
 
 

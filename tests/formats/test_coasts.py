@@ -1,0 +1,35 @@
+import pytest
+import shapely
+
+from opac_gui.formats.coasts import level_for, pieces_in
+
+
+def is_land(level, x, y):
+    piece, shift = next(iter(pieces_in(level, (x, y, x, y))), (None, 0))
+    rings = piece.land if piece else ()
+    return sum(shapely.contains_xy(shapely.Polygon(ring), x - shift, y) for ring in rings) % 2 == 1
+
+
+@pytest.mark.parametrize("level", ["110m", "50m", "10m"])
+def test_land_and_sea_are_where_they_belong(level):
+    paris, chukotka, antarctica, australia = (2.3, 48.9), (-178, 67.3), (12, -82), (134, -24)
+    atlantic, caspian, bering_sea = (-31, 31), (51, 42), (179, 58)
+    assert all(is_land(level, *place) for place in (paris, chukotka, antarctica, australia))
+    assert not any(is_land(level, *place) for place in (atlantic, caspian, bering_sea))
+
+
+def test_small_islands_show_when_zoomed_in():
+    marie_galante = (-61.27, 15.93)
+    assert is_land(level_for(0.001), *marie_galante)
+    assert not is_land(level_for(0.5), *marie_galante)
+
+
+def test_a_view_past_the_date_line_sees_the_next_copy_of_the_world():
+    assert is_land("10m", 182, 67.3)
+    assert {shift for _, shift in pieces_in("10m", (178, -18, 182, -16))} == {0, 360}
+
+
+def test_inland_there_are_borders_but_no_coasts():
+    ((piece, _),) = pieces_in("10m", (87, 48, 88, 49))  # Where Russia meets Mongolia.
+    assert piece.borders
+    assert not piece.coasts

@@ -1,0 +1,235 @@
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from pypdf import PdfReader
+
+from opac_gui.analysis.bottlenecks import bottlenecks
+from opac_gui.analysis.failures import failure_run
+from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.sweep import Sweep, SweepPoint
+from opac_gui.model.plan import MeshAlone
+from opac_gui.model.progress import Cancelled
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Demand, Link, Node, Scenario
+from opac_gui.report.briefing import write_pdf
+from opac_gui.report.table import MOST_ROWS
+from tests.report.samples import QUAD, flown, page_texts, renamed, river, strait
+
+
+@pytest.fixture
+def path(tmp_path, qapp):
+    return tmp_path / "briefing.pdf"
+
+
+@pytest.fixture
+def read(path):
+    def pages(scenario, plan, **options):
+        write_pdf(scenario, plan, path, **options)
+        return page_texts(path)
+
+    return pages
+
+
+def test_page_one_says_what_is_delivered_and_why_the_rest_is_not(read):
+    plan = replace(flown(river(), "ab"), mesh_alone=MeshAlone(cost=4000, delivered=0))
+    first = read(river(), plan)[0]
+    for words in (
+        *("River crossing", "Delivered 75% 30 GB of 40 GB every hour", "Mesh alone 0%"),
+        *("quad-1 Base → Camp 20 km", "Not delivered: 10 GB in 1 demand", "Farm → Base"),
+        *("no working depot", "No-fly zone", "Full link", "Flight sheets p. 2", "Page 1 of 3"),
+    ):
+        assert words in first
+
+
+def test_the_map_is_drawn_as_vectors(read, path):
+    read(strait((23.6, 37.9), (24.3, 37.8)), None)
+    assert not PdfReader(path).pages[0].images
+
+
+def test_a_flight_sheet_has_every_stop_and_turn_with_its_time_and_load(read):
+    sheet = read(river(), flown(river(), "ab"))[1]
+    assert "Terrain and airspace rules are not checked" in sheet
+    assert (
+        "1 Base 0, 0 0:00:00 – – – 037° 5 km "
+        "T1 Turn 3000, 4000 0:08:20 – 143° 5 km "
+        "2 Camp 6000, 0 0:16:40 0:17:40 – 30 30 323° 5 km "
+        "T2 Turn 3000, 4000 0:26:00 30 217° 5 km "
+        "1 Base 0, 0 0:34:20 30 – – land"
+    ) in sheet
+
+
+def test_a_flight_sheet_gives_latitude_before_longitude(read):
+    scenario = strait((179.9, -16.8), (-179.95, -16.7))
+    assert "2 East -16.70000, -179.95000" in read(scenario, flown(scenario, "ab"))[1]
+
+
+def test_a_pilot_is_warned_of_a_tight_range_a_long_lap_and_a_guessed_position(read):
+    assert "spare" not in read(river(), flown(river(), "ab"))[1]
+    base, *others = river().nodes
+    nodes = (replace(base, guessed=True), *others)
+    scenario = river(fleet=(replace(QUAD, range=21_000),), period_hours=0.5, nodes=nodes)
+    first, sheet, *_ = read(scenario, flown(scenario, "ab"))
+    assert "Less will arrive than is planned" in first
+    for words in ("Only 1 km of range is spare", "back to back", "only guessed: Base"):
+        assert words in sheet
+
+
+def test_delivery_times_and_link_loads_are_listed(read):
+    last = read(river(), flown(river(), "ab"))[-1]
+    assert "Clinic Base quad-1 1 30 1 h 17 min" in last  # An hour's wait, and 1,000 s aboard.
+    assert "mast Clinic Camp 30 – 30 each way full" in last
+
+
+@pytest.mark.parametrize(("paper", "size"), [("A4", (595, 842)), ("Letter", (612, 792))])
+def test_every_page_has_the_chosen_paper(read, path, paper, size):
+    read(river(), flown(river(), "ab"), paper=paper)
+    assert {(p.mediabox.width, p.mediabox.height) for p in PdfReader(path).pages} == {size}
+
+
+def chain(count):
+    nodes = tuple(Node(id=f"n{i}", x=i * 10, y=i % 7 * 90) for i in range(count + 1))
+    links = tuple(Link(id=f"link{i}x", source=f"n{i}", target=f"n{i + 1}") for i in range(count))
+    demands = (Demand(id="d", source="n0", target=f"n{count}", volume=1),)
+    return river(nodes=nodes, links=links, demands=demands, no_fly=(), penalty=1000)
+
+
+def test_a_long_table_continues_with_its_header_and_loses_no_row(read):
+    _, *pages = read(chain(130), flown(chain(130)))
+    assert len(pages) >= 3
+    assert all("Link From To Forward Back Capacity Used" in page for page in pages)
+    assert all("Link loads (continued)" in page for page in pages[1:])
+    assert ["".join(pages).count(f"link{i}x") for i in range(130)] == [1] * 130
+
+
+def test_rows_that_are_cut_are_owned_up_to(path):
+    scenario = chain(MOST_ROWS + 1)
+    (note,) = write_pdf(scenario, flown(scenario), path).notes
+    assert f"{MOST_ROWS} fullest links of {MOST_ROWS + 1}; the CSV export" in note
+    assert note in page_texts(path)[1]
+
+
+def test_a_crowded_plan_keeps_page_one_whole_and_gives_each_drone_its_own_sheet(read):
+    ring = [(3000 * math.cos(i / 7), 3000 * math.sin(i / 7)) for i in range(40)]
+    depots = tuple(Node(id=f"n{i}", x=x, y=y, depot=True) for i, (x, y) in enumerate(ring))
+    demands = tuple(Demand(id=f"d{i}", source="far", target=f"n{i}", volume=1) for i in range(9))
+    scenario = river(
+        nodes=(*depots, Node(id="far", x=0, y=0)),
+        links=(),
+        demands=demands,
+        no_fly=(),
+        fleet=(replace(QUAD, count=7),),
+    )
+    loops = [[depot.id for depot in depots], *([f"n{i}", f"n{i + 9}"] for i in range(6))]
+    pages = read(scenario, flown(scenario, *loops), paper="Letter")
+    assert "9 GB in 9 demands" in pages[0]
+    assert all(f"quad-{n}" in pages[0] for n in range(1, 8))
+    assert "Stops of quad-1 (continued)" in pages[2]
+    assert all(pages[n + 1].startswith("FLIGHT SHEET") for n in range(2, 8))
+    assert "Large map p. 10" in pages[0]
+    assert pages[9].startswith("The whole plan")
+
+
+def test_only_the_analyses_that_were_run_appear(read):
+    scenario = river(links=(Link(id="mast", source="c", target="b", capacity=20),))
+    plan = flown(scenario, "ab")
+    points = [
+        SweepPoint(0, "0 drones", scenario, flown(scenario), 0, 0, "0%", current=False),
+        SweepPoint(1, "1 drone", scenario, plan, 20, 0.5, "50%", current=True),
+    ]
+    with ThreadPoolExecutor(1) as executor:
+        findings = Findings(
+            bottlenecks=bottlenecks(scenario, plan),
+            sweeps=(Sweep("$\\quad$", "count", points),),
+            failures=failure_run(scenario, plan, executor=executor),
+        )
+    with_them = " ".join(read(scenario, plan, findings=findings))
+    without = " ".join(read(scenario, plan))
+    for words in (
+        findings.bottlenecks[0].sentence,
+        "What does one more $\\quad$ buy?",
+        "1 drone (now) 1 20 GB 50%",
+        "Depot Camp quad-1 20 GB 0%",
+    ):
+        assert words in with_them
+        assert words not in without
+
+
+def test_an_analysis_that_found_nothing_says_so(read):
+    pages = read(river(), flown(river(), "ab"), findings=Findings(bottlenecks=[]))
+    assert "would save nothing" in pages[-1]
+
+
+def test_names_are_never_read_as_markup(read):
+    names = ("<b>x</b> &amp;", "$\\frac{1}$ %1", "Ærø Київ")
+    scenario = renamed(river(name="<h1>Title"), *names)
+    first = read(scenario, flown(scenario, "ab"))[0]
+    assert all(name in first for name in (*names, "<h1>Title"))
+
+
+def test_endless_names_do_not_push_page_one_over(read):
+    long = "Wide " * 2000
+    scenario = renamed(river(name=long, description=long, period_hours=0.1), *[long] * 4)
+    first, second, *_ = read(scenario, flown(scenario, "ab"))
+    assert "Not delivered" in first
+    assert second.startswith("FLIGHT SHEET")
+
+
+def test_a_character_with_no_font_is_noted(path):
+    plan = flown(river(), "ab")
+    assert write_pdf(renamed(river(), "Ærø"), plan, path).notes == []
+    (note,) = write_pdf(renamed(river(), "Camp \U000dfff0"), plan, path).notes
+    assert "no font" in note
+
+
+def test_a_plan_with_no_drones_has_no_flight_sheet(read):
+    pages = read(river(), flown(river()))
+    assert "Drones flying 0" in pages[0]
+    assert "FLIGHT SHEET" not in "".join(pages)
+
+
+def test_without_a_plan_the_scenario_is_shown(read):
+    (page,) = read(river(), None)
+    assert "There is no plan yet" in page
+    assert "Clinic" in page
+
+
+@pytest.mark.parametrize("coordinates", ["wgs84", "plane"])
+def test_an_empty_scenario_gives_one_page(read, coordinates):
+    empty = Scenario(coordinates=coordinates, penalty=1, nodes=(), links=(), demands=())
+    (page,) = read(empty, None)
+    assert "This scenario is empty" in page
+
+
+@pytest.mark.parametrize(
+    "places",
+    [((5, 5), (5, 5)), ((0, 90), (100, 89)), ((-100, 40), (100, 45)), ((180, 0), (-180, 1))],
+)
+def test_places_that_strain_the_projection_are_still_drawn(read, places):
+    scenario = strait(*places)
+    assert "Stops of quad-1" in read(scenario, flown(scenario, "ab"))[1]
+
+
+def test_cancelling_at_any_step_leaves_the_old_file(path):
+    plan, steps = flown(river(), "ab"), []
+    write_pdf(river(), plan, path, progress=lambda done, step: steps.append(done))
+    assert steps == sorted(steps)
+    assert steps[-1] > 0.8
+    path.write_bytes(b"old")
+    for last in steps:
+
+        def cancel(done, step, last=last):
+            if done >= last:
+                raise Cancelled
+
+        with pytest.raises(Cancelled):
+            write_pdf(river(), plan, path, progress=cancel)
+        assert [file.read_bytes() for file in path.parent.iterdir()] == [b"old"]
+
+
+def test_a_worker_thread_can_write_it(path, qtbot):
+    worker = threading.Thread(target=write_pdf, args=(river(), flown(river(), "ab"), path))
+    worker.start()
+    qtbot.waitUntil(lambda: not worker.is_alive(), timeout=60_000)
+    assert "Delivered 75%" in page_texts(path)[0]

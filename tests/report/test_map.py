@@ -1,0 +1,114 @@
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QColor, QImage
+
+from opac_gui.model.geometry import distance
+from opac_gui.model.scenario import Anchor, Basemap
+from opac_gui.report.briefing import write_pdf
+from opac_gui.report.map.frame import Frame
+from opac_gui.report.map.loops import side_by_side
+from opac_gui.report.map.symbols import loop_letter
+from opac_gui.report.picture import write_picture
+from tests.formats.archives import mbtiles
+from tests.report.samples import flown, page_texts, renamed, river, strait
+
+pytestmark = pytest.mark.usefixtures("qapp")
+
+
+def test_a_network_across_the_date_line_is_framed_closely_and_to_scale():
+    places = np.array([(179.9, -16.8), (-179.9, -16.7)])
+    frame = Frame("wgs84", places, 500, 400)
+    west, east = frame.points(places)
+    assert east[0] - west[0] > 300
+    assert east[1] < west[1]
+    measured = np.hypot(*(east - west)) * frame.metres_per_point
+    assert measured == pytest.approx(distance("wgs84", *places), rel=0.01)
+
+
+def test_lines_that_share_a_stretch_lie_side_by_side_whichever_way_they_go():
+    there, other = np.array([(0.0, 0), (10, 0)]), np.array([(0.0, 0), (0, 10)])
+    *shared, alone = side_by_side([there, there[::-1], there, other], 4)
+    assert sorted(line[0, 1] for line in shared) == [-4, 0, 4]
+    assert (alone == other).all()
+
+
+def test_every_loop_has_its_own_letters():
+    assert [loop_letter(i) for i in (0, 25, 26, 701, 702)] == ["A", "Z", "AA", "ZZ", "AAA"]
+
+
+def test_the_svg_keeps_names_as_text(tmp_path):
+    scenario = renamed(river(name="A & B\x01"), "<script>&")
+    write_picture(scenario, flown(scenario, "ab"), tmp_path / "map.SVG")
+    words = {
+        words.strip() for words in ElementTree.parse(tmp_path / "map.SVG").getroot().itertext()
+    }
+    assert {"<script>&", "A & B", "quad-1", "Depot"} <= words
+
+
+def colour_at(path, across, down):
+    image = QImage(str(path))
+    return image.pixelColor(int(image.width() * across), int(image.height() * down))
+
+
+def test_land_and_sea_lie_on_their_own_sides_of_the_coast(tmp_path):
+    write_picture(strait((-11.0, 39.5), (-7.0, 39.5)), None, tmp_path / "portugal.png")
+    sea, land = (colour_at(tmp_path / "portugal.png", across, 0.41) for across in (0.13, 0.87))
+    assert sea.blue() > sea.red()
+    assert land.red() > land.blue()
+
+
+def painted(path, top, bottom):
+    image = QImage(100, 100, QImage.Format.Format_RGB32)
+    image.fill(QColor(bottom))
+    for x in range(100):
+        for y in range(50):
+            image.setPixelColor(x, y, QColor(top))
+    image.save(str(path))
+    return path
+
+
+def is_red_above_green(path):
+    above, below = colour_at(path, 0.41, 0.33), colour_at(path, 0.41, 0.73)
+    return above.red() - above.green() > 100 and below.green() - below.red() > 100
+
+
+def test_tiles_are_drawn_north_up_with_their_credit(tmp_path):
+    red, green = (painted(tmp_path / "t.png", c, c).read_bytes() for c in ("red", "lime"))
+    tiles = {(5, 16, 15): red, (5, 16, 16): green}
+    archive = mbtiles(tmp_path / "t.mbtiles", tiles, attribution="<a>&copy; Survey</a>")
+    scenario = strait((2.0, 0.0), (9.0, 0.0), basemap=Basemap(path=str(archive)))
+    assert write_picture(scenario, None, tmp_path / "map.png").notes == []
+    assert is_red_above_green(tmp_path / "map.png")
+    write_pdf(scenario, flown(scenario, "ab"), tmp_path / "map.pdf")
+    assert all("© Survey" in page for page in page_texts(tmp_path / "map.pdf")[:2])
+
+
+@pytest.mark.parametrize(
+    ("coordinates", "west", "east"),
+    [("plane", (0, 0), (900, 0)), ("wgs84", (179.0, 9.0), (-178.0, 9.0))],
+)
+def test_a_picture_is_drawn_between_its_anchors(tmp_path, coordinates, west, east):
+    anchors = (Anchor(pixel=(100, 50), place=east), Anchor(pixel=(0, 50), place=west))
+    basemap = Basemap(path=str(painted(tmp_path / "scan.png", "red", "lime")), anchors=anchors)
+    scenario = strait(west, east, coordinates=coordinates, basemap=basemap)
+    write_picture(scenario, None, tmp_path / "map.png")
+    assert is_red_above_green(tmp_path / "map.png")
+
+
+@pytest.mark.parametrize(
+    ("tiles", "cause"),
+    [
+        (None, "cannot be read"),
+        ({(5, 16, 15): b"\x89PNG cut short"}, "tile 5/16/15 is damaged"),
+        ({(5, 1, 1): b"\x89PNG elsewhere"}, "does not show this area"),
+    ],
+)
+def test_a_basemap_that_cannot_be_shown_is_noted_and_the_map_still_made(tmp_path, tiles, cause):
+    if tiles:
+        mbtiles(tmp_path / "t.mbtiles", tiles)
+    scenario = strait((2.0, 0.0), (9.0, 0.0), basemap=Basemap(path=str(tmp_path / "t.mbtiles")))
+    (note,) = write_pdf(scenario, flown(scenario, "ab"), tmp_path / "map.pdf").notes
+    assert cause in note
+    assert "Natural Earth" in page_texts(tmp_path / "map.pdf")[0]
