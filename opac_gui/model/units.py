@@ -150,7 +150,7 @@ def parse_angle(text: str) -> float:
     parts = [float(part.replace(",", ".")) for part in found.group(2, 3, 4) if part]
     if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
         raise InputError(f'"{text.strip()}" has impossible minutes or seconds')
-    degrees = round(sum(part / 60**place for place, part in enumerate(parts)), 10)
+    degrees: float = round(sum(part / 60**place for place, part in enumerate(parts)), 10)
     return -degrees if (found[1] or found[5] or "+").upper() in "SW-" else degrees
 
 

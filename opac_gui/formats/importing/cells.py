@@ -1,0 +1,234 @@
+"""The cells of a table as values. A bad one raises `InputError` with its row and column."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import msgspec
+
+from opac_gui.formats.flat import EXTRA
+from opac_gui.formats.importing.choices import Choices
+from opac_gui.formats.importing.columns import name_and_unit
+from opac_gui.formats.importing.report import Level, Report
+from opac_gui.formats.importing.tables import Row, Table, as_text
+from opac_gui.formats.json_text import parse_json
+from opac_gui.model import limits, units
+from opac_gui.model.errors import InputError
+from opac_gui.model.scenario import Scenario
+
+T = TypeVar("T")
+
+_BLANKS = {
+    "",
+    "-",
+    "–",
+    "—",
+    "--",
+    "?",
+    "n/a",
+    "na",
+    "n.a.",
+    "null",
+    "none",
+    "unknown",
+    "tbd",
+    "\\n",
+}
+_ENDLESS = {"unlimited", "∞", "no limit"}
+_YES = {
+    *("1", "yes", "y", "true", "t", "x", "on", "✓", "✔"),
+    *("oui", "vrai", "ja", "j", "wahr", "si", "sí", "sim", "verdadero", "vero", "waar"),
+}
+_NO = {
+    *("0", "no", "n", "false", "f", "off"),
+    *("non", "faux", "nein", "falsch", "falso", "não", "nee", "onwaar"),
+}
+_DOWN = {
+    *("down", "offline", "dead", "damaged", "destroyed", "broken", "failed", "inactive"),
+    *("disabled", "unavailable", "removed", "abandoned", "planned"),
+}
+_NUMERIC_ROLES = ("x", "y", "capacity", "cost", "volume", "priority", "range", "speed")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
+
+
+class Cells:
+    def __init__(self, table: Table, choices: Choices, report: Report) -> None:
+        self.table, self._choices, self._report = table, choices, report
+        self.reading = choices.reading(table)
+        self.kind, self.columns = self.reading.kind, self.reading.columns
+        self._statuses: set[str] = set()
+
+    def note(self, level: Level, text: str, *items: str) -> None:
+        self._report.add(level, self.table.source.name, text, *items)
+
+    def fault(self, cause: str, row: Row | None = None, role: str = "") -> InputError:
+        column = f', column "{self.columns[role]}"' if role in self.columns else ""
+        place = row.place + column if row else self.table.name
+        return InputError(cause, place, self.table.source.name)
+
+    def require(self, *roles: str) -> None:
+        for role in roles:
+            if role not in self.columns:
+                names = ", ".join(self.table.columns[:20])
+                raise self.fault(f"no column gives each {self.kind}'s {role}; it has: {names}")
+
+    def raw(self, row: Row, role: str) -> Any:
+        column = self.columns.get(role)
+        return None if column is None else row.cells.get(column)
+
+    def text(self, row: Row, role: str) -> str:
+        value = self.raw(row, role)
+        return value if self.table.ours and isinstance(value, str) else as_text(value)
+
+    def optional_text(self, row: Row, role: str) -> str | None:
+        """In our own files, empty text differs from none."""
+        given = self.table.ours and self.raw(row, role) is not None
+        return self.text(row, role) if given else self.text(row, role) or None
+
+    def unit(self, role: str) -> str:
+        return name_and_unit(self.columns[role])[1] if role in self.columns else ""
+
+    def _parsed(self, row: Row, role: str, parse: Callable[[str], T]) -> T | None:
+        text = as_text(self.raw(row, role))
+        if text.lower() in _BLANKS:
+            return None
+        try:
+            return parse(text)
+        except InputError as fault:
+            raise self.fault(fault.cause, row, role) from None
+
+    def _measure(
+        self, row: Row, role: str, parse: Callable[[str, units.Decimal], float]
+    ) -> float | None:
+        typed = not isinstance(self.raw(row, role), str)
+        return self._parsed(
+            row, role, lambda text: parse(text, "." if typed else self._decimal(text, role))
+        )
+
+    def _amount(
+        self, row: Row, role: str, parse: Callable[[str, units.Decimal], float]
+    ) -> float | None:
+        value = self._measure(row, role, parse)
+        if value is not None and not 0 <= value <= limits.AMOUNT:
+            rule = "cannot be negative" if value < 0 else f"must be at most {limits.AMOUNT:g}"
+            raise self.fault(f"{role} is {value:g}, but {rule}", row, role)
+        return value
+
+    def number(self, row: Row, role: str) -> float | None:
+        return self._measure(row, role, units.parse_number)
+
+    def angle(self, row: Row, role: str) -> float | None:
+        return self._parsed(row, role, units.parse_angle)
+
+    def position(self, row: Row) -> tuple[float, float] | None:
+        return self._parsed(row, "position", units.parse_position)
+
+    def amount(self, row: Row, role: str, default: float) -> float:
+        value = self._amount(row, role, units.parse_number)
+        return default if value is None else value
+
+    def length(self, row: Row, role: str) -> float | None:
+        unit = self.unit(role) or "m"
+        return self._amount(row, role, lambda text, mark: units.parse_length(text, unit, mark))
+
+    def volume(self, row: Row, role: str, scenario: Scenario) -> float | None:
+        """In the scenario's data unit a period. None for an empty cell or for no limit."""
+
+        def parse(text: str, mark: units.Decimal) -> float:
+            if text[-1].isdigit() and units.is_data_unit(unit := self.unit(role)):
+                text = f"{text} {unit}"
+            elif text[-1].isdigit() and not self.table.ours:
+                period = units.format_duration(scenario.period_hours * 3600)
+                self.note(
+                    Level.ASSUMED,
+                    f"A {role} with no unit is in {scenario.data_unit} every {period}",
+                )
+            return units.parse_volume(text, scenario.data_unit, scenario.period_hours, mark)
+
+        endless = as_text(self.raw(row, role)).lower() in _ENDLESS
+        return None if endless else self._amount(row, role, parse)
+
+    def flag(self, row: Row, role: str) -> bool:
+        def parse(text: str) -> bool:
+            word = text.lower()
+            if word not in _YES and word not in _NO and word != role:
+                raise InputError(f'"{text[:40]}" is neither yes nor no')
+            return word not in _NO
+
+        return bool(self._parsed(row, role, parse))
+
+    def is_down(self, row: Row, label: str) -> bool:
+        status = as_text(self.raw(row, "status")).lower()
+        if status in _DOWN or status in _NO:
+            text = (
+                f'{self.kind.capitalize()}s whose {self.columns["status"]} is "{status}" are down'
+            )
+            self.note(Level.ASSUMED, text, label)
+            return True
+        if status and status not in _YES:
+            text = f"A {self.kind} with any of these as its {self.columns['status']} works"
+            if status not in self._statuses:
+                self._statuses.add(status)
+                self.note(Level.ASSUMED, text, status)
+        return self.flag(row, "down")
+
+    def nested(self, row: Row, role: str, shape: Any) -> Any:
+        """A cell of JSON as the given type. A GIS may have made a real list or object of it."""
+
+        def parse(text: str) -> Any:
+            try:
+                return msgspec.convert(parse_json(text.encode()), shape)
+            except (InputError, msgspec.ValidationError):
+                raise InputError(f'"{text[:40]}" is not as OPAC wrote it') from None
+
+        return self._parsed(row, role, parse)
+
+    def names(self, row: Row, role: str) -> tuple[str, ...] | None:
+        """A list of ids: JSON, or names with commas or semicolons between."""
+        text = as_text(self.raw(row, role))
+        if text.startswith("["):
+            listed: tuple[str, ...] = self.nested(row, role, tuple[str, ...])
+            return listed
+        return tuple(name.strip() for name in re.split("[,;]", text) if name.strip()) or None
+
+    def unknown(self, row: Row) -> dict[str, Any] | None:
+        text = as_text(row.cells.get(EXTRA))
+        if not text:
+            return None
+        try:
+            return msgspec.convert(parse_json(text.encode()), dict[str, Any]) or None
+        except (InputError, msgspec.ValidationError):
+            raise self.fault(f"its {EXTRA} is not as OPAC wrote it", row) from None
+
+    def _decimal(self, text: str, role: str) -> units.Decimal:
+        found = _AMBIGUOUS.match(text)
+        if not found:
+            return "."
+        if self.table.ours or self.table.fixed:  # They never group thousands.
+            return "," if found[1] == "," else "."
+        marks = self._marks.get(role) or set().union(*self._marks.values())
+        if len(marks) == 1:
+            return next(iter(marks))
+        if self._choices.decimal:
+            return self._choices.decimal
+        if found[1] == "." and "," not in marks:
+            return "."
+        whole, fraction = found[0].replace(found[1], ""), f"{found[0]}0"
+        raise InputError(
+            f'"{text}" may be {whole} or {fraction}; write one of those, or choose the decimal mark'
+        )
+
+    @cached_property
+    def _marks(self) -> dict[str, set[units.Decimal]]:
+        """The decimal marks that each column of numbers is proven to use."""
+        return {
+            role: {
+                mark
+                for row in self.table.rows
+                if isinstance(cell := self.raw(row, role), str)
+                and (mark := units.decimal_mark(cell))
+            }
+            for role in _NUMERIC_ROLES
+            if role in self.columns
+        }

@@ -1,0 +1,150 @@
+"""The scenario while it is being put together, and the names by which its nodes are known."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from typing import TypeVar
+
+from opac_gui.formats.importing.cells import Cells
+from opac_gui.formats.importing.choices import Choices
+from opac_gui.formats.importing.report import Level, Report
+from opac_gui.formats.importing.tables import Row, Source, paced
+from opac_gui.model import limits
+from opac_gui.model.errors import InputError
+from opac_gui.model.progress import Progress
+from opac_gui.model.record import Point, replace
+from opac_gui.model.scenario import Demand, Drone, Link, Node, Scenario, Zone
+
+Item = TypeVar("Item", Link, Demand, Drone, Zone)
+
+
+class NoSuchNode(Exception):
+    """Its text says why a name leads to no one node."""
+
+
+class Draft:
+    def __init__(
+        self, start: Scenario, choices: Choices, report: Report, progress: Progress
+    ) -> None:
+        self.start, self.choices, self.report, self.progress = start, choices, report, progress
+        self.nodes = dict(start.node_by_id)
+        self.links = dict(start.link_by_id)
+        self.demands = dict(start.demand_by_id)
+        self.fleet = dict(start.drone_by_id)
+        self.zones = dict(start.zone_by_id)
+        self.corridors = None if start.corridors is None else list(start.corridors)
+        self.pinned = list(start.pinned)
+        self.unlocated: set[str] = set()
+        self.drone_ids: dict[str, str] = {}
+        """From the id in the files to the id in the scenario."""
+        self.reserved: dict[str, set[str]] = defaultdict(set)
+        """By kind, the ids that the files give, which made-up ones must keep clear of."""
+        self._in_source: dict[tuple[Source | None, str], dict[str, None]] = defaultdict(dict)
+        self._loosely: dict[str, dict[str, None]] = defaultdict(dict)
+        self._counters: dict[tuple[str, str], int] = {}
+        self._before: dict[str, set[object]] = {}
+        for node in start.nodes:
+            self._index(node, node.id)
+
+    def rows(self, cells: Cells) -> Iterator[Row]:
+        return paced(cells.table.rows, self.progress, f"Checking {cells.table.label}")
+
+    def free_id(self, kind: str, prefix: str, taken: Container[str], first: int = 1) -> str:
+        number = self._counters.get((kind, prefix), first)
+        while (name := f"{prefix}{number}") in taken or name in self.reserved[kind]:
+            number += 1
+        self._counters[kind, prefix] = number
+        return name
+
+    def add_node(
+        self, name: str, point: Point | None, source: Source, node: Node | None = None
+    ) -> str:
+        """Add it under `name`, or another id if that is taken or empty. Returns the id."""
+        chosen = name
+        if not name:
+            chosen = self.free_id("node", "n", self.nodes)
+        elif name in self.nodes:
+            chosen = self.free_id("node", f"{name}-", self.nodes, 2)
+        x, y = point or (0.0, 0.0)
+        self.nodes[chosen] = replace(node or Node(id="", x=0, y=0), id=chosen, x=x, y=y)
+        if len(self.nodes) > limits.NODES:
+            cause = f"there are more nodes than the limit of {limits.NODES:,}"
+            raise InputError(cause, file=source.name)
+        if point is None:
+            self.unlocated.add(chosen)
+        if name:
+            self.call(name, chosen, source)
+        return chosen
+
+    def call(self, name: str, node: str, source: Source) -> None:
+        """In `source`, and failing that in the other files, `name` means this node."""
+        self._in_source[source, name][node] = self._in_source[None, name][node] = None
+        self._index(self.nodes[node], name)
+
+    def _index(self, node: Node, name: str) -> None:
+        for text in (name, node.name):
+            if text:
+                self._loosely[_loose(text)][node.id] = None
+
+    def knows(self, name: str) -> bool:
+        return _loose(name) in self._loosely
+
+    def find(self, name: str, cells: Cells) -> str:
+        """The id of the node that a file means by `name`."""
+        exact = self._in_source.get((cells.table.source, name)) or self._in_source.get((None, name))
+        if not exact and name in self.start.node_by_id:
+            return name
+        found = exact or self._loosely.get(_loose(name), {})
+        if len(found) > 1:
+            raise NoSuchNode(f'"{name}" may mean any of {len(found)} nodes')
+        if not found:
+            raise NoSuchNode(f'there is no node "{name}"' if name else "an end is not named")
+        node = self.nodes[next(iter(found))]
+        if not exact and name != node.name:
+            text = "Names matched in spite of capitals, accents, spaces or leading zeros"
+            cells.note(Level.REPAIRED, text, f'"{name}" is "{node.label}"')
+        return node.id
+
+    def put(self, items: dict[str, Item], item: Item, prefix: str, cells: Cells, row: Row) -> str:
+        """Add an item under its own id or a free one. One that is there already is not doubled."""
+        kind = cells.kind
+        if kind not in self._before:
+            opened = getattr(self.start, f"{kind}_by_id").values()
+            self._before[kind] = set(map(_essence, opened))
+        if self._before[kind] and _essence(item) in self._before[kind]:
+            text = f"{kind.capitalize()}s that the scenario has already"
+            cells.note(Level.LEFT_OUT, text, row.place)
+            return item.id
+        name = item.id or self.free_id(kind, prefix, items)
+        if name in items:
+            name = self.free_id(kind, f"{name}-", items, 2)
+            text = f"{kind.capitalize()}s renamed because their id is taken"
+            cells.note(Level.REPAIRED, text, f'"{item.id}" is now "{name}"')
+        items[name] = replace(item, id=name)
+        return name
+
+    def scenario(self) -> Scenario:
+        return replace(
+            self.start,
+            nodes=tuple(self.nodes.values()),
+            links=tuple(self.links.values()),
+            demands=tuple(self.demands.values()),
+            fleet=tuple(self.fleet.values()),
+            no_fly=tuple(self.zones.values()),
+            corridors=None if self.corridors is None else tuple(self.corridors),
+            pinned=tuple(self.pinned),
+        )
+
+
+def _essence(item: Link | Demand | Drone | Zone) -> object:
+    return replace(item, id=item.id if isinstance(item, Drone) else "", unknown=None)
+
+
+def _loose(name: str) -> str:
+    letters = (c for c in unicodedata.normalize("NFKD", name.casefold()) if not _is_accent(c))
+    words = " ".join("".join(letters).split())
+    return (words.lstrip("0") or "0") if words.isdigit() else words
+
+
+def _is_accent(character: str) -> bool:
+    return "\u0300" <= character <= "\u036f"

@@ -1,0 +1,83 @@
+"""Rows as drone types, corridors and pinned loops."""
+
+from opac_gui.formats.importing.cells import Cells
+from opac_gui.formats.importing.draft import Draft, NoSuchNode
+from opac_gui.formats.importing.report import Level
+from opac_gui.formats.importing.tables import Row
+from opac_gui.model.edits import DEFAULT_DRONE
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Drone, PinnedLoop
+
+_PLAIN_AMOUNTS = ("upload_cost", "download_cost", "cost_per_km", "speed", "stop_seconds")
+
+
+def add_drones(draft: Draft, cells: Cells) -> None:
+    cells.require("range", "capacity")
+    for row in draft.rows(cells):
+        reach, room = cells.length(row, "range"), cells.volume(row, "capacity", draft.start)
+        count = cells.amount(row, "count", 1)
+        if reach is None or room is None or count % 1:
+            raise cells.fault("a drone type needs a range, a capacity and a whole count", row)
+        if cells.unit("speed") not in ("", "m/s"):
+            raise cells.fault("give the speed in m/s", row, "speed")
+        if not cells.text(row, "cost"):
+            cells.note(Level.ASSUMED, f"A flight costs {DEFAULT_DRONE.cost:g}", row.place)
+        cost = cells.amount(row, "cost", DEFAULT_DRONE.cost)
+        drone = Drone(id=cells.text(row, "id"), range=reach, capacity=room, cost=cost)
+        altitude = cells.length(row, "altitude")
+        home, depots = cells.text(row, "home"), cells.names(row, "depots")
+        drone = replace(
+            drone,
+            count=int(count),
+            altitude=drone.altitude if altitude is None else altitude,
+            home=_home(draft, cells, row, home) if home else None,
+            depots=None if depots is None else _known(draft, cells, row, depots),
+            unknown=cells.unknown(row),
+            **{field: cells.amount(row, field, getattr(drone, field)) for field in _PLAIN_AMOUNTS},
+        )
+        draft.drone_ids[drone.id] = draft.put(draft.fleet, drone, "drone-", cells, row)
+
+
+def _home(draft: Draft, cells: Cells, row: Row, name: str) -> str:
+    try:
+        home = draft.find(name, cells)
+    except NoSuchNode as why:
+        raise cells.fault(str(why), row, "home") from None
+    if not draft.nodes[home].depot:
+        raise cells.fault(f'its home "{name}" is not a depot', row, "home")
+    return home
+
+
+def _known(draft: Draft, cells: Cells, row: Row, names: tuple[str, ...]) -> tuple[str, ...]:
+    found = []
+    for name in names:
+        try:
+            found.append(draft.find(name, cells))
+        except NoSuchNode as why:
+            text = "Corridors, pinned loops and permitted depots that lack a node"
+            cells.note(Level.LEFT_OUT, text, f"{row.place}: {why}")
+    return tuple(found)
+
+
+def add_corridors(draft: Draft, cells: Cells) -> None:
+    if draft.corridors is None and draft.start.nodes:
+        text = "Corridors, as the open scenario lets drones fly between any two depots"
+        cells.note(Level.LEFT_OUT, text, *(row.place for row in cells.table.rows))
+        return
+    draft.corridors = draft.corridors or []
+    before = set(draft.corridors)
+    for row in draft.rows(cells):
+        ends = _known(draft, cells, row, (cells.text(row, "source"), cells.text(row, "target")))
+        if len(ends) == 2 and ends not in before:
+            draft.corridors.append((ends[0], ends[1]))
+
+
+def add_pinned(draft: Draft, cells: Cells) -> None:
+    for row in draft.rows(cells):
+        name, names = cells.text(row, "drone"), cells.names(row, "stops") or ()
+        drone, stops = draft.drone_ids.get(name, name), _known(draft, cells, row, names)
+        loop = PinnedLoop(drone=drone, stops=stops, unknown=cells.unknown(row))
+        if drone not in draft.fleet:
+            cells.note(Level.LEFT_OUT, "Pinned loops that lack their drone", f"{row.place}: {name}")
+        elif len(stops) == len(names) and loop not in draft.start.pinned:
+            draft.pinned.append(loop)

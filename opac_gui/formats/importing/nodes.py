@@ -1,0 +1,151 @@
+"""Rows as nodes, with their positions checked against each other."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from opac_gui.formats.importing.cells import Cells
+from opac_gui.formats.importing.draft import Draft
+from opac_gui.formats.importing.report import Level
+from opac_gui.formats.importing.systems import SAME_DEGREES, Positions
+from opac_gui.formats.importing.tables import Row
+from opac_gui.model.geometry import distance, distances
+from opac_gui.model.record import Point, replace
+from opac_gui.model.scenario import Node
+from opac_gui.model.units import format_length
+
+_NEVER_FAR_METRES = 50e3
+_FAR = 10
+"""An outlier is this many times as far from the middle as the median node."""
+
+
+@dataclass(slots=True)
+class _Found:
+    row: Row
+    node: Node
+    point: Point | None
+    has_id: bool
+
+    @property
+    def label(self) -> str:
+        return self.node.label or self.row.place
+
+
+def add_nodes(draft: Draft, cells: Cells, positions: Positions) -> None:
+    found = [each for row in draft.rows(cells) for each in _nodes_of(row, cells, positions)]
+    if positions.coordinates == "wgs84":
+        if not cells.table.ours:
+            _repair_positions(found, cells, draft)
+        for each in found:
+            if each.point:
+                check_on_earth(each.point, cells, each.row)
+    at_point = {node.point: node for node in draft.nodes.values() if node.id not in draft.unlocated}
+    seen: dict[str, _Found] = {}
+    source = cells.table.source
+    for each in found:
+        name = each.node.id
+        first = seen.setdefault(name, each) if name else each
+        if first is not each and (first.node, first.point) == (each.node, each.point):
+            cells.note(Level.LEFT_OUT, "Nodes that are listed again", f"{each.row.place}: {name}")
+            continue
+        if first is not each and each.has_id and not each.row.shapes:
+            cause = f'the id "{name}" is used twice (first at {first.row.place})'
+            raise cells.fault(cause, each.row, "id")
+        old = draft.nodes.get(name) if name else at_point.get(each.point or (math.nan, math.nan))
+        if first is each and old and _merge(draft, old, each, cells):
+            draft.call(name or old.id, old.id, source)
+            continue
+        chosen = draft.add_node(name, each.point, source, each.node)
+        if name and chosen != name:
+            text = "Nodes renamed because their id is taken"
+            cells.note(Level.REPAIRED, text, f'{each.row.place}: "{name}" is now "{chosen}"')
+
+
+def _nodes_of(row: Row, cells: Cells, positions: Positions) -> list[_Found]:
+    given, name = cells.text(row, "id"), cells.optional_text(row, "name")
+    node = Node(
+        id=given or name or "",
+        x=0.0,
+        y=0.0,
+        name=name if given and (cells.table.ours or name != given) else None,
+        depot=cells.flag(row, "depot"),
+        down=cells.is_down(row, name or given or row.place),
+        guessed=cells.flag(row, "guessed"),
+        unknown=cells.unknown(row),
+    )
+    points = positions.of_node(row)
+    if not node.id and points == [None]:
+        cells.note(Level.LEFT_OUT, "Rows with neither a name nor a position", row.place)
+        return []
+    return [_Found(row, node, point, bool(given)) for point in points]
+
+
+def _merge(draft: Draft, old: Node, new: _Found, cells: Cells) -> bool:
+    """If they are one node, keep the old one, with the better position."""
+    if old.name and new.node.name and old.name != new.node.name:
+        return False
+    vague = old.guessed or old.id in draft.unlocated
+    if new.point and vague and not new.node.guessed:
+        draft.nodes[old.id] = replace(old, x=new.point[0], y=new.point[1], guessed=False)
+        draft.unlocated.discard(old.id)
+        cells.note(Level.REPAIRED, "Nodes that now have their true position", old.label)
+        return True
+    if new.point and math.dist(new.point, old.point) > SAME_DEGREES:
+        return False
+    cells.note(Level.LEFT_OUT, "Nodes that are there already, and stay as they are", old.label)
+    return True
+
+
+def _is_on_earth(point: Point) -> bool:
+    return abs(point[0]) <= 180 and abs(point[1]) <= 90
+
+
+def check_on_earth(point: Point, cells: Cells, row: Row) -> None:
+    x, y = point
+    if max(abs(x), abs(y)) > 360:
+        cause = f"({x:.9g}, {y:.9g}) is no longitude and latitude; name the coordinate system"
+        raise cells.fault(cause, row)
+    if abs(y) > 90:
+        raise cells.fault(f"the latitude is {y:g}, but must be from -90 to 90", row, "y")
+    if abs(x) > 180:
+        raise cells.fault(f"the longitude is {x:g}, but must be from -180 to 180", row, "x")
+
+
+def _repair_positions(found: list[_Found], cells: Cells, draft: Draft) -> None:
+    for each in found:
+        if each.point == (0, 0):
+            each.point = None
+            cells.note(Level.ASSUMED, "A position of 0, 0 means unknown", each.label)
+    located = [(each, each.point) for each in found if each.point]
+    impossible = sum(not _is_on_earth(point) for _, point in located)
+    if impossible > max(1, len(located) / 2) and all(_is_on_earth((y, x)) for _, (x, y) in located):
+        for each, (x, y) in located:
+            each.point = y, x
+        cells.note(Level.REPAIRED, "Latitude and longitude were swapped throughout")
+        located = [(each, (y, x)) for each, (x, y) in located]
+    company = [point for _, point in located if _is_on_earth(point)]
+    if len(company) < 3:
+        company += [node.point for node in draft.start.nodes]
+    if len(company) >= 2:
+        _find_strays(located, np.array(company), cells)
+
+
+def _find_strays(located: list[tuple[_Found, Point]], company: np.ndarray, cells: Cells) -> None:
+    x, y = np.quantile(company, 0.5, axis=0, method="lower")
+    middle = float(x), float(y)
+    usual = float(np.median(distances("wgs84", company, middle)))
+    near = max(_NEVER_FAR_METRES, _FAR * usual)
+    away = distances("wgs84", np.reshape([point for _, point in located], (-1, 2)), middle)
+    for (each, (x, y)), metres in zip(located, away.tolist(), strict=True):
+        if metres <= near:
+            continue
+        swapped = distance("wgs84", (y, x), middle)  # Like `metres`, NaN past a pole.
+        if swapped <= near and not swapped * _FAR > metres:
+            each.point = y, x
+            cells.note(
+                Level.REPAIRED, "Nodes whose latitude and longitude were swapped", each.label
+            )
+        elif _is_on_earth((x, y)):
+            far = f"{each.label}, {format_length(metres)} away"
+            cells.note(Level.CHECK, "Nodes far from the others", far)

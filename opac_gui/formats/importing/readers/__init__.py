@@ -1,0 +1,174 @@
+"""The one table of everything that can be read. A file is recognised by its content."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any, Generic, TypeVar
+
+from opac_gui.formats.csv_out import is_our_table, table_paths
+from opac_gui.formats.files import read_bytes
+from opac_gui.formats.importing.readers import (
+    benchmarks,
+    delimited,
+    geojson,
+    geopackage,
+    gml,
+    graphml,
+    kml,
+    meshviewer,
+    netjson,
+    shapefile,
+    sndlib,
+    workbook,
+)
+from opac_gui.formats.importing.readers.archive import unpacked
+from opac_gui.formats.importing.readers.text import decoded
+from opac_gui.formats.importing.readers.xml_tree import Element, parse_xml
+from opac_gui.formats.importing.report import Level
+from opac_gui.formats.importing.tables import Source
+from opac_gui.formats.json_text import parse_json
+from opac_gui.formats.native import scenario_from_json
+from opac_gui.model.errors import InputError
+from opac_gui.model.progress import Progress, silent
+
+T = TypeVar("T")
+
+EXTENSIONS = (
+    *("csv", "tsv", "txt", "xlsx", "geojson", "json", "kml", "kmz", "shp", "zip", "gpkg"),
+    *("xml", "graphml", "gml", "opac"),
+)
+"""The usual ones: for a file dialog, and for picking files out of an archive."""
+
+
+@dataclass(frozen=True)
+class Reader(Generic[T]):
+    name: str
+    recognises: Callable[[T], object]
+    read: Callable[[T, Source], None]
+
+
+def _read_native(parsed: dict[str, Any], source: Source) -> None:
+    source.scenario = scenario_from_json(parsed)
+
+
+_JSON: tuple[Reader[dict[str, Any]], ...] = (
+    Reader("OPAC scenario", lambda top: str(top.get("format")).startswith("opac"), _read_native),
+    Reader("NetJSON", netjson.recognises, netjson.read),
+    Reader("Freifunk meshviewer", meshviewer.recognises, meshviewer.read),
+    Reader("GeoJSON", geojson.recognises, geojson.read),
+)
+_XML: tuple[Reader[Element], ...] = (
+    Reader("KML", lambda root: root.tag in ("kml", "Document", "Folder"), kml.read),
+    Reader("GraphML", lambda root: root.tag == "graphml", graphml.read),
+    Reader("SNDlib XML", lambda root: root.child("networkStructure"), sndlib.read_xml),
+)
+_TEXT: tuple[Reader[str], ...] = (
+    Reader("SNDlib", sndlib.recognises_native, sndlib.read_native),
+    Reader("GML", gml.recognises, gml.read),
+    Reader("OPAC paper instance", benchmarks.is_paper_instance, benchmarks.read_paper_instance),
+    Reader("Flow benchmark", benchmarks.is_flow_benchmark, benchmarks.read_flow_benchmark),
+    Reader("Table", lambda text: True, delimited.read),
+)
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx or CSV",
+    b"%PDF": "a PDF, which holds no network that can be read",
+    b"\x89PNG": "a picture, which can be a basemap but holds no network",
+    b"\xff\xd8\xff": "a picture, which can be a basemap but holds no network",
+    b"PMTiles": "a tile archive, which can be a basemap but holds no network",
+    b"\x1f\x8b": "packed with gzip; unpack it first",
+}
+_JSON_START = re.compile(r'\s*(?:\{|\[\s*(?:[\[{"\]\d]|\Z))')
+
+
+def read_files(
+    paths: Iterable[Path], encoding: str | None = None, progress: Progress = silent
+) -> list[Source]:
+    wanted = list(dict.fromkeys(map(shapefile.main_file, paths)))
+    sources = []
+    for path in wanted:
+        namesakes = sum(other.name == path.name for other in wanted)
+        source = Source(path.name if namesakes == 1 else str(path), encoding, progress)
+        progress(0.0, f"Reading {source.name}")
+        with _blaming(path):
+            content = read_bytes(path)
+            if content.startswith(b"PK"):
+                sources += _read_archive(unpacked(content), source)
+                continue
+            _read(content, source, shapefile.beside(path))
+        for sibling in table_paths(path).values() if is_our_table(path) else ():
+            if sibling not in wanted and is_our_table(sibling):
+                text = "Tables that were exported with it, but not chosen for this import"
+                source.note(Level.CHECK, text, sibling.name)
+        sources.append(source)
+    return sources
+
+
+def read_pasted(text: str, progress: Progress = silent) -> list[Source]:
+    source = Source("Pasted text", progress=progress)
+    with _blaming(source.name):
+        _read(text.encode(errors="replace"), source, lambda ending: None)
+    return [source]
+
+
+@contextmanager
+def _blaming(file: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as fault:
+        raise fault.in_file(file) from None
+
+
+def _read(content: bytes, source: Source, companion: shapefile.Companion) -> None:
+    for start, what in _REFUSED.items():
+        if content.startswith(start):
+            raise InputError(f"it is {what}")
+    if content.startswith(geopackage.SIGNATURE):
+        source.format = "GeoPackage"
+        geopackage.read(content, source)
+    elif content.startswith(shapefile.SIGNATURE):
+        source.format = "Shapefile"
+        shapefile.read(content, companion, source)
+    elif _JSON_START.match(text := decoded(content, source)):
+        parsed = parse_json(text.encode())
+        _read_with(_JSON, parsed if isinstance(parsed, dict) else {}, source, "JSON")
+    elif text.lstrip().startswith("<"):
+        _read_with(_XML, parse_xml(text, source), source, "XML")
+    else:
+        _read_with(_TEXT, text, source, "text")
+
+
+def _read_with(readers: tuple[Reader[T], ...], parsed: T, source: Source, family: str) -> None:
+    for reader in readers:
+        if reader.recognises(parsed):
+            source.format = reader.name
+            return reader.read(parsed, source)
+    names = ", ".join(reader.name for reader in readers)
+    raise InputError(f"it is {family}, but none of the kinds that can be imported ({names})")
+
+
+def _read_archive(members: dict[str, bytes], whole: Source) -> list[Source]:
+    """A workbook, a KMZ, or any zipped files that could be read unzipped."""
+    if workbook.recognises(members):
+        whole.format = "Excel workbook"
+        workbook.read(members, whole)
+        return [whole]
+    if members.get("mimetype", b"").startswith(b"application/vnd.oasis"):
+        raise InputError("it is an OpenDocument file; save it as .xlsx or CSV")
+    by_lower_name = {name.lower(): content for name, content in members.items()}
+    sources, unread = [], []
+    for name, content in members.items():
+        stem, _, extension = name.lower().rpartition(".")
+        if extension not in EXTENSIONS or content.startswith(b"PK\3\4") or "readme" in stem:
+            unread += [] if f"{stem}.shp" in by_lower_name else [name]
+            continue
+        source = Source(f"{whole.name}/{PurePosixPath(name)}", whole.encoding, whole.progress)
+        with _blaming(source.name):
+            _read(content, source, shapefile.among(by_lower_name, stem))
+        sources.append(source)
+    if not sources:
+        raise InputError("it is a zip archive with no file in it that can be imported")
+    if unread:
+        sources[0].note(Level.LEFT_OUT, "Other files in the archive", *unread)
+    return sources

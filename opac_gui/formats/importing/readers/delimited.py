@@ -1,0 +1,66 @@
+"""CSV, TSV and cells pasted from a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from opac_gui.formats.importing.readers.grid import TITLE_ROWS, Line, add_grid, find_header
+from opac_gui.formats.importing.tables import MOST_ROWS, Source
+from opac_gui.model import limits
+from opac_gui.model.errors import InputError
+
+_SEPARATORS = "\t;,| "
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[\t;,]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE = 2**18
+
+
+def read(text: str, source: Source) -> None:
+    csv.field_size_limit(limits.FILE_BYTES)
+    text = text.replace("\r\r\n", "\r\n")
+    if (hint := _EXCEL_HINT.match(text)) and hint[1] in _SEPARATORS:
+        text, separator = text[hint.end() :], hint[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda each: _fitness(text[:_SAMPLE], each))
+    lines = []
+    for line in islice(_lines(text, separator), MOST_ROWS + TITLE_ROWS):
+        lines.append(line)
+        if not len(lines) % 4096:
+            source.progress(0.0, f"Reading {source.name}")
+    if len(lines) > MOST_ROWS:
+        raise InputError(f"it has more rows than the limit of {MOST_ROWS:,}")
+    add_grid(source, "", lines)
+
+
+def _lines(text: str, separator: str) -> Iterator[Line]:
+    ended = False
+
+    def physical_lines() -> Iterator[str]:
+        nonlocal ended
+        yield from io.StringIO(text, newline="")
+        ended = True
+
+    reader = csv.reader(physical_lines(), delimiter=separator, skipinitialspace=True)
+    start = 1
+    for cells in reader:
+        if ended:  # The reader ran off the end in search of a closing quote.
+            raise InputError("a quote is opened and never closed", f"line {start}")
+        if any(cells):
+            yield f"line {start}", cells
+        start = reader.line_num + 1
+
+
+def _fitness(sample: str, separator: str) -> tuple[bool, bool, float]:
+    """First whether a header shows, then how evenly the rows split. Spaces are a last resort."""
+    lines: list[Line] = []
+    with suppress(InputError):
+        lines.extend(islice(_lines(sample, separator), 2 * TITLE_ROWS))
+    start, known = find_header(lines)
+    widths = [len(cells) for _, cells in lines[start if known >= 2 else 0 :]]
+    usual = max(widths, key=widths.count, default=0)
+    evenness = widths.count(usual) / len(widths) if usual > 1 else 0.0
+    if separator == " ":
+        return known >= 2 and evenness == 1, False, evenness if evenness == 1 else -1.0
+    return known >= 2, evenness > 0, round(evenness * 2) / 2

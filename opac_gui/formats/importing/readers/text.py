@@ -1,0 +1,108 @@
+"""Bytes as text, in whichever encoding they were saved."""
+
+import codecs
+import re
+
+from opac_gui.formats.importing.report import Level
+from opac_gui.formats.importing.tables import Source
+from opac_gui.model.errors import InputError
+
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "cp1252": "Western European (Windows-1252)",
+    "cp1250": "Central European (Windows-1250)",
+    "cp1251": "Cyrillic (Windows-1251)",
+    "cp1253": "Greek (Windows-1253)",
+    "cp1254": "Turkish (Windows-1254)",
+    "cp1255": "Hebrew (Windows-1255)",
+    "cp1256": "Arabic (Windows-1256)",
+    "cp874": "Thai (Windows-874)",
+    "cp932": "Japanese (Shift JIS)",
+    "gb18030": "Chinese (GB 18030)",
+    "big5": "Chinese (Big5)",
+    "cp949": "Korean (Windows-949)",
+    "mac_roman": "Western European (Mac)",
+    "cp850": "Western European (DOS)",
+}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
+_SAMPLE = 2**16
+
+
+def decoded(content: bytes, source: Source) -> str:
+    """An encoding that had to be guessed is noted."""
+    encoding = _marked(content) or source.encoding or _unmarked(content, source)
+    try:
+        text = content.decode(encoding)
+        text.encode()  # Some codecs let half a character through.
+    except UnicodeDecodeError as fault:
+        line = content.count(b"\n", 0, fault.start) + 1
+        cause = f"the text is damaged, or is not in {encoding}"
+        raise InputError(cause, f"line {line}") from None
+    except (LookupError, ValueError):
+        raise InputError(f'"{encoding}" is not a known text encoding') from None
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("it is neither text nor a format that can be imported")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def lines_of(text: str) -> list[str]:
+    return re.split(r"\r?\r?\n|\r", text)
+
+
+def _marked(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:512]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _fits(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except (ValueError, LookupError):
+        return False
+    return True
+
+
+def _unmarked(content: bytes, source: Source) -> str:
+    if b"\0" in content:
+        return "latin-1"  # Not text, and refused as such.
+    if _fits(content, "utf-8"):
+        return "utf-8"
+    declared = _DECLARED.match(content[:200])
+    if declared and _fits(content, declared[1].decode()):
+        return declared[1].decode()
+    encoding = _likeliest(content)
+    words = re.findall(r"\w{0,20}[^\0-\x7f]\w{0,20}", content[:_SAMPLE].decode(encoding, "replace"))
+    example = f' If "{words[0]}" is misspelt, choose another encoding' if words else ""
+    name = ENCODINGS.get(encoding, encoding)
+    source.note(Level.ASSUMED, f"The text is not UTF-8 and was read as {name}.{example}")
+    return encoding
+
+
+def _likeliest(content: bytes) -> str:
+    sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:500])
+    sample = sample[:_SAMPLE]
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    accents = sum(map(len, runs)) < 2 * len(runs)
+    # Detectors go astray on a few accented names, which are nearly always Western European.
+    if accents and _fits(content, "cp1252") and not re.search(rb"[a-z][\x83-\x8f\xb3\xb9]", sample):
+        return "cp1252"
+    import charset_normalizer  # Deferred: slow to load, and seldom needed.
+
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=list(ENCODINGS))
+    return next((each.encoding for each in matches if _fits(content, each.encoding)), "latin-1")

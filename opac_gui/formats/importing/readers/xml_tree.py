@@ -1,0 +1,85 @@
+"""XML as a small tree with line numbers and no namespaces. Entities are never expanded."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from opac_gui.formats.importing.tables import Source
+from opac_gui.model import limits
+from opac_gui.model.errors import InputError
+
+NO_ENTITIES = "it declares XML entities or a DTD, which are not read; save it without them"
+_DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*>")
+
+
+@dataclass(slots=True)
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    children: list["Element"] = field(default_factory=list)
+    pieces: list[str] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return "".join(self.pieces).strip()
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}"
+
+    def child(self, tag: str) -> "Element | None":
+        return next((child for child in self.children if child.tag == tag), None)
+
+    def text_of(self, tag: str) -> str:
+        """The text of the first such element within, or nothing."""
+        return next((element.text for element in self.within(tag)), "")
+
+    def within(self, *tags: str) -> Iterator["Element"]:
+        """The outermost elements with these tags, in the file's order."""
+        waiting = self.children[::-1]
+        while waiting:
+            element = waiting.pop()
+            if element.tag in tags:
+                yield element
+            else:
+                waiting += element.children[::-1]
+
+
+def parse_xml(text: str, source: Source) -> Element:
+    # Expat is used bare because real KML often has prefixes that it never declares.
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    text = _DECLARATION.sub(r"\1", text)
+    open_elements = [Element("", {}, 0)]
+    step = f"Reading {source.name}"
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber)
+        if len(open_elements) > limits.NESTING:
+            cause = f"it is nested deeper than the limit of {limits.NESTING} levels"
+            raise InputError(cause, element.place)
+        siblings = open_elements[-1].children
+        siblings.append(element)
+        open_elements.append(element)
+        if not len(siblings) % 256:
+            source.progress(min(1.0, parser.CurrentByteIndex / len(text)), step)
+
+    def doctype(name: str, system: str | None, public: str | None, declares: int) -> None:
+        if declares:
+            raise InputError(NO_ENTITIES, f"line {parser.CurrentLineNumber}")
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: open_elements.pop()
+    parser.CharacterDataHandler = lambda piece: open_elements[-1].pieces.append(piece)
+    parser.StartDoctypeDeclHandler = doctype
+    parser.SkippedEntityHandler = lambda name, is_parameter: doctype(name, None, None, True)
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as fault:
+        problem = expat.ErrorString(fault.code)
+        cut_short = problem.startswith(("no element", "unclosed"))
+        cause = "the file is cut short" if cut_short else f"not valid XML ({problem})"
+        raise InputError(cause, f"line {fault.lineno}, column {fault.offset + 1}") from None
+    return open_elements[0].children[0]

@@ -1,0 +1,159 @@
+"""What every reader gives back: tables of cells, whose rows may have shapes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import msgspec
+
+from opac_gui.formats.flat import EXTRA
+from opac_gui.formats.importing.report import Level, Report
+from opac_gui.model import limits
+from opac_gui.model.errors import InputError
+from opac_gui.model.progress import Progress, silent
+from opac_gui.model.record import Point
+from opac_gui.model.scenario import Scenario
+
+T = TypeVar("T")
+
+PLANE, DEGREES = "plane", "wgs84"
+MOST_ROWS = limits.NODES + limits.LINKS + limits.DEMANDS
+_FOREIGN_KINDS = ("node", "link", "demand")
+_SHAPE_OF_KIND = {"node": "points", "link": "lines", "zone": "polygons"}
+
+
+@dataclass(slots=True)
+class Shapes:
+    points: list[Point] = field(default_factory=list)
+    lines: list[list[Point]] = field(default_factory=list)
+    polygons: list[list[Point]] = field(default_factory=list)
+    """Their outer rings."""
+    holes: int = 0
+
+
+@dataclass(slots=True)
+class Row:
+    place: str
+    cells: dict[str, Any]
+    shapes: Shapes | None = None
+
+
+@dataclass(eq=False)
+class Table:
+    source: "Source"
+    name: str
+    rows: list[Row]
+    columns: list[str]
+    kind: str | None = None
+    """What the rows are, if the file says so."""
+    system: str | None = None
+    """Of the positions, if the file says so: PLANE, DEGREES or anything that PROJ knows."""
+    fixed: bool = False
+    """The format settles what the columns mean, so there is nothing to guess."""
+    ours: bool = False
+    """OPAC wrote it, so it is taken exactly as it stands."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.source.name}, {self.name}" if self.name else self.source.name
+
+    @property
+    def has_shapes(self) -> bool:
+        return any(row.shapes for row in self.rows)
+
+
+@dataclass(eq=False)
+class Source:
+    """One file, or one paste."""
+
+    name: str
+    encoding: str | None = None
+    """The one that the user chose."""
+    progress: Progress = silent
+    format: str = ""
+    title: str | None = None
+    tables: list[Table] = field(default_factory=list)
+    scenario: Scenario | None = None
+    """In place of tables, from a file that is a whole scenario."""
+    report: Report = field(default_factory=Report)
+
+    def note(self, level: Level, text: str, *items: str) -> None:
+        self.report.add(level, self.name, text, *items)
+
+    def steps(self, items: Sequence[T]) -> Iterator[T]:
+        return paced(items, self.progress, f"Reading {self.name}")
+
+    def add_fixed(self, kind: str, rows: list[Row], system: str | None = None) -> None:
+        if rows:
+            columns = _columns(rows)
+            self.tables.append(Table(self, f"{kind}s", rows, columns, kind, system, fixed=True))
+
+    def add_open(self, kind: str, rows: list[Row], system: str | None = None) -> None:
+        if rows:
+            self.tables.append(Table(self, f"{kind}s", rows, _columns(rows), kind, system))
+
+    def add_layer(self, name: str, rows: list[Row], system: str | None = None) -> None:
+        """Rows of any sort, split into tables by their `kind` column or else by their shapes."""
+        if len(rows) > MOST_ROWS:
+            raise InputError(f"it has more rows than the limit of {MOST_ROWS:,}", name)
+        ours = any(EXTRA in row.cells for row in rows)
+        groups: dict[str | None, list[Row]] = defaultdict(list)
+        for row in self.steps(rows):
+            for kind in _kinds(row, ours) or [None]:
+                groups[kind].append(row)
+        if None in groups and (len(groups) > 1 or not _columns(rows)):
+            self._share_out(groups)
+        for kind, members in groups.items():
+            part = f"{kind or 'other row'}s" if len(groups) > 1 else ""
+            title = " ".join(filter(None, (name, part)))
+            self.tables.append(
+                Table(self, title, members, _columns(members), kind, system, ours=ours)
+            )
+
+    def _share_out(self, groups: dict[str | None, list[Row]]) -> None:
+        """Rows with neither kind nor shape are like the others, if those are all alike."""
+        kinds = [kind for kind in groups if kind]
+        for row in groups.pop(None):
+            named = {key.lower() for key, value in row.cells.items() if as_text(value)}
+            if named and len(kinds) == 1:
+                groups[kinds[0]].append(row)
+            elif named >= {"source", "target"} or named >= {"from", "to"}:
+                groups["demand" if "volume" in named else "link"].append(row)
+            elif named and "node" in kinds:
+                groups["node"].append(row)
+            else:
+                self.note(Level.LEFT_OUT, "Features with no shape", row.place)
+
+
+def _kinds(row: Row, ours: bool) -> list[str | None]:
+    stated = as_text(row.cells.get("kind")).lower()
+    if stated and (ours or stated in _FOREIGN_KINDS):
+        return [stated]
+    return [kind for kind, shape in _SHAPE_OF_KIND.items() if getattr(row.shapes, shape, None)]
+
+
+def _columns(rows: Iterable[Row]) -> list[str]:
+    return list(dict.fromkeys(column for row in rows for column in row.cells))
+
+
+def paced(items: Sequence[T], progress: Progress, step: str) -> Iterator[T]:
+    """The items, with a report of progress, and so a chance to cancel, now and then."""
+    for index, item in enumerate(items):
+        if not index % 1024:
+            progress(index / len(items), step)
+        yield item
+
+
+def as_text(value: Any) -> str:
+    """A cell as text. A workbook's 7.0 is 7."""
+    if isinstance(value, str):
+        return value.strip()
+    if value is None:
+        return ""
+    if isinstance(value, float) and math.isfinite(value):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, list | dict):
+        return msgspec.json.encode(value).decode()
+    return str(value)

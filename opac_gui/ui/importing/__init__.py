@@ -1,0 +1,1 @@
+"""The import preview: what the files hold, before anything changes."""
