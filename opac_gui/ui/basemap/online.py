@@ -41,9 +41,13 @@ class _Cache(QNetworkDiskCache):
 
 
 def _with_expiry(facts: QNetworkCacheMetaData) -> QNetworkCacheMetaData:
-    facts = QNetworkCacheMetaData(facts)
-    if not facts.expirationDate().isValid():
-        facts.setExpirationDate(QDateTime.currentDateTimeUtc().addDays(_DEFAULT_DAYS))
+    facts, now = QNetworkCacheMetaData(facts), QDateTime.currentDateTimeUtc()
+    stated = facts.expirationDate()
+    rules = bytes(facts.headers().combinedValue("Cache-Control").data()).lower()
+    if b"no-cache" in rules or (stated.isValid() and stated <= now):
+        facts.setExpirationDate(now.addDays(-1))  # Qt takes the present second for fresh.
+    elif not stated.isValid():
+        facts.setExpirationDate(now.addDays(_DEFAULT_DAYS))
     return facts
 
 

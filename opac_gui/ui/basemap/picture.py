@@ -37,18 +37,18 @@ class PictureLayer:
             smooth = Qt.TransformationMode.SmoothTransformation
             self._sizes.append(last.scaledToWidth(last.width() // 2, smooth))
 
-    def _to_world(self, projection: Projection) -> QTransform:
+    def _to_world(self, projection: Projection, near: float) -> QTransform:
         if projection.on_earth:
-            turns = round(self._placement.dx() - projection.middle)
+            turns = round(self._placement.dx() - near)
             return self._placement * QTransform.fromTranslate(-turns, 0)
         return self._placement * QTransform.fromScale(1, -1)
 
     def extent(self, projection: Projection) -> Floats:
-        box = self._to_world(projection).mapRect(self._sizes[0].rect().toRectF())
+        box = self._to_world(projection, projection.middle).mapRect(self._sizes[0].rect().toRectF())
         return np.array([(box.left(), box.top()), (box.right(), box.bottom())])
 
     def paint(self, painter: QPainter, camera: Camera, projection: Projection) -> None:
-        world, scale = self._to_world(projection), camera.scale
+        world, scale = self._to_world(projection, camera.x), camera.scale
         x, y = camera.to_screen(np.array([world.dx(), world.dy()]))
         turn = np.array([world.m11(), world.m12(), world.m21(), world.m22()]) * scale
         shown = float(np.hypot(*turn[:2])) * painter.device().devicePixelRatioF()

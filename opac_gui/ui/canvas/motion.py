@@ -1,6 +1,5 @@
 """Paints what moves: data along the links, and the drones with their loads."""
 
-
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
