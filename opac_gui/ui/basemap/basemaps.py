@@ -1,6 +1,5 @@
 """Chooses and stacks the backgrounds: built-in, then online, then the scenario's own."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -24,8 +23,6 @@ from opac_gui.ui.canvas.strokes import faded, smooth_painter
 from opac_gui.ui.tasks import Task, run_task
 from opac_gui.ui.theme import Theme
 
-_MARGIN = 128
-"""Pixels painted beyond the view, so that a pan seldom needs a new background."""
 _ADDRESS, _CREDIT = "online map/address", "online map/credit"
 
 
@@ -54,7 +51,7 @@ class Basemaps(QObject):
         self._own_credit = ""
         self._wanted: tuple[Basemap | None, Coordinates] | None = None
         self._opening: Task | None = None
-        self._painted: tuple[object, Camera, QPixmap] | None = None
+        self._painted: tuple[object, QPixmap] | None = None
         stage.camera_changed.connect(self._fetch)
         stage.document.scenario_changed.connect(self._follow_scenario)
         self._follow_scenario()
@@ -137,25 +134,11 @@ class Basemaps(QObject):
         self.revision += 1
         self.changed.emit()
 
-    def picture(self, theme: Theme, ratio: float) -> QPixmap:
-        """The background of the view as it is now, to be painted on."""
-        camera = self._stage.camera
-        key = (theme, ratio, self.revision, camera.scale, camera.width, camera.height)
+    def picture(self, camera: Camera, theme: Theme, ratio: float) -> QPixmap:
+        key = (camera, theme, ratio, self.revision)
         if self._painted is None or self._painted[0] != key:
-            self._painted = key, camera, self._paint(camera, theme, ratio)
-        slack = self._painted[1].width - camera.width, self._painted[1].height - camera.height
-        corner = self._painted[1].to_screen(camera.corners[0])
-        if not ((corner > -0.5) & (corner < np.add(slack, 0.5))).all():
-            # It is being panned, and will be again.
-            wider = replace(
-                camera, width=camera.width + 2 * _MARGIN, height=camera.height + 2 * _MARGIN
-            )
-            self._painted = key, wider, self._paint(wider, theme, ratio)
-            corner = np.array([_MARGIN, _MARGIN])
-        left, top = (round(each * ratio) for each in corner.tolist())
-        return self._painted[2].copy(
-            left, top, round(camera.width * ratio), round(camera.height * ratio)
-        )
+            self._painted = key, self._paint(camera, theme, ratio)
+        return self._painted[1]
 
     def _paint(self, camera: Camera, theme: Theme, ratio: float) -> QPixmap:
         pixmap = QPixmap(round(camera.width * ratio), round(camera.height * ratio))

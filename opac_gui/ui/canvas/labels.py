@@ -41,15 +41,13 @@ class Room:
         self._lines[y, x] = True
 
     def take(self, x: float, y: float, width: float, height: float) -> None:
-        self._taken[_cells(x, y, width, height)] = True
+        self._taken[_cells(max(x, 0), max(y, 0), width, height)] = True
 
     def take_points(self, points: Floats, radius: float) -> None:
-        reach = int(radius // _CELL)
+        around = np.arange(-(radius // _CELL), radius // _CELL + 1, dtype=np.intp)
         rows, columns = self._taken.shape
-        x, y = (points // _CELL).astype(np.intp).T
-        for dx in range(-reach, reach + 1):
-            for dy in range(-reach, reach + 1):
-                self._taken[np.clip(y + dy, 0, rows - 1), np.clip(x + dx, 0, columns - 1)] = True
+        x, y = (points // _CELL).astype(np.intp).T[:, :, None] + around
+        self._taken[y.clip(0, rows - 1)[:, :, None], x.clip(0, columns - 1)[:, None, :]] = True
 
     def find(
         self,
@@ -59,10 +57,15 @@ class Room:
         sides: Iterable[tuple[int, int]] = _BESIDE,
     ) -> QPoint | None:
         """Take a free place round a point, and give its top left corner."""
-        free = list(islice(self._free(at, gaps, size, sides), _CHOICES))
-        if not free:
+        best = None
+        for corner, cells in islice(self._free(at, gaps, size, sides), _CHOICES):
+            if not np.count_nonzero(self._lines[cells]):
+                best = corner
+                break
+            best = best or corner
+        if best is None:
             return None
-        x, y = min(free, key=lambda corner: bool(self._lines[_cells(*corner, *size)].any()))
+        x, y = best
         self.take(x, y, *size)
         return QPoint(round(x), round(y))
 
@@ -72,21 +75,21 @@ class Room:
         gaps: Iterable[float],
         size: tuple[float, float],
         sides: Iterable[tuple[int, int]],
-    ) -> Iterator[Point]:
+    ) -> Iterator[tuple[Point, tuple[slice, slice]]]:
         (centre_x, centre_y), (width, height) = at.tolist(), size
         for gap, (dx, dy) in product(gaps, sides):
             gap *= 0.7 if dx and dy else 1
             x = centre_x + dx * (gap + width / 2) - width / 2
             y = centre_y + dy * (gap + height / 2) - height / 2
-            fits = 0 <= x <= self._width - width and 0 <= y <= self._height - height
-            if fits and not self._taken[_cells(x, y, width, height)].any():
-                yield x, y
+            if 0 <= x <= self._width - width and 0 <= y <= self._height - height:
+                cells = _cells(x, y, width, height)
+                if not np.count_nonzero(self._taken[cells]):
+                    yield (x, y), cells
 
 
 def _cells(x: float, y: float, width: float, height: float) -> tuple[slice, slice]:
-    left, top = max(0, int(x // _CELL)), max(0, int(y // _CELL))
-    right, bottom = max(0, int((x + width) // _CELL)), max(0, int((y + height) // _CELL))
-    return slice(top, bottom + 1), slice(left, right + 1)
+    rows = slice(int(y) // _CELL, int(y + height) // _CELL + 1)
+    return rows, slice(int(x) // _CELL, int(x + width) // _CELL + 1)
 
 
 def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[QRectF]) -> None:

@@ -27,7 +27,7 @@ def scale_bar(metres_per_pixel: float) -> tuple[str, float]:
     return format_length(metres), metres / metres_per_pixel
 
 
-def paint_scale(painter: QPainter, camera: Camera, metres_per_pixel: float, theme: Theme) -> QRectF:
+def paint_scale(painter: QPainter, camera: Camera, metres_per_pixel: float, theme: Theme) -> None:
     text, length = scale_bar(metres_per_pixel)
     right, y = camera.width - 12.5, camera.height - 22.5
     left = right - length
@@ -39,7 +39,11 @@ def paint_scale(painter: QPainter, camera: Camera, metres_per_pixel: float, them
         text, False, theme.text, theme.land, painter.device().devicePixelRatioF()
     )
     painter.drawPixmap(QPoint(round(right - (length + width) / 2), round(y - height - 2)), sprite)
-    return QRectF(left, y - height - 2, length + 12, height + 25)
+
+
+def scale_room(camera: Camera) -> QRectF:
+    width, height = _LONGEST_BAR + 16, 44
+    return QRectF(camera.width - width, camera.height - height, width, height)
 
 
 def paint_credit(painter: QPainter, camera: Camera, credit: str, theme: Theme) -> None:

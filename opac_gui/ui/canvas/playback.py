@@ -1,7 +1,15 @@
 """The clock that the drones fly by, and its controls."""
 
 from PySide6.QtCore import QElapsedTimer, QObject, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QSizePolicy,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
 
 from opac_gui.ui.icons import icon
 
@@ -95,6 +103,7 @@ def clock_text(seconds: float) -> str:
 class PlaybackBar(QWidget):
     def __init__(self, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._playback = playback
         self.button = QToolButton()
         self.slider = QSlider(Qt.Orientation.Horizontal)

@@ -38,6 +38,10 @@ def clip(segments: Floats, low: ArrayLike, high: ArrayLike) -> tuple[Floats, Ind
     """The parts of the segments inside a box, and which segments those are."""
     (left, top), (right, bottom) = np.asarray(low), np.asarray(high)
     x0, y0, x1, y1 = segments.reshape(-1, 4).T
+    if len(segments) and segments.min() >= max(left, top):
+        across, down = max(x0.max(), x1.max()), max(y0.max(), y1.max())
+        if across <= right and down <= bottom:
+            return segments, np.arange(len(segments))
     enter, leave = np.zeros(len(x0)), np.ones(len(x0))
     for start, end, least, most in ((x0, x1, left, right), (y0, y1, top, bottom)):
         step = end - start

@@ -40,6 +40,8 @@ class Stage(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = document
+        self.revision = 0
+        """Counts the changes to anything but the camera."""
         self.camera = Camera()
         self.network = Network(document.scenario)
         self.overlay: Overlay | None = None
@@ -109,6 +111,7 @@ class Stage(QObject):
     def show_draft(self, draft: Network | None) -> None:
         """Show an edit that is not made yet. The document changes only when the gesture ends."""
         self._draft, self._frame = draft, None
+        self.revision += 1
         self.changed.emit()
 
     def edit(self, text: str, change: Callable[[Scenario], Scenario], run: object = None) -> bool:
@@ -201,4 +204,5 @@ class Stage(QObject):
 
     def _refresh(self) -> None:
         self._marks = self._frame = None
+        self.revision += 1
         self.changed.emit()

@@ -12,8 +12,6 @@ from opac_gui.model.geometry import Floats
 from opac_gui.ui.canvas.shapes import clip
 
 _MARGIN = 16
-_FEW = 300
-"""Round ends cost five times as much as flat ones, so only this many lines get them."""
 
 
 def faded(colour: QColor | str, opacity: float) -> QColor:
@@ -41,13 +39,15 @@ def draw_lines(
     """`dashes` are in pixels. A width of 0 is one device pixel, and by far the fastest."""
     if not len(segments):
         return
-    size = painter.window()
-    seen, _ = clip(segments, (-_MARGIN,) * 2, (size.width() + _MARGIN, size.height() + _MARGIN))
+    box = painter.transform().inverted()[0].mapRect(painter.window())
+    box.adjust(-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
+    seen, _ = clip(segments, (box.left(), box.top()), (box.right(), box.bottom()))
     if not len(seen):
         return
     pen = QPen(QColor(colour), width)
-    is_round = len(seen) <= _FEW and not dashes and pen.color().alpha() == 255
-    pen.setCapStyle(Qt.PenCapStyle.RoundCap if is_round else Qt.PenCapStyle.FlatCap)
+    # Round ends would cost five times as much. Square ones close the joints, but overlap.
+    is_solid = not dashes and pen.color().alpha() == 255
+    pen.setCapStyle(Qt.PenCapStyle.SquareCap if is_solid else Qt.PenCapStyle.FlatCap)
     if dashes:
         pen.setDashPattern([dash / (width or 1) for dash in dashes])
     painter.setPen(pen)

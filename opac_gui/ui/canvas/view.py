@@ -18,7 +18,7 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point
@@ -66,6 +66,7 @@ class MapView(QWidget):
         self.setMouseTracking(True)
         self.setAcceptDrops(True)
         self.setMinimumSize(320, 240)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.stage = stage = Stage(document, self)
         self.playback = Playback(self)
         self.basemaps = Basemaps(stage, self)
@@ -86,6 +87,7 @@ class MapView(QWidget):
         self.playback.ticked.connect(self.update)
         self.playback.changed.connect(self.update)
         self.basemaps.changed.connect(self.update)
+        self._renderer.settled.connect(self.update)
         self.welcome.place_chosen.connect(self._go_and_draw)
         self._controls.changed.connect(self._follow_controls)
         self._controls.tool_changed.connect(self.tool_changed)
@@ -136,14 +138,12 @@ class MapView(QWidget):
 
     def drone_positions(self) -> dict[str, QPointF]:
         """By loop id, where the drones are drawn now."""
-        motion = self._renderer.motion
-        drones = motion.drones(self.playback.seconds) if motion else []
-        return {track.schedule.loop.id: at for track, _, at in drones}
+        return self._renderer.drone_positions()
 
     def _follow_stage(self) -> None:
         stage = self.stage
         self.legend.follow(stage.frame)
-        self.welcome.follow(stage.is_empty, stage.is_far_out, self.width())
+        self.welcome.follow(stage.is_empty, stage.is_far_out)
         self._follow_controls()
 
     def _follow_controls(self) -> None:

@@ -46,7 +46,7 @@ class Welcome(QWidget):
             self._column.addWidget(widget)
         self.text.setTextFormat(Qt.TextFormat.PlainText)
 
-    def follow(self, empty: bool, far_out: bool, view_width: int) -> None:
+    def follow(self, empty: bool, far_out: bool) -> None:
         self.setVisible(empty)
         if self.field.hasFocus() and not (empty and far_out):
             self._map.setFocus()
@@ -56,11 +56,15 @@ class Welcome(QWidget):
             self.title.setText(title)
             self.text.setText(text)
             self._slot.setVisible(far_out)
-            self._arrange(view_width)
+            self._arrange()
 
-    def _arrange(self, view_width: int) -> None:
-        width = min(_WIDTH, view_width - 100)
-        self.setGeometry((view_width - width) // 2, 14, width, self._column.heightForWidth(width))
+    def _arrange(self) -> None:
+        """At the bottom, where the world map has only ice."""
+        width = min(_WIDTH, self._map.width() - 20)
+        height = self._column.heightForWidth(width)
+        self.setGeometry(
+            (self._map.width() - width) // 2, self._map.height() - height - 48, width, height
+        )
         self._column.setGeometry(self.rect())
         self.field.setGeometry(self._slot.geometry().translated(self.pos()))
 
@@ -69,7 +73,7 @@ class Welcome(QWidget):
             place = parse_position(self.field.text())
         except InputError as fault:
             self.text.setText(sentence(fault))
-            self._arrange(self._map.width())
+            self._arrange()
         else:
             self.field.clear()
             self.place_chosen.emit(place)

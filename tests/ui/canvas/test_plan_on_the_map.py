@@ -39,6 +39,21 @@ def test_a_drone_keeps_to_the_timetable_and_waits_at_its_stop(m):
     assert m.shows(LOOP, drone(m, 460) + QPointF(0, 9), within=1)
 
 
+def test_the_plan_stays_in_its_place_during_a_pan_and_after_it(m, qtbot):
+    def in_place():
+        flying = drone(m, 150)
+        depot = m.shows(current_theme().depot, "b")
+        return depot and m.shows(LOOP, (2500, 0)) and apart(flying, m.at((1500, 0))) < 4
+
+    assert in_place()
+    for _ in range(4):
+        m.scroll(QPointF(), fingers=(-55, -50))
+        assert in_place()
+    with qtbot.waitSignal(m.view._renderer.settled):
+        pass
+    assert in_place()
+
+
 def test_the_way_out_and_the_way_back_lie_side_by_side(m):
     assert abs(drone(m, 150).y() - drone(m, 510).y()) > 4
 
