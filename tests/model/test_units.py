@@ -9,9 +9,20 @@ from opac_gui.model.errors import InputError
 @pytest.mark.parametrize(
     ("text", "number"),
     {
-        **{"1.5": 1.5, "1,5": 1.5, " −2 ": -2, "1 234,5": 1234.5, "1,234.5": 1234.5},
-        **{"1.234,5": 1234.5, "1'234": 1234, "1,234": 1234, "0,125": 0.125, "1.234.567": 1234567},
-        **{"1,5E+03": 1500, "１２": 12, "12,34,567": 1234567, "1234,567": 1234.567},
+        "1.5": 1.5,
+        "1,5": 1.5,
+        " −2 ": -2,
+        "1 234,5": 1234.5,
+        "1,234.5": 1234.5,
+        "1.234,5": 1234.5,
+        "1'234": 1234,
+        "1,234": 1234,
+        "0,125": 0.125,
+        "1.234.567": 1234567,
+        "1,5E+03": 1500,
+        "１２": 12,
+        "12,34,567": 1234567,
+        "1234,567": 1234.567,
     }.items(),
 )
 def test_numbers_are_read_as_people_write_them(text, number):
@@ -31,8 +42,17 @@ def test_what_is_no_number_is_refused(text):
 @pytest.mark.parametrize(
     ("text", "gigabytes"),
     {
-        **{"500 MB": 0.5, "10 Mbit/s": 9, "10mbps": 9, "10 MBPS": 9, "1 MB/s": 7.2, "1,5": 1.5},
-        **{"2 gb": 2, "1 GiB": 1.073741824, "24 GB/day": 2, "3 Go": 3, "2 terabytes": 2000},
+        "500 MB": 0.5,
+        "10 Mbit/s": 9,
+        "10mbps": 9,
+        "10 MBPS": 9,
+        "1 MB/s": 7.2,
+        "1,5": 1.5,
+        "2 gb": 2,
+        "1 GiB": 1.073741824,
+        "24 GB/day": 2,
+        "3 Go": 3,
+        "2 terabytes": 2000,
     }.items(),
 )
 def test_amounts_and_rates_become_data_units_in_a_two_hour_period(text, gigabytes):

@@ -1,6 +1,7 @@
 """The cells of a table as values. A bad one raises `InputError` with its row and column."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ import msgspec
 
 from opac_gui.formats.flat import EXTRA
 from opac_gui.formats.importing.choices import Choices
-from opac_gui.formats.importing.columns import name_and_unit
+from opac_gui.formats.importing.columns import name_and_unit, names_depots
 from opac_gui.formats.importing.report import Level, Report
 from opac_gui.formats.importing.tables import Row, Table, as_text
 from opac_gui.formats.json_text import parse_json
@@ -49,6 +50,7 @@ _DOWN = {
     *("disabled", "unavailable", "removed", "abandoned", "planned"),
 }
 _NUMERIC_ROLES = ("x", "y", "capacity", "cost", "volume", "priority", "range", "speed")
+_UNSEEN = re.compile(r"\x1b\[[\d;]{0,20}m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 
 
@@ -79,7 +81,12 @@ class Cells:
 
     def text(self, row: Row, role: str) -> str:
         value = self.raw(row, role)
-        return value if self.table.ours and isinstance(value, str) else as_text(value)
+        if self.table.ours:
+            return value if isinstance(value, str) else as_text(value)
+        text = as_text(value)
+        if not text.isprintable():  # Line breaks, odd spaces and what a terminal left behind.
+            text = " ".join(_UNSEEN.sub("", text).split())
+        return text if text.isascii() else unicodedata.normalize("NFC", text)
 
     def optional_text(self, row: Row, role: str) -> str | None:
         """In our own files, empty text differs from none."""
@@ -152,11 +159,17 @@ class Cells:
     def flag(self, row: Row, role: str) -> bool:
         def parse(text: str) -> bool:
             word = text.lower()
-            if word not in _YES and word not in _NO and word != role:
-                raise InputError(f'"{text[:40]}" is neither yes nor no')
-            return word not in _NO
+            if word in _YES or word == role:
+                return True
+            if word in _NO or (role == "depot" and self._depot_is_a_type):
+                return False
+            raise InputError(f'"{text[:40]}" is neither yes nor no')
 
         return bool(self._parsed(row, role, parse))
+
+    @cached_property
+    def _depot_is_a_type(self) -> bool:
+        return names_depots(self.table, self.columns["depot"])
 
     def is_down(self, row: Row, label: str) -> bool:
         status = as_text(self.raw(row, "status")).lower()

@@ -102,6 +102,7 @@ _OUR_DECORATION = re.compile(
 _BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]]\s*")
 _SUFFIXED = re.compile(r"(.+?)(?: in |[ _])([^ _]+)")
 _OTHER_UNITS = ("m", "km", "ft", "deg", "dd", "wgs84")
+_TYPE_WORDS = ("type", "role", "kind", "category", "class")
 _SHAPEFILE_NAME = 10
 _SAMPLE_ROWS = 50
 
@@ -172,9 +173,17 @@ def guess(table: Table, kind: str | None = None) -> Reading:
         return Reading(kind, columns)
     if "position" in columns and ("x" in columns or not _holds_positions(table, columns)):
         del columns["position"]
+    if kind == "node" and "depot" not in columns:
+        types = (c for c in table.columns if _squeezed(c).endswith(_TYPE_WORDS))
+        columns |= {"depot": column for column in types if names_depots(table, column)}
     if table.kind is None and not table.has_shapes:
         columns = _by_content(table, kind, columns) | columns
     return Reading(kind, columns)
+
+
+def names_depots(table: Table, column: str) -> bool:
+    """Whether the column gives each node's type, and "depot" is one of them."""
+    return any(as_text(row.cells.get(column)).lower() == "depot" for row in table.rows)
 
 
 def unused_columns(table: Table, reading: Reading) -> list[str]:

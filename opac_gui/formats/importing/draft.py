@@ -143,7 +143,8 @@ def _essence(item: Link | Demand | Drone | Zone) -> object:
 def _loose(name: str) -> str:
     letters = (c for c in unicodedata.normalize("NFKD", name.casefold()) if not _is_accent(c))
     words = " ".join("".join(letters).split())
-    return (words.lstrip("0") or "0") if words.isdigit() else words
+    number = words.removesuffix(".0")
+    return (number.lstrip("0") or "0") if number.isdigit() else words
 
 
 def _is_accent(character: str) -> bool:

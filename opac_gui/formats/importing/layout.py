@@ -62,7 +62,7 @@ def _most_central(points: list[Point]) -> Point:
 def _moved(coordinates: Coordinates, point: Point, offset: Iterable[float]) -> Point:
     east, north = map(float, offset)
     if coordinates == "plane":
-        return round(point[0] + east, 1), round(point[1] + north, 1)
+        return round(point[0] + east, 1) + 0.0, round(point[1] + north, 1) + 0.0
     bearing = math.degrees(math.atan2(east, north))
     lon, lat, _ = earth().fwd(*point, bearing, math.hypot(east, north))
     return round(lon, 6), round(lat, 6)

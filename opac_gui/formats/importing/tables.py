@@ -21,6 +21,8 @@ T = TypeVar("T")
 PLANE, DEGREES = "plane", "wgs84"
 MOST_ROWS = limits.NODES + limits.LINKS + limits.DEMANDS
 _FOREIGN_KINDS = ("node", "link", "demand")
+_ONLY_DRAWN = ("loop", "undelivered", "corridor")
+"""Lines in our KML that show the plan and must not pass for links."""
 _SHAPE_OF_KIND = {"node": "points", "link": "lines", "zone": "polygons"}
 
 
@@ -101,6 +103,9 @@ class Source:
         ours = any(EXTRA in row.cells for row in rows)
         groups: dict[str | None, list[Row]] = defaultdict(list)
         for row in self.steps(rows):
+            if not ours and row.shapes and row.cells.get("kind") in _ONLY_DRAWN:
+                self.note(Level.LEFT_OUT, "Lines that only show a plan or a corridor", row.place)
+                continue
             for kind in _kinds(row, ours) or [None]:
                 groups[kind].append(row)
         if None in groups and (len(groups) > 1 or not _columns(rows)):

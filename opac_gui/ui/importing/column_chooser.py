@@ -16,7 +16,8 @@ _EXAMPLE_ROWS = 20
 
 def narrow_combo(name: str) -> QComboBox:
     """One that long entries do not widen."""
-    combo = QComboBox(minimumContentsLength=8, accessibleName=name)
+    combo = QComboBox(minimumContentsLength=8)
+    combo.setAccessibleName(name)
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return combo
 

@@ -30,7 +30,9 @@ class ImportOptions(QWidget):
         super().__init__()
         self.zones = QCheckBox("Take polygons as no-fly &zones")
         self.zones.setChecked(True)
-        self.more = QToolButton(text="&More options", checkable=True, autoRaise=True)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setText("&More options")
+        self.more.setCheckable(True)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.system = narrow_combo("Coordinate system")
         self.system.setEditable(True)
@@ -39,9 +41,10 @@ class ImportOptions(QWidget):
         for label, mark in _MARKS.items():
             self.decimal.addItem(label, mark)
         self.text_encoding = narrow_combo("Text encoding")
-        for code, label in {None: _AUTOMATIC, **ENCODINGS}.items():
+        for code, label in ((None, _AUTOMATIC), *ENCODINGS.items()):
             self.text_encoding.addItem(label, code)
-        self.snap = QSpinBox(suffix=" m", maximum=100_000, keyboardTracking=False)
+        self.snap = QSpinBox(suffix=" m", maximum=100_000)
+        self.snap.setKeyboardTracking(False)
         self.snap.setValue(round(Choices.snap_metres))
         self._folded = QWidget()
         self._lay_out()

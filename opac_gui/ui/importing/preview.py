@@ -60,8 +60,9 @@ class ImportPreview(QDialog):
         self.as_new.setChecked(True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.import_button.setDefault(True)
         self._lay_out(buttons)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
+        self.import_button.setDefault(True)
 
         buttons.accepted.connect(self._confirm)
         buttons.rejected.connect(self.reject)

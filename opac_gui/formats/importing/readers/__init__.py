@@ -79,7 +79,7 @@ _REFUSED = {
     b"PMTiles": "a tile archive, which can be a basemap but holds no network",
     b"\x1f\x8b": "packed with gzip; unpack it first",
 }
-_JSON_START = re.compile(r'\s*(?:\{|\[\s*(?:[\[{"\]\d]|\Z))')
+_JSON_START = re.compile(r'\s*(?:(?://[^\n]*\n\s*)?\{|\[\s*(?:[\[{"\]\d]|\Z))')
 
 
 def read_files(

@@ -17,6 +17,7 @@ Line = tuple[str, Sequence[Any]]
 TITLE_ROWS = 30
 MOST_COLUMNS = 1000
 _TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
+_OUR_COLUMNS = {"kind": "kind", "opacextra": EXTRA}
 _WKT_COLUMNS = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
 
 
@@ -48,7 +49,7 @@ def add_grid(source: Source, name: str, lines: Sequence[Line]) -> None:
     wkt = next((each for each in columns if name_and_unit(each)[0] in _WKT_COLUMNS), None)
     rows = []
     for place, cells in source.steps(lines[start + has_header :]):
-        if _is_no_data(cells, header):
+        if _is_no_data(cells, header, last=cells is lines[-1][1]):
             text = "Rows that are comments, totals or the header again"
             source.note(Level.LEFT_OUT, text, _quoted(place, cells))
             continue
@@ -94,19 +95,19 @@ def _has_numbers(cells: Sequence[Any]) -> bool:
 def _distinct(header: list[str]) -> list[str]:
     columns: dict[str, None] = {}
     for number, name in enumerate(header, 1):
-        column = name or f"column {number}"
+        column = _OUR_COLUMNS.get(name_and_unit(name)[0], name or f"column {number}")
         while column in columns:
             column += f" #{number}"
         columns[column] = None
     return list(columns)
 
 
-def _is_no_data(cells: Sequence[Any], header: list[str]) -> bool:
+def _is_no_data(cells: Sequence[Any], header: list[str], last: bool) -> bool:
     first = as_text(cells[0])
     if first.startswith("#"):
         return first.startswith("# ") or len(filled(cells)) == 1
     if first.lower().rstrip(":") in _TOTALS:
-        return len(filled(cells)) < len(filled(header))
+        return last or len(filled(cells)) < len(filled(header))
     return first == header[0] and filled(cells) == filled(header)
 
 

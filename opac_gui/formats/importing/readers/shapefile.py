@@ -46,7 +46,7 @@ def read(content: bytes, companion: Companion, source: Source) -> None:
 
     index = _index(content)
     parts = {"layer.shp": content, "layer.shx": index}
-    parts |= {f"layer{end}": part for end in (".dbf", ".prj", ".cpg") if (part := companion(end))}
+    parts |= {f"layer{end}": part for end in (".dbf", ".cpg") if (part := companion(end))}
     if "layer.dbf" not in parts:
         source.note(Level.CHECK, "Its .dbf file is missing, so nothing has a name")
     try:
@@ -55,9 +55,7 @@ def read(content: bytes, companion: Companion, source: Source) -> None:
                 packed(parts), encoding=source.encoding, force_2d=True, datetime_as_string=True
             )
     except (errors.DataSourceError, errors.DataLayerError, ValueError, LookupError):
-        raise InputError("the Shapefile, or its .dbf or .prj, is damaged") from None
-    if "layer.prj" in parts and not layer["crs"]:
-        raise InputError("its .prj file is damaged, so the positions cannot be placed")
+        raise InputError("the Shapefile, or its .dbf, is damaged") from None
     if shapes is None or ("layer.dbf" in parts and not len(layer["fields"])):
         raise InputError("the Shapefile, or its .dbf, is damaged")
     if missing := (len(index) - _HEADER) // 8 - len(shapes):
@@ -68,7 +66,10 @@ def read(content: bytes, companion: Companion, source: Source) -> None:
         cells = {name: each[number] for name, each in zip(layer["fields"], values, strict=True)}
         place = f"feature {number + 1}"
         rows.append(Row(place, cells, shapes_of_wkb(shape, place)))
-    source.add_layer("", rows, layer["crs"])
+    system = (companion(".prj") or b"").decode("utf-8-sig", "replace").strip("\0 \r\n")
+    if not system:
+        source.note(Level.CHECK, "Its .prj file is missing, so it names no coordinate system")
+    source.add_layer("", rows, system or None)
 
 
 def _index(content: bytes) -> bytes:

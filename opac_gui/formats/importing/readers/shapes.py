@@ -1,6 +1,8 @@
 """The shapes of a feature, from GeoJSON geometry, well-known text or well-known binary."""
 
+import math
 import re
+import struct
 from itertools import accumulate
 from typing import Any
 
@@ -17,6 +19,7 @@ GEOMETRY_TYPES = (
     *("point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon"),
     "geometrycollection",
 )
+_UNREADABLE = "its shape is damaged, or has curves, which are not read"
 _TOO_DEEP = f"its shape is nested deeper than the limit of {limits.NESTING} levels"
 
 
@@ -74,21 +77,70 @@ def shapes_of_wkt(text: str, place: str) -> Shapes | None:
     depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))
     if max(depths, default=0) > limits.NESTING:
         raise InputError(_TOO_DEEP, place)
-    return _parsed(shapely.from_wkt, text, place) if text else None
+    if not text:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            geometry = shapely.from_wkt(text, on_invalid="fix")
+    except (ShapelyError, NotImplementedError):
+        geometry = None
+    if geometry is None:
+        raise InputError(_UNREADABLE, place)
+    return shapes_of_wkb(shapely.to_wkb(geometry), place)
 
 
 def shapes_of_wkb(content: bytes | None, place: str) -> Shapes | None:
-    return _parsed(shapely.from_wkb, content, place) if content else None
-
-
-def _parsed(parse: Any, content: str | bytes, place: str) -> Shapes | None:
+    """Read here, since GEOS overflows its stack on deep nesting and takes the program with it."""
+    if not content:
+        return None
+    shapes, offset, waiting = Shapes(), 0, [1]
     try:
-        with np.errstate(all="ignore"):
-            geometry = parse(content, on_invalid="fix")
-        if geometry is None:
-            raise InputError("its shape is damaged", place)
-        return shapes_of_geojson(geometry.__geo_interface__, place)
-    except (ShapelyError, NotImplementedError, AttributeError):
-        raise InputError("its shape is damaged, or has curves, which are not read", place) from None
-    except RecursionError:
-        raise InputError(_TOO_DEEP, place) from None
+        while waiting:
+            if len(waiting) > limits.NESTING:
+                raise InputError(_TOO_DEEP, place)
+            if waiting[-1] == 0:
+                waiting.pop()
+                continue
+            waiting[-1] -= 1
+            offset, parts = _read_wkb(content, offset, shapes)
+            waiting.append(parts)
+    except (struct.error, ValueError, IndexError):
+        raise InputError(_UNREADABLE, place) from None
+    return shapes if shapes != Shapes() else None
+
+
+def _read_wkb(content: bytes, offset: int, shapes: Shapes) -> tuple[int, int]:
+    """Add one geometry. Returns where it ends, and how many parts follow if it is a collection."""
+    order = "><"[content[offset]]
+    offset += 1
+
+    def take(count: int, code: str) -> tuple[Any, ...]:
+        nonlocal offset
+        values = struct.unpack_from(f"{order}{count}{code}", content, offset)
+        offset += count * struct.calcsize(order + code)
+        return values
+
+    (code,) = take(1, "I")
+    extras, kind = divmod(code & 0xFFFF, 1000)
+    # Height and measure are marked in the thousands or, by older programs, in the top bits.
+    width = 2 + extras.bit_count() + (code >> 30).bit_count()
+
+    def path() -> list[Point]:
+        values = take(take(1, "I")[0] * width, "d")
+        return [_position(pair) for pair in zip(values[::width], values[1::width], strict=True)]
+
+    if kind == 1:
+        point = take(width, "d")
+        shapes.points += [] if math.isnan(point[0]) else [_position(point)]
+    elif kind == 2:
+        shapes.lines += filter(None, [path()])
+    elif kind == 3:
+        rings = [path() for _ in range(take(1, "I")[0])]
+        shapes.polygons += rings[:1]
+        shapes.holes += len(rings[1:])
+    elif 4 <= kind <= 7:
+        (parts,) = take(1, "I")
+        return offset, parts
+    else:
+        raise ValueError
+    return offset, 0

@@ -24,6 +24,8 @@ ENCODINGS = {
     "mac_roman": "Western European (Mac)",
     "cp850": "Western European (DOS)",
 }
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_CODE_FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -47,9 +49,12 @@ def decoded(content: bytes, source: Source) -> str:
         raise InputError(cause, f"line {line}") from None
     except (LookupError, ValueError):
         raise InputError(f'"{encoding}" is not a known text encoding') from None
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if text.lstrip().startswith("```"):  # As copied from a chat.
+        text = _CODE_FENCE.sub("", text)
     if "\0" in text:
-        raise InputError("it is neither text nor a format that can be imported")
+        place = f"line {len(lines_of(text.partition(chr(0))[0]))}"
+        raise InputError("it has a zero byte, so is no text or other known format", place)
     if not text.strip():
         raise InputError("the file is empty")
     return text
@@ -86,11 +91,15 @@ def _unmarked(content: bytes, source: Source) -> str:
     declared = _DECLARED.match(content[:200])
     if declared and _fits(content, declared[1].decode()):
         return declared[1].decode()
+    lenient = content.decode(errors="replace")
+    if 2 * lenient.count("\ufffd") <= len(lenient) - len(lenient.encode("ascii", "ignore")):
+        return "utf-8"  # Mostly so: a code page would garble it, so the stray bytes get a message.
     encoding = _likeliest(content)
     words = re.findall(r"\w{0,20}[^\0-\x7f]\w{0,20}", content[:_SAMPLE].decode(encoding, "replace"))
     example = f' If "{words[0]}" is misspelt, choose another encoding' if words else ""
     name = ENCODINGS.get(encoding, encoding)
-    source.note(Level.ASSUMED, f"The text is not UTF-8 and was read as {name}.{example}")
+    level = Level.ASSUMED if encoding == "cp1252" else Level.CHECK
+    source.note(level, f"The text is not UTF-8 and was read as {name}.{example}")
     return encoding
 
 
@@ -98,11 +107,16 @@ def _likeliest(content: bytes) -> str:
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:500])
     sample = sample[:_SAMPLE]
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    accents = sum(map(len, runs)) < 2 * len(runs)
+    high = b"".join(runs)
+    accents = len(high) < 2 * len(runs) and 2 * sum(byte >= 0xA0 for byte in high) > len(high)
     # Detectors go astray on a few accented names, which are nearly always Western European.
     if accents and _fits(content, "cp1252") and not re.search(rb"[a-z][\x83-\x8f\xb3\xb9]", sample):
         return "cp1252"
     import charset_normalizer  # Deferred: slow to load, and seldom needed.
 
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=list(ENCODINGS))
-    return next((each.encoding for each in matches if _fits(content, each.encoding)), "latin-1")
+    small_letters = sum(byte >= 0xE0 for byte in high) > 0.7 * len(high)
+    candidates = _ALPHABETS if small_letters and not accents else list(ENCODINGS)
+    matches = [
+        each.encoding for each in charset_normalizer.from_bytes(sample, cp_isolation=candidates)
+    ]
+    return next((each for each in (*matches, *candidates) if _fits(content, each)), "latin-1")

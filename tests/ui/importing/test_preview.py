@@ -1,0 +1,128 @@
+import threading
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from opac_gui.model.edits import blank_scenario
+from opac_gui.ui import tasks
+from opac_gui.ui.document import Document
+from opac_gui.ui.importing.flow import import_files, import_text
+from opac_gui.ui.importing.preview import ImportPreview
+from tests.formats.importing.samples import LINKS, NODES, collection, feature, load
+
+
+@pytest.fixture
+def parent(qtbot):
+    qtbot.addWidget(widget := QWidget())
+    yield widget
+    tasks.finish_all()
+
+
+@pytest.fixture
+def document():
+    return Document(blank_scenario())
+
+
+@pytest.fixture
+def preview_of(qtbot, tmp_path, parent, document):
+    def start(content, may_replace=True):
+        path = tmp_path / "dropped.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return settled(qtbot, import_files(parent, document, [path], lambda: may_replace))
+
+    return start
+
+
+def settled(qtbot, preview):
+    qtbot.waitUntil(lambda: not preview.busy, timeout=20_000)
+    return preview
+
+
+def click(qtbot, button):
+    corner = button.rect().center()
+    corner.setX(8)
+    qtbot.mouseClick(button, Qt.MouseButton.LeftButton, pos=corner)
+
+
+def test_nothing_changes_until_import_is_clicked(qtbot, preview_of, document):
+    preview = preview_of(NODES)
+    assert preview.headline.text() == "3 nodes (2 depots), 0 links, 0 demands"
+    assert document.scenario.nodes == ()
+    click(qtbot, preview.import_button)
+    assert (len(document.scenario.nodes), document.modified) == (3, True)
+
+
+def test_unsaved_work_is_kept_if_the_user_says_so(qtbot, preview_of, document):
+    preview = preview_of(NODES, may_replace=False)
+    click(qtbot, preview.import_button)
+    assert (document.scenario.nodes, preview.isVisible()) == ((), True)
+
+
+def test_links_alone_join_the_open_scenario_as_one_undo_step(qtbot, preview_of, document, tmp_path):
+    document.reset(before := load(tmp_path, NODES).scenario)
+    preview = preview_of(LINKS)
+    assert preview.headline.text() == "Adds 0 nodes, 2 links, 0 demands"
+    click(qtbot, preview.import_button)
+    assert len(document.scenario.links) == 2
+    document.undo_stack.undo()
+    assert document.scenario == before
+
+
+def test_pasted_cells_are_added_and_selected(qtbot, parent, document, tmp_path):
+    document.reset(load(tmp_path, NODES).scenario)
+    preview = settled(qtbot, import_text(parent, document, "Camp\t45.3\t6.6\n", lambda: False))
+    qtbot.keyClick(preview, Qt.Key.Key_Return)
+    assert (len(document.scenario.nodes), document.selection) == (4, {("node", "Camp")})
+
+
+def test_correcting_a_column_clears_the_problem(qtbot, preview_of):
+    preview = preview_of(NODES.replace("yes", "<b>big</b>"))
+    assert 'column "depot": "<b>big</b>" is neither' in preview.notes.toPlainText()
+    assert not preview.import_button.isEnabled()
+    qtbot.keyClick(preview.columns.roles["depot"], Qt.Key.Key_Home)
+    assert settled(qtbot, preview).headline.text() == "3 nodes, 0 links, 0 demands"
+
+
+def test_polygons_can_be_declined(qtbot, preview_of):
+    ring = [[6, 45], [7, 45], [7, 46], [6, 45]]
+    preview = preview_of(collection(feature("Point", [6, 44]), feature("Polygon", [ring])))
+    assert "1 no-fly zone" in preview.headline.text()
+    click(qtbot, preview.options.zones)
+    assert "zone" not in settled(qtbot, preview).headline.text()
+
+
+def test_enter_in_the_system_field_applies_it_without_importing(qtbot, preview_of, document):
+    preview = preview_of("name,x,y\na,500000,5000000\n")
+    click(qtbot, preview.options.more)
+    field = preview.options.system
+    field.lineEdit().selectAll()
+    qtbot.keyClicks(field, "EPSG:32632")
+    qtbot.keyClick(field, Qt.Key.Key_Return)
+    assert "converted from WGS 84 / UTM zone 32N" in settled(qtbot, preview).notes.toPlainText()
+    assert document.scenario.nodes == ()
+
+
+def test_another_encoding_reads_the_file_again(qtbot, preview_of, document):
+    preview = preview_of("name,lat,lon\nPlzeň,49.7,13.4\n".encode("cp1250"))
+    click(qtbot, preview.options.more)
+    qtbot.keyClicks(preview.options.text_encoding, "Central")
+    click(qtbot, settled(qtbot, preview).import_button)
+    assert document.scenario.nodes[0].id == "Plzeň"
+
+
+def test_escape_stops_a_long_read(qtbot, parent, document):
+    ended = threading.Event()
+
+    def endless(encoding, progress):
+        try:
+            while not ended.wait(0.005):
+                progress(0.5, "Reading")
+        finally:
+            ended.set()
+
+    preview = ImportPreview(parent, "big", endless, document)
+    preview.open()
+    qtbot.waitUntil(lambda: preview.progress.value() == 50)
+    qtbot.keyClick(preview, Qt.Key.Key_Escape)
+    qtbot.waitUntil(ended.is_set)
