@@ -84,6 +84,7 @@ class Document(QObject):
         self._answer = plan and Answer(self.scenario, plan)
         self.selection = frozenset()
         self.undo_stack.clear()
+        self.undo_stack.setClean()  # Clearing an empty stack does not.
         for signal in (self.scenario_changed, self.plan_changed, self.selection_changed):
             signal.emit()
         self.replaced.emit()

@@ -36,6 +36,8 @@ class Menus(QObject):
             window.menuBar().addMenu(self.menus[name])
         self.menus["tools"].addActions(list(self.tools.values()))
         self.menus["file"].aboutToShow.connect(self._list_files)
+        self.actions["online"].setIconText("Online")
+        self.actions["online"].setToolTip("Load a street map from the internet")
         # Elsewhere, Space presses the button that has the focus.
         self.actions["play"].setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         window.view.addAction(self.actions["play"])

@@ -176,7 +176,9 @@ def _style_sheet(t: Theme) -> str:
         QLabel[tone="good"] {{ color: {t.good}; }}
         QLabel[tone="warning"] {{ color: {t.warning}; }}
         QLabel[tone="danger"] {{ color: {t.danger}; }}
-        QLineEdit[tone="danger"] {{ border: 2px solid {t.danger}; border-radius: 3px; }}
+        QLineEdit {{ border: 1px solid {t.border}; border-radius: 3px; padding: 2px; }}
+        QLineEdit:focus {{ border-color: {t.accent}; }}
+        QLineEdit[tone="danger"] {{ border: 2px solid {t.danger}; padding: 1px; }}
         QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
             border: 1px solid {t.link}; border-radius: 2px; background: {t.field};
         }}

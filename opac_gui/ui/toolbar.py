@@ -53,8 +53,9 @@ class Toolbar(QToolBar):
             self._add(name, _ToolButton(name, action))
         self._add_menu("prepare", "Prepare", "prepare")
         self.addSeparator()
-        for name in ("undo", "redo", "online"):
+        for name in ("undo", "redo"):
             self.addAction(menus.actions[name])
+        self._add("online", _ToolButton("online", menus.actions["online"]))
         self.addWidget(gap := QWidget())
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.optimise = button("Optimise", self._optimise_or_stop, "primary")
@@ -90,7 +91,7 @@ class Toolbar(QToolBar):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Where room is short, the last tools lose their words rather than Optimise its place."""
-        tools = [self.buttons[name] for name in self._menus.tools]
+        tools = [self.buttons[name] for name in (*self._menus.tools, "online")]
         for tool in tools:
             tool.setToolButtonStyle(_BESIDE)
         for tool in reversed(tools):

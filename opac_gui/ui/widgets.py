@@ -3,8 +3,8 @@
 import html
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QMargins, QObject, QSize, Qt, QTimer
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QMargins, QObject, QSize, Qt, QTimer
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -21,16 +21,24 @@ from PySide6.QtWidgets import (
 
 from opac_gui.ui.icons import icon
 
+_COMMANDING = (
+    Qt.KeyboardModifier.ControlModifier
+    | Qt.KeyboardModifier.AltModifier
+    | Qt.KeyboardModifier.MetaModifier
+)
 Part = QWidget | QLayout | None
 """Something to lay out. None is empty space that stretches."""
 
 
+class _Paragraph(QLabel):
+    def minimumSizeHint(self) -> QSize:
+        return QSize(1, self.fontMetrics().height())  # One long name must not widen its panel.
+
+
 def label(text: str = "", look: str = "", tone: str = "", wrap: bool = True) -> QLabel:
-    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made = (_Paragraph if wrap else QLabel)(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     made.setProperty("look", look)
     made.setProperty("tone", tone)
-    if wrap:
-        made.setMinimumWidth(1)  # One long name must not widen its panel.
     return made
 
 
@@ -117,6 +125,12 @@ def clear(layout: QLayout) -> None:
             widget.deleteLater()
 
 
+def is_typing(event: QEvent) -> bool:
+    if not isinstance(event, QKeyEvent) or not event.text():
+        return False
+    return event.text().isprintable() and not event.modifiers() & _COMMANDING
+
+
 def delayed(owner: QObject, milliseconds: int, run: Callable[[], object]) -> QTimer:
     """A timer that calls `run` once, a while after it was last started."""
     timer = QTimer(owner, singleShot=True, interval=milliseconds)
@@ -162,6 +176,9 @@ class Card(QPushButton):
 
     def sizeHint(self) -> QSize:
         return self._lines.sizeHint()
+
+    def minimumSizeHint(self) -> QSize:
+        return self._lines.minimumSize()
 
 
 class Fold(QWidget):

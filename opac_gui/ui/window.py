@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QPoint, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
 from opac_gui.model import edits
@@ -130,6 +130,7 @@ class MainWindow(QMainWindow):
         self.problems.reveal_requested.connect(view.reveal)
         self.fleet.drone_changed.connect(view.set_range_drone)
         self.results.loops.chosen_changed.connect(view.highlight_loop)
+        view.stage.changed.connect(lambda: self.results.loops.choose(view.stage.lit_loop))
         self.results.loops.edit_requested.connect(self.edit_loop)
         for table in self.tables.values():
             table.reveal_requested.connect(view.reveal)
@@ -179,6 +180,15 @@ class MainWindow(QMainWindow):
         preferences.remember(setting, value)
         if setting == "look":
             apply_chosen_theme()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Escape leads back to the map from any panel."""
+        if event.key() == Qt.Key.Key_Escape and self.is_working:
+            if self.drawer.isAncestorOf(self.focusWidget()):
+                self.drawer.fold()
+            self.view.highlight_loop(None)
+            self.view.setFocus()
+        super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDropEvent) -> None:
         if local_files(event.mimeData()):

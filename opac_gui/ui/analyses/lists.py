@@ -187,7 +187,7 @@ class FailuresPage(_TablePage["list[Failure]"]):
         return self.status.text() if result else "The plan uses nothing that could fail."
 
     def _preview(self, failure: "Failure") -> None:
-        self.status.setText(f"On the map: {failure.sentence}")
+        self.status.setText(f"{failure.label} is lost: {failure.sentence}")
         if self.isVisible():
             self.view.set_preview(failure.scenario, failure.plan, failure.refs)
 

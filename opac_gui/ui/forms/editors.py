@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtCore import QEvent, QStringListModel, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from opac_gui.model.scenario import Scenario
 from opac_gui.ui.forms.fields import Field
 from opac_gui.ui.forms.wording import Wording
-from opac_gui.ui.widgets import button, column, label, row
+from opac_gui.ui.widgets import button, column, is_typing, label, row
 
 MIXED = object()
 """The value of a field whose items disagree."""
@@ -96,6 +96,12 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and is_typing(event):
+            event.accept()  # A letter picks an entry here, not a tool.
+            return True
+        return super().event(event)
 
 
 class ChoiceEditor(Choice):

@@ -98,7 +98,9 @@ class Form(QWidget):
             set_tone(self.editors[field.name], "danger")
         else:
             if presented is not None and self._presented is presented:
-                self.present(*presented)  # The same value in other words.
+                scenario, values = presented
+                self.editors[field.name].present(Wording(scenario), values[field.name])
+                self._clear_error()
 
     def _clear_error(self) -> None:
         if self.error.text():

@@ -2,8 +2,10 @@
 
 from functools import partial
 
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
 
+from opac_gui.ui.icons import icon
 from opac_gui.ui.widgets import holding, row
 
 
@@ -23,6 +25,10 @@ class Drawer(QStackedWidget):
         tab = self.tabs[name] = QToolButton()
         tab.setText(title)
         tab.setCheckable(True)
+        tab.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        tab.setIconSize(QSize(12, 12))
+        tab.setIcon(icon("up", "muted"))
+        tab.toggled.connect(lambda is_open: tab.setIcon(icon("down" if is_open else "up", "muted")))
         tab.clicked.connect(partial(self._pressed, name))
         self._tab_row.addWidget(tab)
         self.pages[name] = page

@@ -1,7 +1,7 @@
 """The loops of the plan, each in its colour on the map."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPixmap
+from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from opac_gui.analysis import adjust
@@ -54,10 +54,13 @@ class LoopList(QWidget):
     def chosen(self) -> str | None:
         return next((each.text(0) for each in self.tree.selectedItems()), None)
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape:
-            self.tree.clearSelection()
-        super().keyPressEvent(event)
+    def choose(self, loop_id: str | None) -> None:
+        if loop_id != self.chosen:
+            matches = self.tree.findItems(loop_id or "", Qt.MatchFlag.MatchExactly)
+            if matches:
+                self.tree.setCurrentItem(matches[0])
+            else:
+                self.tree.clearSelection()
 
     def _refresh(self) -> None:
         scenario, plan, chosen = self._document.scenario, self._document.plan, self.chosen

@@ -118,7 +118,8 @@ class ResultsPanel(QWidget):
             title = f"{name}: {format_volume(cause.volume, scenario.data_unit)} left"
             select = partial(self._document.select, [Ref("demand", cause.demand)])
             self._causes.addWidget(Card(title, sentence(cause.brief), select, "danger"))
-        self._all_causes.setText(f"Why? All {len(causes):,}" if len(causes) > 1 else "Why?")
+        hidden = len(causes) - _CAUSES_SHOWN
+        self._all_causes.setText(f"{hidden:,} more, and why" if hidden > 0 else "Why, in full")
         self._all_causes.setVisible(bool(causes))
 
     def _show_search(self) -> None:

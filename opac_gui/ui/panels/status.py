@@ -11,6 +11,7 @@ class StatusBar(QStatusBar):
     def __init__(self, tabs: QWidget) -> None:
         super().__init__(sizeGripEnabled=False)
         self.line, self.position = OneLine(tone="muted"), label(tone="muted", wrap=False)
+        self.setContentsMargins(0, 0, 10, 0)
         self._hint = ""
         self._news = delayed(self, _NEWS_MS, lambda: self.set_hint(self._hint))
         self.addPermanentWidget(tabs)

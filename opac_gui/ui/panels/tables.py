@@ -15,7 +15,7 @@ from opac_gui.model.scenario import Kind
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.panels.item_model import RIGHT, Index, ItemModel, Role
-from opac_gui.ui.widgets import column, delayed, label, row, say, tooltip
+from opac_gui.ui.widgets import column, delayed, is_typing, label, row, say, tooltip
 
 Key = QKeySequence.StandardKey
 
@@ -119,6 +119,7 @@ class ListTable(_Grid):
         super().__init__(self.cells, name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.selectionModel().selectionChanged.connect(self._announce)
+        self.clicked.connect(self._announce)
 
     def set_rows(self, rows: Sequence[Any]) -> None:
         self.cells.beginResetModel()
@@ -135,10 +136,8 @@ class _ItemGrid(_Grid):
     pasted = Signal(str)
 
     def wants(self, event: QKeyEvent) -> bool:
-        typed = event.text().isprintable() and bool(event.text())
-        commanded = event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier
         keys = event.matches(Key.Paste) or event.key() == Qt.Key.Key_F2
-        return super().wants(event) or keys or (typed and not commanded)
+        return super().wants(event) or keys or is_typing(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(Key.Paste):

@@ -1,0 +1,120 @@
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from opac_gui.analysis import failures, sweep
+from opac_gui.analysis.findings import Findings
+from opac_gui.model.scenario import PinnedLoop, Ref
+from opac_gui.model.verify import verify
+from opac_gui.ui.analyses.loop_editor import LoopEditor
+from tests.ui.user import LEFT, PLAIN, hamlets, pdf_text, planned
+
+
+@pytest.fixture(autouse=True)
+def _solved(user):
+    user.start_with(planned(hamlets()))
+
+
+def look_at(user, name):
+    user.choose(name)
+    page = user.window.analyses.pages[name]
+    user.wait(lambda: page.result is not None)
+    return page
+
+
+def rows(page):
+    cells = page.table.cells
+    return [[cells.text(r, c) for c in range(cells.columnCount())] for r in range(cells.rowCount())]
+
+
+def pick_loop(user):
+    tree = user.window.results.loops.tree
+    QTest.mouseClick(
+        tree.viewport(), LEFT, PLAIN, tree.visualItemRect(tree.topLevelItem(0)).center()
+    )
+
+
+def test_the_timetable_appears_when_asked_for_and_follows_the_speed(user):
+    assert not user.window.drawer.isVisible()
+    page = look_at(user, "timetable")
+    assert rows(page)[1] == ["quad-1", "Clinic", "0:03:20", "0:04:20", "", "30 GB", "30 GB"]
+    user.click(user.window.fleet.form.fold.toggle)
+    user.type(user.window.fleet.form.editors["speed"], "30")
+    user.wait(lambda: page.result and rows(page)[1][2] == "0:01:40")
+    assert rows(look_at(user, "delivery_times"))[0] == ["Clinic → HQ", "1 h 02 min"]
+
+
+def test_each_undelivered_demand_has_its_cause_and_can_be_picked(user):
+    page = look_at(user, "causes")
+    assert [row[:2] for row in rows(page)] == [["Farm → HQ", "10 GB"], ["School → HQ", "6 GB"]]
+    for _ in range(2):
+        QTest.keyClick(page.table, Qt.Key.Key_Down)
+    assert user.document.selection == {Ref("demand", "d3")}
+
+
+def test_the_worst_failure_shows_on_the_map_and_findings_go_into_the_pdf(
+    user, tmp_path, monkeypatch
+):
+    with ThreadPoolExecutor(1) as pool:
+        monkeypatch.setattr(failures, "failure_run", partial(failures.failure_run, executor=pool))
+        page = look_at(user, "failures")
+    assert rows(page)[0][:2] == ["Depot HQ", "34 GB"]
+    assert user.view.stage.preview.lost == {Ref("node", "hq")}
+    user.press("Esc")
+    assert user.view.stage.preview is None
+    assert "School" in rows(look_at(user, "bottlenecks"))[0][0]
+    user.choose("Letter")
+    user.export(tmp_path / "plan.pdf")
+    pages = PdfReader(tmp_path / "plan.pdf").pages
+    assert sorted(map(round, pages[0].mediabox[2:])) == [612, 792]
+    assert "Depot HQ" in pdf_text(tmp_path / "plan.pdf")
+    user.drag("farm", (500, 100))
+    assert user.window.analyses.findings() == Findings()
+
+
+def test_a_click_on_the_sweep_adopts_that_fleet_with_its_plan(user, monkeypatch):
+    monkeypatch.setattr(sweep, "default_values", lambda *_: [0, 1])
+    first, page = user.document.plan, look_at(user, "fleet_size")
+    user.wait(lambda: page.chart.mark_pixels)
+    QTest.mouseClick(page.chart, LEFT, PLAIN, QPoint(round(page.chart.mark_pixels[0]), 40))
+    assert (user.scenario.fleet[0].count, user.document.plan.loops) == (0, ())
+    verify(user.scenario, user.document.plan)
+    assert [row[0] for row in rows(page)] == ["0 drones (now)", "1 drone"]
+    user.press("Ctrl+Z")
+    assert (user.scenario.fleet[0].count, user.document.plan) == (1, first)
+
+
+def test_a_pinned_loop_survives_optimise_and_the_gap_says_so(user):
+    pick_loop(user)
+    assert user.view.stage.lit_loop == "quad-1"
+    user.click_button("Pin")
+    assert user.document.plan is not None
+    assert [loop.stops for loop in user.optimise().loops] == [("hq", "clinic")]
+    assert "pinned problem" in user.window.results.quality.text()
+
+
+def test_editing_stops_shows_the_cost_at_once_and_refuses_what_cannot_fly(user):
+    pick_loop(user)
+    user.click_button("Edit stops…")
+    editor = user.dialog(LoopEditor)
+    user.click(editor.remove_button)
+    assert not editor.keep_button.isEnabled()
+    for letter in "CF":
+        QTest.keyClick(editor.depots, Qt.Key.Key_Down)
+        assert editor.stops.currentItem().text()[0] == letter
+    user.wait(lambda: editor.adjusted)
+    assert "Cost 654 (was 1,654)" in editor.outcome.text()
+    assert user.scenario.pinned == ()
+    user.click(editor.keep_button)
+    assert user.scenario.pinned == (PinnedLoop(drone="quad", stops=("hq", "clinic", "farm")),)
+    assert user.document.plan.cost == pytest.approx(654)
+    user.choose("add_loop")
+    editor = user.dialog(LoopEditor)
+    for _ in range(2):
+        QTest.keyClick(editor.depots, Qt.Key.Key_Down)
+    user.wait(lambda: "left on the ground" in editor.outcome.text())
+    assert not editor.keep_button.isEnabled()

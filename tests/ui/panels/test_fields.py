@@ -1,0 +1,98 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialog, QListWidget
+
+from opac_gui.model.scenario import Ref
+from tests.ui.user import LEFT, PLAIN, hamlets
+
+
+@pytest.mark.parametrize(
+    ("typed", "volume"), [("1,5", 1.5), ("500 MB", 0.5), ("10 Mbit/s", 4.5), ("1 TB", 1000)]
+)
+def test_many_items_are_edited_at_once_in_the_units_people_type(user, typed, volume):
+    user.start_with(hamlets())
+    user.document.select([Ref("demand", "d1"), Ref("demand", "d2")])
+    field = user.window.inspector.form.editors["volume"]
+    assert (field.text(), field.placeholderText()) == ("", "various")
+    user.type(field, typed)
+    assert [demand.volume for demand in user.scenario.demands] == [volume, volume, 10]
+    assert field.text().endswith(" GB")
+    assert user.document.undo_stack.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "said"),
+    [("range", "far", "not a number"), ("range", "-3", "negative"), ("count", "1.5", "whole")],
+)
+def test_a_bad_value_is_explained_and_changes_nothing(user, name, typed, said):
+    user.start_with(hamlets())
+    form = user.window.fleet.form
+    user.type(form.editors[name], typed)
+    assert said in form.error.text()
+    assert user.scenario == hamlets()
+    QTest.keyClick(form.editors[name], Qt.Key.Key_Escape)
+    assert not form.error.isVisible()
+
+
+def test_passing_through_a_field_does_not_round_its_value(user):
+    user.start_with(hamlets(period_hours=1 / 3))
+    field = user.window.inspector.form.editors["period_hours"]
+    field.setFocus()
+    QTest.keyClick(field, Qt.Key.Key_Return)
+    assert not user.document.modified
+
+
+def test_what_was_typed_goes_to_the_item_it_was_typed_for(user):
+    user.start_with(hamlets())
+    user.click_map("farm")
+    user.type(user.window.inspector.form.editors["name"], "Mill", enter=False)
+    user.click_map("clinic")
+    assert [node.name for node in user.scenario.nodes] == ["HQ", "School", "Clinic", "Mill"]
+
+
+def test_each_drag_of_the_range_slider_is_one_undo_step(user):
+    user.start_with(hamlets())
+    slider, ranges = user.window.fleet.slider, [12_000]
+    for _ in range(2):
+        x = round(8 + (slider.width() - 16) * slider.value() / slider.maximum())
+        QTest.mousePress(slider, LEFT, PLAIN, QPoint(x, slider.height() // 2))
+        for step in (10, 20, 30):
+            QTest.mouseMove(slider, QPoint(x + step, slider.height() // 2))
+        QTest.mouseRelease(slider, LEFT, PLAIN, QPoint(x + 30, slider.height() // 2))
+        ranges.append(user.scenario.fleet[0].range)
+    assert ranges[0] < ranges[1] < ranges[2]
+    assert user.document.undo_stack.count() == 2
+    assert user.window.fleet.form.editors["range"].text() == f"{ranges[2] / 1000:g} km"
+
+
+def test_a_second_type_gets_its_own_home_and_depots(user):
+    user.start_with(hamlets())
+    fleet = user.window.fleet
+    user.click(fleet.add_button)
+    user.click(fleet.form.fold.toggle)
+    user.type(fleet.form.editors["id"], "wing")
+    QTest.keyClicks(fleet.form.editors["home"], "F")
+    user.click(fleet.form.editors["depots"])
+    dialog = user.dialog(QDialog)
+    listing = dialog.findChild(QListWidget)
+    listing.setCurrentRow(1)
+    QTest.keyClick(listing, Qt.Key.Key_Space)
+    user.click_button("OK", dialog)
+    quad, wing = user.scenario.fleet
+    assert quad == hamlets().fleet[0]
+    assert (wing.id, wing.home, wing.depots) == ("wing", "farm", ("hq", "farm"))
+    user.click(fleet.remove_button)
+    user.click(fleet.remove_button)
+    assert (user.scenario.fleet, fleet.form.isVisible()) == ((), False)
+
+
+def test_the_list_of_problems_follows_edits_and_points_at_the_items(user):
+    user.start_with(hamlets())
+    user.type(user.window.fleet.form.editors["range"], "7")
+    user.wait(lambda: user.window.drawer.tabs["problems"].text() == "Problems 1")
+    user.click(user.window.drawer.tabs["problems"])
+    user.click_button("", user.window.drawer)
+    assert user.document.selection == {Ref("node", "farm")}
+    user.press("Ctrl+Z")
+    user.wait(lambda: not user.window.problems.found)
