@@ -158,7 +158,7 @@ class Basemaps(QObject):
             elif own and own.paint(painter, camera):
                 credits.append(self._own_credit)
             if credits:  # Toned down, so that the network stands out on any map.
-                painter.fillRect(painter.window(), faded(theme.land, 0.68 if theme.dark else 0.35))
+                painter.fillRect(painter.window(), faded(theme.land, 0.78 if theme.dark else 0.35))
             elif projection.on_earth:
                 credits.append(coasts.CREDIT)
                 if isinstance(own, ArchiveLayer) and not own.in_view(camera):

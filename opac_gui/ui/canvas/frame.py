@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -14,11 +15,12 @@ from opac_gui.ui.canvas.network import Network
 from opac_gui.ui.canvas.overlay import Flows, Overlay, Spotlight, Track
 from opac_gui.ui.canvas.shapes import Indices
 
-MOST_DEMANDS = 80
+_MOST_DEMANDS = 80
 """More curves than this hide the map. The largest are drawn, and those of the selection."""
 _MOST_UNDELIVERED = 12
 _ROOM_FOR_A_DEPOT = 14_000
 """Square pixels. With less, the map leaves out details until the user zooms in."""
+_MOST_NEIGHBOURING = 15
 _MOST_SELECTED = 500
 _REACH = 5.0
 """Pixels by which a click may miss."""
@@ -110,6 +112,13 @@ class Frame:
     def track_lines(self, track: Track) -> Floats:
         return self.camera.to_screen(track.segments) + track.lanes * (self.loop_width + 2.5)
 
+    @cached_property
+    def seen_zones(self) -> list[str]:
+        low, high = self.camera.corners
+        boxes = self.network.zone_boxes
+        seen = ((boxes[:, 0] <= high) & (boxes[:, 1] >= low)).all(axis=1)
+        return list(compress(self.network.zones, seen))
+
     def zone(self, name: str) -> Floats:
         return self.camera.to_screen(self.network.zones[name])
 
@@ -131,16 +140,16 @@ class Frame:
         """The demands drawn unasked: the largest or, with a plan, the least delivered."""
         if self.overlay:
             return self.overlay.worst_demands[:_MOST_UNDELIVERED]
-        return self.network.largest_demands[:MOST_DEMANDS]
+        return self.network.largest_demands[:_MOST_DEMANDS]
 
     @cached_property
     def neighbouring_demands(self) -> Indices:
-        """The demands of the one selected node."""
+        """The largest demands of the one selected node."""
         if len(self.selection.nodes) != 1:
             return np.zeros(0, np.intp)
         order = self.overlay.worst_demands if self.overlay else self.network.largest_demands
         touching = (self.network.demand_ends == self.selection.nodes[0]).any(axis=1)
-        return order.compress(touching[order])[:MOST_DEMANDS]
+        return order.compress(touching[order])[:_MOST_NEIGHBOURING]
 
     @property
     def selected_demands(self) -> Indices:
@@ -180,7 +189,7 @@ class Frame:
 
     def _zone_at(self, at: QPointF) -> Ref | None:
         point = np.array([(at.x(), at.y())])
-        for name in reversed(self.network.zones):
+        for name in reversed(self.seen_zones):
             ring = self.zone(name)
             on_edge = shapes.nearest(shapes.segments_of(ring), point[0])[1] <= _REACH
             if on_edge or shapes.inside(ring, point)[0]:

@@ -1,5 +1,6 @@
 """Names, stop numbers and warnings beside the nodes. What finds no free room is left out."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice, product
@@ -16,7 +17,7 @@ from opac_gui.ui.canvas.shapes import Indices
 from opac_gui.ui.theme import Theme
 
 _CELL = 3
-_CHOICES = 4
+_CHOICES = 8
 _MOST_LABELS = 160
 _MOST_STOPS = 4
 _FEW_LINKS = 300
@@ -57,12 +58,12 @@ class Room:
         sides: Iterable[tuple[int, int]] = _BESIDE,
     ) -> QPoint | None:
         """Take a free place round a point, and give its top left corner."""
-        best = None
+        best, fewest = None, math.inf
         for corner, cells in islice(self._free(at, gaps, size, sides), _CHOICES):
-            if not np.count_nonzero(self._lines[cells]):
-                best = corner
+            if (covered := np.count_nonzero(self._lines[cells])) < fewest:
+                best, fewest = corner, int(covered)
+            if not covered:
                 break
-            best = best or corner
         if best is None:
             return None
         x, y = best
@@ -132,7 +133,7 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
     room.take_points(frame.nodes[seen], frame.node_radius - 1)
     for row in wanted[~np.isin(wanted, urgent)].tolist():
         name(row, (4, 12, 22) if network.depot[row] and not frame.crowded else (4,))
-    for zone in list(network.zones)[:_MOST_LABELS]:
+    for zone in frame.seen_zones[:_MOST_LABELS]:
         ring = frame.zone(zone)
         width, height = symbols.text_size(zone, False)[1:]
         if np.ptp(ring[:, 0]) > width:

@@ -18,6 +18,7 @@ _GAPS_A_SECOND = 1.1
 _SHORTEST = 9.0
 _MOST_MARKS = 2500
 _MOST_TAGS = 8
+_MOST_MOVING_TAGS = 2
 _GAUGE = 24.0
 
 
@@ -65,7 +66,7 @@ class Motion:
             found.append((track, state, QPointF(*(start + (end - start) * fraction))))
         return found
 
-    def paint_drones(self, painter: QPainter, theme: Theme, seconds: float) -> None:
+    def paint_drones(self, painter: QPainter, theme: Theme, seconds: float, playing: bool) -> None:
         camera = self._frame.camera
         view = QRectF(-20, -20, camera.width + 40, camera.height + 40)
         drones = [each for each in self.drones(seconds) if view.contains(each[2])]
@@ -78,7 +79,8 @@ class Motion:
             painter.rotate(state.heading)
             symbols.paint_drone(painter, track.colour, theme.halo)
             painter.restore()
-        if len(drones) <= _MOST_TAGS:
+        # Tags that move hide the names under them, so a fleet wears them only when paused.
+        if len(drones) <= (_MOST_MOVING_TAGS if playing else _MOST_TAGS):
             room = Room(camera.width, camera.height)
             for track, state, at in drones:
                 self._paint_tag(painter, theme, room, track, state, at)

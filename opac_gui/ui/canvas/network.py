@@ -44,6 +44,7 @@ class Network:
         self.corridor_ends: Indices = np.array(pairs, np.intp).reshape(-1, 2)
         self.zone_corners = {zone.id: zone.polygon for zone in scenario.no_fly}
         self.zones = {name: self._ring(corners) for name, corners in self.zone_corners.items()}
+        self.zone_boxes = _boxes(self.zones.values())
         self.shut = self._shut_depots()
         """The depots inside a no-fly zone."""
         self.spacing = self._spacing()
@@ -81,6 +82,8 @@ class Network:
         draft.nodes[rows] = world
         draft.zone_corners = {**self.zone_corners, **zones}
         draft.zones = self.zones | {name: self._ring(corners) for name, corners in zones.items()}
+        if zones:
+            draft.zone_boxes = _boxes(draft.zones.values())
         draft.shut = draft._shut_depots()
         return draft
 
@@ -109,6 +112,10 @@ class Network:
         lengths = headings(self.nodes[self.link_ends])[1]
         lengths = lengths[lengths > 0]
         return min(even, float(np.median(lengths))) if len(lengths) else even or np.inf
+
+
+def _boxes(rings: Iterable[Floats]) -> Floats:
+    return np.reshape([(ring.min(axis=0), ring.max(axis=0)) for ring in rings], (-1, 2, 2))
 
 
 def _parallel_lanes(ends: Indices, node_count: int) -> Floats:

@@ -29,7 +29,7 @@ def stamp(painter: QPainter, kind: Symbol, radius: float, theme: Theme, at: Floa
 
 
 def paint_zones(painter: QPainter, frame: Frame, theme: Theme) -> None:
-    for name in frame.network.zones:
+    for name in frame.seen_zones:
         ring, selected = frame.zone(name), name in frame.selection.zones
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(symbols.hatching(theme.zone, painter.device().devicePixelRatioF()))

@@ -14,6 +14,7 @@ from opac_gui.ui.canvas.strokes import draw_lines, faded, polygon
 from opac_gui.ui.theme import Theme
 
 _MOST_RINGS = 8
+_LEGEND_ROOM = 70
 _FURTHEST = 9e6
 """Metres on Earth beyond which a ring says nothing."""
 _BEARINGS = np.linspace(0, 360, 181)
@@ -50,7 +51,7 @@ def paint_reach(painter: QPainter, frame: Frame, theme: Theme, chosen: str | Non
         world += network.nodes[row] - network.projection.to_world(depot.point)  # While dragged.
         ring = frame.camera.to_screen(world)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(faded(theme.selection, 0.06))
+        painter.setBrush(faded(theme.selection, 0.035))
         painter.drawPolygon(polygon(ring))
         draw_lines(painter, shapes.segments_of(ring), faded(theme.selection, 0.8), 1.3)
         if len(rows) == 1:
@@ -62,7 +63,7 @@ def _paint_caption(painter: QPainter, frame: Frame, theme: Theme, ring: Floats, 
     _, width, height = symbols.text_size(text, True)
     corners = ring - (width / 2, height / 2)
     sees = frame.camera.sees
-    fits = corners[sees(corners) & sees(corners + np.array([width, height]))]
+    fits = corners[sees(corners) & sees(corners + np.array([width, height + _LEGEND_ROOM]))]
     x, y = fits[0] if len(fits) else (10, 10)
     ratio = painter.device().devicePixelRatioF()
     sprite = symbols.label(text, True, theme.selection, theme.land, ratio)

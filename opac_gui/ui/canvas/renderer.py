@@ -52,7 +52,7 @@ class Renderer(QObject):
             self._motion.paint_data(painter, theme, clock.beat if clock.playing else None)
         painter.drawPixmap(0, 0, self._marks)
         if self._motion:
-            self._motion.paint_drones(painter, theme, clock.seconds)
+            self._motion.paint_drones(painter, theme, clock.seconds, clock.playing)
         painter.restore()
         margins.paint_scale(painter, stage.camera, stage.metres_per_pixel, theme)
         margins.paint_credit(painter, stage.camera, self._basemaps.credit, theme)

@@ -108,6 +108,10 @@ class Stage(QObject):
     def zoom(self, factor: float, about: QPointF) -> None:
         self.look(self.camera.zoomed(factor, about, self.projection))
 
+    def zoom_to_town(self, about: QPointF) -> None:
+        _, y = self.camera.to_world((about.x(), about.y())).tolist()
+        self.zoom(self.town_scale(y) / self.camera.scale, about)
+
     def show_draft(self, draft: Network | None) -> None:
         """Show an edit that is not made yet. The document changes only when the gesture ends."""
         self._draft, self._frame = draft, None

@@ -1,5 +1,7 @@
 """What the map says about the thing under the cursor, as plain text."""
 
+import numpy as np
+
 from opac_gui.model.geometry import distance
 from opac_gui.model.scenario import Ref
 from opac_gui.model.units import format_duration, format_length, format_volume
@@ -34,6 +36,8 @@ def _node(frame: Frame, row: int) -> list[str]:
         (network.shut[row], "Inside a no-fly zone: no drone can land here"),
     ):
         lines += [words] if applies else []
+    if others := np.count_nonzero(np.hypot(*(frame.nodes - frame.nodes[row]).T) < 2) - 1:
+        lines.append(f"{others:,} more at this spot: zoom in, or drag a box round them")
     sent, received = (network.demand_ends == row).T
     for verb, demands in (("Sends", sent), ("Receives", received)):
         if demands.any():

@@ -159,8 +159,9 @@ class MapView(QWidget):
     def _load_clock(self) -> None:
         if overlay := self.stage.overlay:
             laps = [schedule.lap for schedule in overlay.timetable.schedules.values()]
-            settled = overlay.plan.status != "searching"
-            self.playback.load(overlay.timetable.duration, max(laps, default=0), settled)
+            moves = bool(laps) or len(overlay.flows.links) > 0
+            start = moves and overlay.plan.status != "searching"
+            self.playback.load(overlay.timetable.duration, max(laps, default=0), start)
         else:
             self.playback.load(0, 0, start=False)
 

@@ -21,7 +21,7 @@ def place_node(stage: Stage, at: QPointF, depot: bool) -> None:
     point = stage.scenario_point(at)
     stage.add("Add a depot" if depot else "Add a node", lambda s: edits.add_node(s, point, depot))
     if lost_in_the_world:  # Else the next one would land further away than any drone flies.
-        stage.zoom(stage.town_scale(stage.network.nodes[0, 1]) / stage.camera.scale, at)
+        stage.zoom_to_town(at)
         stage.message.emit("Zoomed in to the distances that a drone flies.")
 
 

@@ -21,8 +21,7 @@ _CLICK_ZOOM = 4
 
 def _start(stage: Stage, pointer: Pointer) -> Gesture:
     if stage.is_empty:
-        closer = _CLICK_ZOOM if stage.is_far_out else 1
-        return Pan(stage, pointer, on_click=lambda: stage.zoom(closer, pointer.at))
+        return Pan(stage, pointer, on_click=lambda: _approach(stage, pointer.at))
     if handle := grab_handle(stage, pointer):
         return handle
     hit = stage.frame.pick(pointer.at)
@@ -32,6 +31,14 @@ def _start(stage: Stage, pointer: Pointer) -> Gesture:
         if hit.kind == "node" or (hit.kind == "zone" and selected):
             return Move(stage, pointer, hit, on_click=lambda: stage.document.select([hit]))
     return _Band(stage, pointer, hit)
+
+
+def _approach(stage: Stage, at: QPointF) -> None:
+    """Clicks on an empty map lead from the world down to the distances that a drone flies."""
+    if stage.is_far_out:
+        stage.zoom(_CLICK_ZOOM, at)
+        if not stage.is_far_out:
+            stage.zoom_to_town(at)
 
 
 class _Band(Gesture):

@@ -123,7 +123,7 @@ def test_clicks_lead_from_the_world_to_a_place(qtbot):
     m = Map(qtbot, blank_scenario())
     for _ in range(4):
         m.click((85.3, 27.7))
-    assert not m.view.stage.is_far_out
+    assert 10 < m.view.stage.metres_per_pixel < 25
     assert QRectF(m.view.rect()).contains(m.at((85.3, 27.7)))
 
 

@@ -177,6 +177,13 @@ def test_tips_tell_the_load_and_show_markup_as_text(m):
     assert shown.toPlainText().startswith("<b>A&B</b>\nSends 5 GB")
 
 
+def test_a_tip_tells_of_the_nodes_hidden_under_one(qtbot):
+    nodes = village().nodes
+    m = Map(qtbot, village(nodes=(*nodes, replace(nodes[-1], id="barn"))))
+    assert "1 more at this spot" in tip(m.view.stage.frame, Ref("node", "farm"))
+    assert "more" not in tip(m.view.stage.frame, Ref("node", "a"))
+
+
 def test_parallel_links_can_each_be_clicked(qtbot):
     links = (Link(id="one", source="a", target="b"), Link(id="two", source="b", target="a"))
     m = Map(qtbot, village(links=links))
