@@ -82,7 +82,7 @@ def parse_number(text: str, decimal: Decimal = ".") -> float:
 
 
 def _number_and_unit(text: str, decimal: Decimal) -> tuple[float, str]:
-    found = _WITH_UNIT.fullmatch(_tidy(text))
+    found = None if _PLAIN.fullmatch(text[:_LONGEST]) else _WITH_UNIT.fullmatch(_tidy(text))
     if not found:
         return parse_number(text, decimal), ""
     return parse_number(found[1].strip(), decimal), found[2]

@@ -67,7 +67,10 @@ numbers = st.floats(0, 1e18)
 @writers
 @settings(max_examples=60)
 @given(
-    st.lists(awkward.filter(bool), min_size=2, max_size=2, unique=True), awkward, numbers, numbers
+    st.lists(awkward.filter(bool), min_size=2, max_size=2, unique=True),
+    st.none() | awkward,
+    numbers,
+    numbers,
 )
 def test_any_text_and_number_comes_back(tmp_path_factory, write, ids, name, x, amount):
     scenario = replace(

@@ -10,7 +10,6 @@ from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.choices import Choices
 from opac_gui.formats.importing.columns import LABELS, ROLES, SKIP, unused_columns
 from opac_gui.formats.importing.draft import Draft
-from opac_gui.formats.importing.layout import place_unlocated
 from opac_gui.formats.importing.nodes import add_nodes
 from opac_gui.formats.importing.readers import read_files
 from opac_gui.formats.importing.report import Level, Report, counted
@@ -29,6 +28,7 @@ _PLACED_KINDS = ("node", "link", "demand", "zone")
 _PLAN_VIEWS = ("stop", "link-load")
 _WHERE = {"wgs84": "latitudes and longitudes", "plane": "metres on a plane"}
 _HOPS_WORTH_CARRYING = 20
+_MOST_TABLES = 500
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,8 @@ def _joined(
             own_files.tables_of(source, source.scenario) if source.scenario else source.tables
         )
     ]
+    if len(tables) > _MOST_TABLES:
+        raise InputError(f"there are more tables than the limit of {_MOST_TABLES:,}")
     settings = {c.table.source: own_files.settings_of(c) for c in tables if c.kind == "scenario"}
     first = next(iter(settings.values()), None)
     start = base or (first[0] if first else replace(blank_scenario(), fleet=()))
@@ -143,7 +145,10 @@ def _fill(draft: Draft, tables: list[Cells], positions: dict[Cells, Positions]) 
     ):
         for cells in of(kind):
             add(draft, cells, positions[cells])
-    place_unlocated(draft)
+    if draft.unlocated:
+        from opac_gui.formats.importing.layout import place_unlocated  # Deferred: loads networkx.
+
+        place_unlocated(draft)
     for kind, add_plain in (
         ("drone", fleet.add_drones),
         ("corridor", fleet.add_corridors),

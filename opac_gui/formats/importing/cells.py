@@ -97,8 +97,8 @@ class Cells:
         return name_and_unit(self.columns[role])[1] if role in self.columns else ""
 
     def _parsed(self, row: Row, role: str, parse: Callable[[str], T]) -> T | None:
-        text = as_text(self.raw(row, role))
-        if text.lower() in _BLANKS:
+        value = self.raw(row, role)
+        if value is None or (text := as_text(value)).lower() in _BLANKS:
             return None
         try:
             return parse(text)
@@ -108,7 +108,9 @@ class Cells:
     def _measure(
         self, row: Row, role: str, parse: Callable[[str, units.Decimal], float]
     ) -> float | None:
-        typed = not isinstance(self.raw(row, role), str)
+        if (value := self.raw(row, role)) is None:
+            return None
+        typed = not isinstance(value, str)
         return self._parsed(
             row, role, lambda text: parse(text, "." if typed else self._decimal(text, role))
         )
@@ -180,7 +182,7 @@ class Cells:
             self.note(Level.ASSUMED, text, label)
             return True
         if status and status not in _YES:
-            text = f"A {self.kind} with any of these as its {self.columns['status']} works"
+            text = f"Values of {self.columns['status']} that mean a {self.kind} works"
             if status not in self._statuses:
                 self._statuses.add(status)
                 self.note(Level.ASSUMED, text, status)

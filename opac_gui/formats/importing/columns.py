@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 from opac_gui.formats.flat import EXTRA
 from opac_gui.formats.importing.tables import Table, as_text
@@ -95,7 +96,7 @@ ROLES: dict[str, dict[str, str]] = {
 """For each kind of table and each role, the column names that suggest it, the likeliest first."""
 
 LABELS = {"y": "Latitude or y", "x": "Longitude or x", "source": "From", "target": "To"}
-LABELS |= {"position": "Both in one"}
+LABELS |= {"position": "Lat and lon"}
 _OUR_DECORATION = re.compile(
     rf"kind|{EXTRA}|title|note|gap|full|load.*|stroke.*|marker.*|fill.*|fid|source|target"
 )
@@ -122,8 +123,10 @@ class Reading:
         return Reading(self.kind, kept | {role: column} if column else kept)
 
 
+@lru_cache(maxsize=4096)
 def _squeezed(name: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if c.isalnum())
+    letters = unicodedata.normalize("NFKD", name[:100].casefold())
+    return "".join(filter(str.isalnum, letters))
 
 
 @lru_cache(maxsize=4096)
@@ -168,14 +171,16 @@ def known_columns(columns: list[str]) -> int:
 def guess(table: Table, kind: str | None = None) -> Reading:
     """The likeliest reading of the table, or the likeliest as the given kind."""
     kind = kind or table.kind or _guess_kind(table)
-    columns = match_columns(kind, table.columns)
+    # In our GeoJSON, title is a label for maps, and stands in for a name that there is not.
+    columns = match_columns(kind, (c for c in table.columns if not (table.ours and c == "title")))
     if table.fixed or table.ours:
         return Reading(kind, columns)
     if "position" in columns and ("x" in columns or not _holds_positions(table, columns)):
         del columns["position"]
     if kind == "node" and "depot" not in columns:
         types = (c for c in table.columns if _squeezed(c).endswith(_TYPE_WORDS))
-        columns |= {"depot": column for column in types if names_depots(table, column)}
+        if found := next((c for c in islice(types, 5) if names_depots(table, c)), None):
+            columns["depot"] = found
     if table.kind is None and not table.has_shapes:
         columns = _by_content(table, kind, columns) | columns
     return Reading(kind, columns)

@@ -7,7 +7,6 @@ from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.draft import Draft, NoSuchNode
 from opac_gui.formats.importing.nodes import check_on_earth
 from opac_gui.formats.importing.report import Level
-from opac_gui.formats.importing.snapping import snap
 from opac_gui.formats.importing.systems import Positions
 from opac_gui.formats.importing.tables import Row
 from opac_gui.model.record import Point, replace
@@ -116,7 +115,11 @@ def _ends(draft: Draft, cells: Cells, positions: Positions) -> Iterator[Ends]:
             for start, end in _line_ends(row, cells, positions):
                 found.append(row)
                 drawn.append((row.place, start, end))
-    snapped = iter(snap(draft, cells, drawn))
+    snapped: Iterator[tuple[str, str]] = iter(())
+    if drawn:
+        from opac_gui.formats.importing.snapping import snap  # Deferred: loads scipy.
+
+        snapped = iter(snap(draft, cells, drawn))
     for each in found:
         row, source, target = (each, *next(snapped)) if isinstance(each, Row) else each
         if source != target or (cells.table.ours and cells.kind == "link"):

@@ -1,5 +1,6 @@
 """The scenario while it is being put together, and the names by which its nodes are known."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Container, Iterator
@@ -16,6 +17,8 @@ from opac_gui.model.record import Point, replace
 from opac_gui.model.scenario import Demand, Drone, Link, Node, Scenario, Zone
 
 Item = TypeVar("Item", Link, Demand, Drone, Zone)
+
+_ACCENTS = re.compile("[\u0300-\u036f]")
 
 
 class NoSuchNode(Exception):
@@ -141,11 +144,6 @@ def _essence(item: Link | Demand | Drone | Zone) -> object:
 
 
 def _loose(name: str) -> str:
-    letters = (c for c in unicodedata.normalize("NFKD", name.casefold()) if not _is_accent(c))
-    words = " ".join("".join(letters).split())
+    words = " ".join(_ACCENTS.sub("", unicodedata.normalize("NFKD", name.casefold())).split())
     number = words.removesuffix(".0")
     return (number.lstrip("0") or "0") if number.isdigit() else words
-
-
-def _is_accent(character: str) -> bool:
-    return "\u0300" <= character <= "\u036f"

@@ -24,8 +24,6 @@ _PIVOTS = 16
 
 
 def place_unlocated(draft: Draft) -> None:
-    if not draft.unlocated:
-        return
     coordinates = draft.start.coordinates
     placed = {name: node.point for name, node in draft.nodes.items() if name not in draft.unlocated}
     middle = _most_central(list(placed.values())) if placed else (0.0, 0.0)

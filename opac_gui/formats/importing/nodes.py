@@ -147,5 +147,5 @@ def _find_strays(located: list[tuple[_Found, Point]], company: np.ndarray, cells
                 Level.REPAIRED, "Nodes whose latitude and longitude were swapped", each.label
             )
         elif _is_on_earth((x, y)):
-            far = f"{each.label}, {format_length(metres)} away"
+            far = f"{each.label}: {format_length(metres)} away"
             cells.note(Level.CHECK, "Nodes far from the others", far)

@@ -23,9 +23,9 @@ class Note:
     text: str
     items: list[str] = field(default_factory=list)
 
-    def headline(self, with_file: bool) -> str:
-        text = f"{self.text} ({len(self.items):,})" if self.items else self.text
-        return f"{self.file}: {text}" if with_file and self.file else text
+    @property
+    def headline(self) -> str:
+        return f"{self.text} ({len(self.items):,})" if self.items else self.text
 
 
 class Report:
@@ -57,7 +57,8 @@ class Report:
             lines += [f"{level.value}:"] if notes else []
             for note in notes:
                 shown = note.items if every_item else note.items[:_EXAMPLES]
-                lines += [f"  {note.headline(with_file)}", *(f"    - {item}" for item in shown)]
+                file = f"{note.file}: " if with_file and note.file else ""
+                lines += [f"  {file}{note.headline}", *(f"    - {item}" for item in shown)]
                 if len(shown) < len(note.items):
                     lines.append(f"    and {len(note.items) - len(shown):,} more")
         return "\n".join(lines)

@@ -30,8 +30,6 @@ def snap(
     draft: Draft, cells: Cells, lines: Sequence[tuple[str, Point, Point]]
 ) -> list[tuple[str, str]]:
     """The two nodes of each line, given as its place and ends. A loose end gets a new node."""
-    if not lines:
-        return []
     coordinates, limit = draft.start.coordinates, draft.choices.snap_metres
     ends = [end for _, *both in lines for end in both]
     spots = _in_metres(coordinates, ends)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
+import numpy as np
 import shapely
 
 from opac_gui.formats.earth_shapes import unwrapped
@@ -19,6 +20,7 @@ from opac_gui.model.record import Point
 from opac_gui.model.scenario import Zone
 from opac_gui.model.validation import check_zone
 
+_MOST_CROSSINGS = 100
 _MOST_CORNERS = 300
 """Of one imported zone. Detours round finer outlines cost time and gain nothing."""
 
@@ -101,9 +103,8 @@ def _tidied(ring: list[Point], round_earth: bool, cells: Cells, row: Row) -> lis
     polygon = shapely.Polygon(unwrapped(corners) if round_earth else corners)
     parts = [polygon]
     if not polygon.is_valid:
-        cells.note(Level.REPAIRED, "Outlines that crossed themselves were untangled", row.place)
-        # Untangling takes quadratic time, so a long tangle is covered by its hull instead.
-        whole = polygon.convex_hull if len(corners) > _MOST_CORNERS else shapely.make_valid(polygon)
+        cells.note(Level.REPAIRED, "Crossed outlines were untangled or covered", row.place)
+        whole = polygon.convex_hull if _is_a_scribble(polygon) else shapely.make_valid(polygon)
         parts = [part for part in shapely.get_parts(shapely.get_parts(whole)) if part.area > 0]
     rings = []
     for part in parts:
@@ -113,6 +114,18 @@ def _tidied(ring: list[Point], round_earth: bool, cells: Cells, row: Row) -> lis
         points = list(part.exterior.coords)[:-1]
         rings.append([(_wrapped(x) if round_earth else x, y) for x, y in points])
     return rings
+
+
+def _is_a_scribble(polygon: shapely.Polygon) -> bool:
+    """Whether it crosses itself so often that untangling would take long and give only slivers."""
+    corners = shapely.get_coordinates(polygon.exterior)
+    edges = np.asarray(shapely.linestrings(np.stack([corners[:-1], corners[1:]], axis=1)))
+    tree, spare = shapely.STRtree(edges), _MOST_CROSSINGS
+    for edge in edges:
+        spare -= max(0, len(tree.query(edge, "intersects")) - 3)  # Itself and its two neighbours.
+        if spare < 0:
+            return True
+    return False
 
 
 def _wrapped(longitude: float) -> float:

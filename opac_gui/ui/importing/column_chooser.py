@@ -12,6 +12,7 @@ from opac_gui.formats.importing.tables import Table, as_text
 _ONLY_OURS = ("guessed", "polygon")
 _FROM_SHAPES = ("x", "y", "position")
 _EXAMPLE_ROWS = 20
+_MOST_OFFERED = 1000
 
 
 def narrow_combo(name: str) -> QComboBox:
@@ -70,7 +71,8 @@ class ColumnChooser(QWidget):
         grid = QGridLayout(fields)
         grid.setContentsMargins(0, 0, 0, 0)
         hidden = _ONLY_OURS + (_FROM_SHAPES if table.has_shapes else ())
-        examples = {column: _with_example(table, column) for column in table.columns}
+        offered = [*table.columns[:_MOST_OFFERED], *self.readings[table.label].columns.values()]
+        examples = {column: _with_example(table, column) for column in offered}
         self.roles = {}
         for role in (role for role in ROLES.get(kind, ()) if role not in hidden and examples):
             label = LABELS.get(role, role.replace("_", " ").capitalize())

@@ -44,7 +44,9 @@ class NotesView(QTextBrowser):
             if notes := self._report.notes(level):
                 parts.append(_heading(level.value, colours.get(level, theme.text)))
             for number, note in enumerate(notes[:_AT_A_CLICK]):
-                parts.append(f'<p style="margin:5px 0 0 0">{_text(note.headline(with_file))}</p>')
+                file = f" in {_text(note.file)}" if with_file and note.file else ""
+                where = f'<span style="color:{theme.muted}">{file}</span>'
+                parts.append(f'<p style="margin:5px 0 0 0">{_text(note.headline)}{where}</p>')
                 parts.append(self._items(note, f"{level.name}-{number}"))
         self.setHtml("".join(parts))
 

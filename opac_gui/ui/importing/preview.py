@@ -58,10 +58,10 @@ class ImportPreview(QDialog):
         self.as_new = QRadioButton("Start a &new scenario")
         self.as_addition = QRadioButton("&Add to the open one")
         self.as_new.setChecked(True)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = QDialogButtonBox()
         self.import_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self._lay_out(buttons)
-        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
+        buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(False)
         self.import_button.setDefault(True)
 
         buttons.accepted.connect(self._confirm)

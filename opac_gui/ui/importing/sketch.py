@@ -129,7 +129,7 @@ class Sketch(QWidget):
             style = Qt.PenStyle.SolidLine if works else Qt.PenStyle.DashLine
             painter.setPen(QPen(QColor(theme.link if works else theme.down), 0, style))
             painter.drawLines([fit.map(line) for line in lines])
-        radius = 3.0 if len(picture.nodes) < 400 else 1.5
+        radius = 3.0 if len(picture.nodes) < 150 else 1.6
         for point, node, new in picture.nodes:
             colour = QColor(theme.down if node.down else theme.accent if new else theme.node)
             painter.setPen(colour)

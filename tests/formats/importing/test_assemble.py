@@ -82,7 +82,7 @@ def test_swapped_positions_are_put_right_and_outliers_only_flagged(tmp_path):
     imported = load(tmp_path, NODES + "Swapped,6.55,45.23,\nFar,52.5,13.4,\n")
     assert [node.point for node in imported.scenario.nodes[3:]] == [(6.55, 45.23), (13.4, 52.5)]
     assert noted(imported, Level.REPAIRED, "swapped") == ["Swapped"]
-    assert [item[:4] for item in noted(imported, Level.CHECK, "far from")] == ["Far,"]
+    assert [item[:4] for item in noted(imported, Level.CHECK, "far from")] == ["Far:"]
 
 
 def test_columns_swapped_throughout_are_put_right(tmp_path):
@@ -121,6 +121,12 @@ def test_polygons_become_zones_with_holes_filled_and_parts_split(tmp_path):
         ("Base-3", 3),
     ]
     assert load(tmp_path, text, NODES, zones=False).scenario.no_fly == ()
+
+
+def test_a_scribble_is_covered_by_one_zone(tmp_path):
+    star = [[6 + math.cos(2.9 * n) / 10, 45 + math.sin(2.9 * n) / 10] for n in range(60)]
+    (zone,) = load(tmp_path, collection(feature("Polygon", [star]))).scenario.no_fly
+    assert shapely.Polygon(zone.polygon).covers(shapely.MultiPoint(star))
 
 
 def test_a_simplified_zone_still_covers_the_original(tmp_path):
