@@ -1,5 +1,6 @@
 """From a bare network to something worth planning: demands, links and depots in bulk."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import permutations
@@ -16,6 +17,7 @@ from opac_gui.model.scenario import Demand, Link, Node, Scenario
 Pattern = Literal["to", "from", "both", "among"]
 
 _EQUATOR_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669437999014
+_RANGE_MARGIN = 1.1
 _SMALL_VOLUMES = (5.0, 2.0, 1.0)
 
 
@@ -131,6 +133,25 @@ def suggest_depots(scenario: Scenario) -> list[str]:
         for name, nodes in members.items()
         if name in in_need and len(in_need) > 1 and not any(node.depot for node in nodes)
     ]
+
+
+def suggest_fleet(scenario: Scenario) -> tuple[int, float]:
+    """Roughly how many drones, of what range, could visit all depots from a central one."""
+    from scipy.sparse.csgraph import minimum_spanning_tree  # Deferred: slow to load.
+
+    depots = [node for node in scenario.nodes if node.depot and not node.down]
+    if len(depots) < 2:
+        raise InputError("a fleet needs two or more depots to fly between")
+    points = np.array([depot.point for depot in depots])
+    apart = distances(scenario.coordinates, points[:, None], points[None])
+    base = apart[apart.sum(axis=1).argmin()]
+    needed = max(_RANGE_MARGIN * 2 * float(base.max()), 1.0)
+    step = 10.0 ** (math.floor(math.log10(needed)) - 1)
+    metres = math.ceil(needed / step) * step
+    # No tour is longer than twice the spanning tree, and each drone must also get to its share.
+    tour = 2 * float(minimum_spanning_tree(apart).sum())
+    count = math.ceil(tour / (metres - float(base.mean())))
+    return min(max(count, 1), len(depots) - 1), metres
 
 
 def _degrees(scenario: Scenario) -> Counter[str]:

@@ -7,6 +7,7 @@ from itertools import count
 from statistics import median_low
 from typing import Any
 
+from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point, replace
 from opac_gui.model.scenario import (
@@ -115,7 +116,7 @@ def add_drone(scenario: Scenario) -> tuple[Scenario, Ref]:
 
 def _added(scenario: Scenario, kind: Kind, new: Item) -> tuple[Scenario, Ref]:
     grown = replace(scenario, **{LISTS[kind]: (*items(scenario, kind), new)})
-    _check(grown, {kind})
+    _check(grown, {kind: {new.id}})
     return grown, Ref(kind, new.id)
 
 
@@ -157,7 +158,10 @@ def change_each(scenario: Scenario, changes: Mapping[Ref, Mapping[str, Any]]) ->
         for kind, fields in by_kind.items()
     }
     changed = replace(scenario, **lists)
-    touched = {kind for kind, fields in by_kind.items() if fields}
+    touched: dict[Kind, Container[str]] = {
+        kind: {new.get("id", old) for old, new in fields.items()}
+        for kind, fields in by_kind.items()
+    }
     nodes, drones = (
         {old: fields["id"] for old, fields in by_kind[kind].items() if "id" in fields}
         for kind in ("node", "drone")
@@ -170,20 +174,22 @@ def change_each(scenario: Scenario, changes: Mapping[Ref, Mapping[str, Any]]) ->
     return changed
 
 
-def _check(scenario: Scenario, touched: set[Kind]) -> None:
-    """Validate, but skip the long lists that the edit cannot have broken: it may be a drag."""
-    if touched <= {"zone", "drone"}:
+def _check(scenario: Scenario, touched: Mapping[Kind, Container[str]]) -> None:
+    """Validate, but skip what the edit cannot have broken, which takes most of the time."""
+    if len(scenario.links) > limits.LINKS or len(scenario.demands) > limits.DEMANDS:
+        validate(scenario)
+    if touched.keys() <= {"zone", "drone"}:
         named = {name for drone in scenario.fleet for name in (drone.home, *(drone.depots or ()))}
         nodes = tuple(scenario.node_by_id[n] for n in named if n in scenario.node_by_id)
         scenario = replace(scenario, nodes=nodes, corridors=None, pinned=())
-    validate(
-        replace(
-            scenario,
-            links=scenario.links if "link" in touched else (),
-            demands=scenario.demands if "demand" in touched else (),
-            no_fly=scenario.no_fly if "zone" in touched else (),
-        )
+    links, demands = (
+        tuple([each for each in items(scenario, kind) if each.id in touched[kind]])
+        if kind in touched
+        else ()
+        for kind in ("link", "demand")
     )
+    zones = scenario.no_fly if "zone" in touched else ()
+    validate(replace(scenario, links=links, demands=demands, no_fly=zones))
 
 
 def configure(scenario: Scenario, **fields: Any) -> Scenario:

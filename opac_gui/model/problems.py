@@ -14,7 +14,9 @@ from opac_gui.model.scenario import Demand, Kind, Node, Ref, Scenario
 from opac_gui.model.units import format_length
 
 Severity = Literal["error", "warning", "note"]
-Remedy = Literal["add_demands", "suggest_depots", "link_nodes", "add_drone", "unpin_all"]
+Remedy = Literal[
+    "add_demands", "suggest_depots", "suggest_fleet", "link_nodes", "add_drone", "unpin_all"
+]
 
 _MOST_DEPOTS_TO_MEASURE = 500
 """Every pair is measured, again after each edit."""
@@ -59,7 +61,7 @@ def _demand_problems(scenario: Scenario) -> Iterator[Problem]:
         return {d.id: f"{nodes[d.source].label} → {nodes[d.target].label}" for d in demands}
 
     if not wanted:
-        yield Problem("error", "No data needs to move yet.", remedy="add_demands")
+        yield Problem("error", "There are no demands yet.", remedy="add_demands")
         if not served and len(set(part.values())) > 1:
             text = f"The mesh is in {len(set(part.values())):,} parts, and has no depot."
             yield Problem("warning", text, remedy="suggest_depots")
@@ -147,4 +149,5 @@ def _reach_problems(scenario: Scenario, flights: Flights) -> Iterator[Problem]:
     # Along corridors, a ring may reach a depot that no flight out and back does.
     if fleet and (reached.any() or not grounded) and scenario.corridors is None:
         far = [depot for depot, near in zip(flights.depots, reached, strict=True) if not near]
-        yield from _about("warning", "node", _labels(far), "Depots out of every drone's reach")
+        text = "Depots out of every drone's reach"
+        yield from _about("warning", "node", _labels(far), text, "suggest_fleet")

@@ -142,6 +142,9 @@ COMMANDS: dict[str, Command] = {
     "add_demands": Command("Add &demands…", lambda w: w.preparer.add_demands(), _has_nodes),
     "link_nodes": Command("&Link by radio range…", lambda w: w.preparer.link_nodes(), _has_nodes),
     "suggest_depots": Command("&Suggest depots", lambda w: w.preparer.suggest_depots(), _has_nodes),
+    "suggest_fleet": Command(
+        "Suggest a &fleet…", lambda w: w.preparer.suggest_fleet(w.fleet.drone), _has_nodes
+    ),
     "add_drone": Command("Add a &type of drone", lambda w: w.fleet.add_type()),
     "clear_corridors": Command(
         "Remove all &corridors",
@@ -208,7 +211,7 @@ COMMANDS: dict[str, Command] = {
 
 # A menu lists commands, other menus by their titles, and | for a line.
 _ANALYSES = "timetable delivery_times causes bottlenecks | fleet_size fleet_range failures"
-_PREPARE = "add_demands suggest_depots link_nodes"
+_PREPARE = "link_nodes add_demands suggest_depots suggest_fleet"
 MENUS = {
     "file": (
         "&File",

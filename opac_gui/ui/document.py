@@ -81,7 +81,7 @@ class Document(QObject):
         """Open a scenario as it is on disk. `plan` is what `checked_plan` made of it."""
         self.scenario, self.path, self.plan = replace(scenario, plan=None), path, plan
         self.last_plan = self._saved_plan = plan or scenario.plan
-        self._answer = plan and Answer(self.scenario, plan)
+        self._answer = Answer(self.scenario, plan) if plan else None
         self.selection = frozenset()
         self.undo_stack.clear()
         self.undo_stack.setClean()  # Clearing an empty stack does not.
@@ -115,7 +115,7 @@ class Document(QObject):
         A verified `plan` for it comes and goes with the step.
         """
         if scenario != self.scenario:
-            answer = plan and Answer(scenario, plan)
+            answer = Answer(scenario, plan) if plan else None
             self.undo_stack.push(_Edit(self, text, scenario, gesture, answer))
         elif plan is not None:
             self.set_plan(plan, scenario)
@@ -124,7 +124,7 @@ class Document(QObject):
         """Take a verified plan. It is shown only if it was made for the scenario as it stands."""
         if made_for is None and plan.scenario_digest == digest(self.scenario):
             made_for = self.scenario
-        self.last_plan, self._answer = plan, made_for and Answer(made_for, plan)
+        self.last_plan, self._answer = plan, Answer(made_for, plan) if made_for else None
         self._refresh_plan()
         self.plan_changed.emit()
         self.saved_state_changed.emit()

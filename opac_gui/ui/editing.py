@@ -3,7 +3,7 @@
 from typing import Any, get_args
 
 import msgspec
-from PySide6.QtCore import QMimeData, QPoint, QPointF
+from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtGui import QCursor, QGuiApplication
 
 from opac_gui.formats.json_text import parse_json
@@ -14,7 +14,8 @@ from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.files.storage import Storage, local_files
 
-_FRAGMENT_MIME = "application/x-opac-fragment"
+_COPIED = '{"format":"opac",'
+"""Copied items are a small scenario, which starts like this."""
 _BESIDE = QPointF(24, 24)
 
 
@@ -57,9 +58,8 @@ class Editing:
     def copy(self) -> None:
         fragment = fragments.extract(self._document.scenario, self._document.selection)
         if fragment.nodes or fragment.no_fly:
-            content = QMimeData()
-            content.setData(_FRAGMENT_MIME, msgspec.json.encode(scenario_to_json(fragment)))
-            QGuiApplication.clipboard().setMimeData(content)
+            text = msgspec.json.encode(scenario_to_json(fragment)).decode()
+            QGuiApplication.clipboard().setText(text)
 
     def cut(self) -> None:
         self.copy()
@@ -70,8 +70,10 @@ class Editing:
         content = QGuiApplication.clipboard().mimeData()
         if content is None:
             return
-        if content.hasFormat(_FRAGMENT_MIME):
-            fragment = scenario_from_json(parse_json(bytes(content.data(_FRAGMENT_MIME).data())))
+        if content.text().startswith(_COPIED):
+            fragment = scenario_from_json(parse_json(content.text().encode()))
+            if not (fragment.nodes or fragment.no_fly):
+                return
             at = self._view.scenario_point(self._paste_point(fragments.middle(fragment)))
             scenario, refs = fragments.insert(self._document.scenario, fragment, at)
             self._document.edit("Paste", scenario)

@@ -36,7 +36,7 @@ def _listing(title: str, entries: Iterable[tuple[str, str]]) -> QFormLayout:
 def _keys(actions: Iterable[QAction]) -> list[tuple[str, str]]:
     native = QKeySequence.SequenceFormat.NativeText
     return [
-        (action.shortcut().toString(native), action.text().replace("&", "").rstrip("…"))
+        (action.shortcut().toString(native), action.iconText())
         for action in actions
         if not action.shortcut().isEmpty()
     ]

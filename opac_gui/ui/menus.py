@@ -72,6 +72,7 @@ class Menus(QObject):
 
     def _action(self, name: str, command: Command) -> QAction:
         action = QAction(command.label, self._window, checkable=command.checked is not None)
+        action.setIconText(command.label.replace("&", "").rstrip("…"))
         if isinstance(command.keys, str):
             action.setShortcuts([QKeySequence(keys) for keys in command.keys.split()])
         else:

@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+Answers = Mapping[str, Callable[[], object] | None]
+"""The words on each button, and what it does."""
+
 
 def sentence(text: object) -> str:
     """An error's text with a capital and a full stop, unless it starts with a file's name."""
@@ -33,9 +36,7 @@ def inform(parent: QWidget, text: str) -> None:
     _box(parent, QMessageBox.Icon.Information, text).open()
 
 
-def ask(
-    parent: QWidget, question: str, answers: Mapping[str, Callable[[], object] | None]
-) -> QMessageBox:
+def ask(parent: QWidget, question: str, answers: Answers) -> QMessageBox:
     """Offer a button for each answer. The first is the default, and Escape picks the last."""
     box = _box(parent, QMessageBox.Icon.Question, question)
     buttons = [box.addButton(label, QMessageBox.ButtonRole.ActionRole) for label in answers]

@@ -8,10 +8,9 @@ from opac_gui.analysis import prepare
 from opac_gui.analysis.summary import counted
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
-from opac_gui.model.progress import Progress
-from opac_gui.model.scenario import Kind, Node, Ref, Scenario
+from opac_gui.model.scenario import Drone, Kind, Node, Ref, Scenario
 from opac_gui.ui.document import Document
-from opac_gui.ui.forms.fields import CAPACITY, VOLUME, Field
+from opac_gui.ui.forms.fields import CAPACITY, VOLUME, Field, fields_of
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.messages import inform, show_error
 from opac_gui.ui.tasks import run_with_dialog
@@ -99,23 +98,44 @@ class Preparer:
     def suggest_depots(self) -> None:
         before = self._document.scenario
 
-        def suggest(_: Progress) -> tuple[Scenario, list[Ref]]:
-            refs = [Ref("node", name) for name in prepare.suggest_depots(before)]
-            return edits.change(before, refs, depot=True), refs
-
-        def done(found: tuple[Scenario, list[Ref]]) -> None:
-            after, refs = found
-            if not refs:
+        def done(ids: list[str]) -> None:
+            if ids:
+                after = edits.change(before, [Ref("node", name) for name in ids], depot=True)
+                self._commit(before, after, counted(len(ids), "depot"))
+            else:
                 inform(self._window, "No part of the mesh that could use a depot lacks one.")
-            elif self._commit(before, after, counted(len(refs), "depot")):
-                self._document.select(refs)
 
-        run_with_dialog(self._window, "Choosing depots", suggest, done)
+        run_with_dialog(
+            self._window, "Choosing depots", lambda _: prepare.suggest_depots(before), done
+        )
 
-    def _commit(self, before: Scenario, after: Scenario, added: str) -> bool:
+    def suggest_fleet(self, drone: Drone | None) -> None:
+        scenario = self._document.scenario
+        if drone is None:
+            raise InputError("there is no type of drone yet; add one under Fleet")
+        field = {each.name: each for each in fields_of("drone", scenario.coordinates)}
+
+        def adopt(values: Values) -> None:
+            changed = edits.change(self._document.scenario, [Ref("drone", drone.id)], **values)
+            self._document.edit("Size the fleet", changed)
+
+        def offer(suggestion: tuple[int, float]) -> None:
+            FormDialog(
+                self._window,
+                scenario,
+                title="Suggest a fleet",
+                intro=f"As a rough guess, this many {drone.id} drones of this range could visit "
+                "every depot. Change the figures to what you really have before anyone flies.",
+                fields=list(zip((field["count"], field["range"]), suggestion, strict=True)),
+                verb="Use",
+                run=adopt,
+            ).open()
+
+        run_with_dialog(self._window, "Measuring", lambda _: prepare.suggest_fleet(scenario), offer)
+
+    def _commit(self, before: Scenario, after: Scenario, added: str) -> None:
         if self._document.scenario is not before:
             show_error(self._window, "The scenario was edited meanwhile, so nothing was added")
-            return False
+            return
         self._document.edit(f"Add {added}", after)
         self._tell(f"Added {added}.")
-        return True

@@ -182,6 +182,9 @@ def _style_sheet(t: Theme) -> str:
         QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
             border: 1px solid {t.link}; border-radius: 2px; background: {t.field};
         }}
+        QRadioButton::indicator:unchecked {{
+            border: 1px solid {t.link}; border-radius: 7px; background: {t.field};
+        }}
         QSplitter::handle {{ background: {t.border}; }}
         QStatusBar {{ border-top: 1px solid {t.border}; }}
         QStatusBar::item {{ border: 0; }}

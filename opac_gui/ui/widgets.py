@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QProgressBar,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -78,6 +79,13 @@ def icon_button(name: str, purpose: str, run: Callable[[], object]) -> QToolButt
     made.setAccessibleName(purpose)
     made.clicked.connect(lambda: run())
     return made
+
+
+def thin_bar(name: str) -> QProgressBar:
+    bar = QProgressBar(maximum=1000, textVisible=False)
+    bar.setAccessibleName(name)
+    bar.setFixedHeight(7)
+    return bar
 
 
 def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int, spacing: int) -> None:

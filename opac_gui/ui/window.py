@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
 from opac_gui.model import edits
+from opac_gui.model.scenario import Kind
 from opac_gui.ui import preferences, tasks
 from opac_gui.ui.analyses.desk import Analyses
 from opac_gui.ui.analyses.loop_editor import LoopEditor
@@ -34,7 +35,9 @@ from opac_gui.ui.theme import apply_chosen_theme
 from opac_gui.ui.toolbar import Toolbar
 from opac_gui.ui.widgets import column, holding, scrolling
 
+_TABLES: tuple[Kind, ...] = ("node", "link", "demand")
 _ROOMY = QSize(1440, 860)
+_INTERRUPTED = "The scenario changed, so the search was stopped."
 _NO_DEMANDS = (
     "There is no data to move yet.\n\nPick Demand and drag from the node that has data to the node "
     "that needs it, or add many at once with Prepare > Add demands."
@@ -42,6 +45,20 @@ _NO_DEMANDS = (
 
 
 class MainWindow(QMainWindow):
+    # The parts that commands act on.
+    document: Document
+    view: MapView
+    drawer: Drawer
+    optimiser: Optimiser
+    storage: Storage
+    autosave: Autosave
+    analyses: Analyses
+    editing: Editing
+    preparer: Preparer
+    menus: Menus
+    fleet: FleetPanel
+    inspector: Inspector
+
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
@@ -67,7 +84,7 @@ class MainWindow(QMainWindow):
         self.results = ResultsPanel(
             document, self.optimiser, self.guide, partial(self.analyses.show, "causes")
         )
-        self.tables = {kind: ItemTable(document, kind) for kind in ("node", "link", "demand")}
+        self.tables = {kind: ItemTable(document, kind) for kind in _TABLES}
         self._lay_out()
         self._wire()
         self._refresh()
@@ -123,9 +140,10 @@ class MainWindow(QMainWindow):
         status.set_hint(view.hint)
         self.welcome.file_chosen.connect(lambda path: self.storage.open([path]))
         self.storage.saved.connect(lambda path: status.tell(f"Saved {path}"))
+        self.storage.imported.connect(lambda: view.reveal(document.selection))
         self.autosave.failed.connect(self.storage.banner.tell)
         self.optimiser.failed.connect(partial(show_error, self))
-        self.optimiser.interrupted.connect(lambda: status.tell("The edit has stopped the search."))
+        self.optimiser.interrupted.connect(partial(status.tell, _INTERRUPTED))
         self.problems.remedy_requested.connect(self.menus.run)
         self.problems.reveal_requested.connect(view.reveal)
         self.fleet.drone_changed.connect(view.set_range_drone)
@@ -159,6 +177,9 @@ class MainWindow(QMainWindow):
     def optimise(self) -> None:
         if self.document.scenario.demands:
             self.view.set_tool(self.view.tools[0].name)
+            # A selected demand would dim the rest of the plan, and a crowd would hide it.
+            if len(self.document.selection) > 1 or self.editing.selected("demand"):
+                self.document.select([])
             self.optimiser.start()
         else:
             inform(self, _NO_DEMANDS)

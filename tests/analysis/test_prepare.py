@@ -83,3 +83,12 @@ def test_a_part_that_no_data_enters_or_leaves_needs_no_depot():
 
 def test_the_suggested_hub_is_the_middle_of_the_largest_part():
     assert prepare.suggest_hub(PARTS, PARTS.nodes).id == "b"
+
+
+def test_the_suggested_fleet_reaches_every_depot_and_grows_with_the_directions_to_fly_in():
+    star = mesh({"a": (0, 0), "b": (9e3, 0), "c": (-9e3, 0), "d": (0, 9e3), "e": (0, -9e3)})
+    refs = [Ref("node", name) for name in "abcde"]
+    assert prepare.suggest_fleet(edits.change(star, refs, depot=True)) == (4, 20e3)
+    assert prepare.suggest_fleet(edits.change(star, refs[:2], depot=True)) == (1, 20e3)
+    with pytest.raises(InputError, match="two or more depots"):
+        prepare.suggest_fleet(star)

@@ -21,7 +21,7 @@ def test_a_sound_scenario_has_no_problems_even_at_the_very_end_of_the_range():
 @pytest.mark.parametrize(
     ("scenario", "words", "refs"),
     [
-        (replace(SOUND, demands=()), "No data", ()),
+        (replace(SOUND, demands=()), "no demands", ()),
         (replace(SOUND, fleet=()), "no drones", ()),
         (replace(SOUND, penalty=0), "penalty", ()),
         (edits.change(SOUND, [B], down=True), "down: a → b", (DEMAND,)),

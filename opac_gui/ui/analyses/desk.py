@@ -1,5 +1,6 @@
 """All the analyses of one window, and what they have found."""
 
+from collections.abc import Callable
 from typing import Any
 
 from opac_gui.analysis.findings import Findings
@@ -23,7 +24,7 @@ class Analyses:
     def __init__(self, document: Document, view: MapView, drawer: Drawer) -> None:
         self._drawer = drawer
         self.pages: dict[str, Page[Any]] = {}
-        self._makers = {
+        self._makers: dict[str, Callable[[], Page[Any]]] = {
             "timetable": lambda: TimetablePage(document, view),
             "delivery_times": lambda: DeliveryPage(document, view),
             "causes": lambda: CausesPage(document, view),

@@ -43,7 +43,6 @@ class SweepPage(Page["Sweep"]):
         content.setStretch(0, 3)
         content.setStretch(1, 2)
         super().__init__(document, content, self.types)
-        self.setFocusProxy(self.table)
         self.types.activated.connect(self.run)
         self.chart.picked.connect(self.adopt)
         self.table.clicked.connect(lambda index: self.adopt(index.row()))

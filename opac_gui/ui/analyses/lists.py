@@ -30,7 +30,6 @@ class _TablePage(Page[T]):
     def __init__(self, document: Document, view: MapView, *columns: Column) -> None:
         self.table, self.view = ListTable(self.title, columns), view
         super().__init__(document, column(self.table))
-        self.setFocusProxy(self.table)
 
     def volume(self, value: float) -> str:
         return format_volume(value, self.subject.data_unit) if value else ""

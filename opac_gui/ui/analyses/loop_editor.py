@@ -47,7 +47,8 @@ class LoopEditor(QDialog):
         self._scenario, self._plan, self._loop_id = document.scenario, plan, loop_id
         self._router = Latest(self)
         self.adjusted: adjust.Adjusted | None = None
-        self.stops = QListWidget(dragDropMode=QAbstractItemView.DragDropMode.InternalMove)
+        self.stops = QListWidget()
+        self.stops.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
         self.stops.setAccessibleName("Stops, in order")
         self.types, self.depots, self.outcome = Choice(), Choice(), label()
         self.types.setAccessibleName("Type of drone")

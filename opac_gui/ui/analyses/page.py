@@ -12,9 +12,9 @@ from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.panels.results import thin_bar
+from opac_gui.ui.panels.drawer import focus_table
 from opac_gui.ui.tasks import Task, run_task
-from opac_gui.ui.widgets import button, column, delayed, holding, label, row, say
+from opac_gui.ui.widgets import button, column, delayed, holding, label, row, say, thin_bar
 
 T = TypeVar("T")
 
@@ -115,6 +115,8 @@ class Page(QWidget, Generic[T]):
         self.result = result
         self._rest("")
         say(self.status, self.present(result), "")
+        if self.hasFocus():
+            focus_table(self)
 
     def _fail(self, fault: OpacError) -> None:
         say(self.status, sentence(fault), "danger")

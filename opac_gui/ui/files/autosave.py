@@ -54,6 +54,7 @@ class Autosave(QObject):
         self.timer = delayed(self, _DELAY_MS, self._write)
         document.scenario_changed.connect(self._schedule)
         document.saved_state_changed.connect(self._schedule)
+        storage.saved.connect(self._tidy)
 
     def close(self) -> None:
         """The work was saved or given up, and no task is running."""

@@ -27,7 +27,7 @@ from opac_gui.ui.files.pickers import pick_target
 from opac_gui.ui.files.storage import Storage
 from opac_gui.ui.forms.fields import Field
 from opac_gui.ui.forms.form import FormDialog, Values
-from opac_gui.ui.messages import ask, show_error
+from opac_gui.ui.messages import Answers, ask, show_error
 from opac_gui.ui.tasks import run_with_dialog
 from opac_gui.ui.widgets import Banner
 
@@ -52,14 +52,14 @@ class Exporter:
         self._window, self._document, self._storage = window, document, storage
         self._findings, self._optimise = findings, optimise
         self.banner = Banner()
-        document.replaced.connect(self.banner.hide)
+        document.scenario_changed.connect(self.banner.hide)
 
     def start(self, chosen: Format) -> None:
         document = self._document
         if refusal := chosen.why_not(document.scenario, document.plan is not None):
             show_error(self._window, refusal)
         elif document.plan_out_of_date:
-            answers = {
+            answers: Answers = {
                 "&Optimise": self._optimise,
                 "Export &without a plan": partial(self._choose_file, chosen),
                 "Cancel": None,

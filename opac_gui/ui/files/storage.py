@@ -19,7 +19,7 @@ from opac_gui.ui import preferences
 from opac_gui.ui.basemap.dialogs import BASEMAP_SUFFIXES, use_basemap_file
 from opac_gui.ui.document import Document, checked_plan
 from opac_gui.ui.files.pickers import pick_files, pick_target
-from opac_gui.ui.messages import ask, show_error
+from opac_gui.ui.messages import Answers, ask, show_error
 from opac_gui.ui.tasks import Task, run_task, run_with_dialog
 from opac_gui.ui.widgets import Banner
 
@@ -53,6 +53,7 @@ def _ignore(succeeded: bool) -> None:
 
 class Storage(QObject):
     saved = Signal(object)
+    imported = Signal()
 
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
@@ -84,7 +85,7 @@ class Storage(QObject):
         if not self._document.modified:
             done(True)
             return
-        answers = {
+        answers: Answers = {
             "&Save": partial(self.save, done),
             "&Don't save": partial(done, True),
             "Cancel": partial(done, False),
@@ -138,12 +139,14 @@ class Storage(QObject):
     def _import(self, paths: Sequence[Path]) -> None:
         from opac_gui.ui.importing.flow import import_files  # Deferred: not for the first screen.
 
-        import_files(self._window, self._document, list(paths), self._may_replace)
+        preview = import_files(self._window, self._document, list(paths), self._may_replace)
+        preview.accepted.connect(self.imported)
 
     def import_text(self, text: str) -> None:
         from opac_gui.ui.importing.flow import import_text
 
-        import_text(self._window, self._document, text, self._may_replace)
+        preview = import_text(self._window, self._document, text, self._may_replace)
+        preview.accepted.connect(self.imported)
 
     def _read(self, path: Path) -> None:
         stamp, agreed_to_lose = _stamp(path), self._document.scenario
@@ -180,7 +183,7 @@ class Storage(QObject):
         elif _stamp(path) in (self._known, None):
             self._write(path, done)
         else:
-            answers = {
+            answers: Answers = {
                 "Save &as…": partial(self.save_as, done),
                 "&Overwrite": partial(self._write, path, done),
                 "Cancel": partial(done, False),
@@ -239,8 +242,10 @@ class Storage(QObject):
             if stamp is None:
                 self.banner.tell(f"{path.name} is no longer on disk.", {"Save again": self.save})
             else:
-                answers = {"Reload": partial(self._reload, path), "Keep mine": self.banner.hide}
-                self.banner.tell(f"{path.name} was changed by another program.", answers)
+                self.banner.tell(
+                    f"{path.name} was changed by another program.",
+                    {"Reload": partial(self._reload, path), "Keep mine": self.banner.hide},
+                )
 
     def _reload(self, path: Path) -> None:
         if self._document.undo_stack.canUndo():
@@ -252,4 +257,5 @@ class Storage(QObject):
     def _start_afresh(self) -> None:
         self._generation += 1
         self.banner.hide()
-        self._known = self._announced = self._document.path and _stamp(self._document.path)
+        path = self._document.path
+        self._known = self._announced = _stamp(path) if path else None

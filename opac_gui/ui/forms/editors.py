@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QEvent, QStringListModel, Qt
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -27,6 +27,7 @@ MIXED = object()
 Commit = Callable[[Field, Callable[[], Any]], None]
 """Takes a field and a way to get its new value, which may raise `InputError`."""
 _VARIOUS = "various"
+_HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
 
 def name_completer(edit: QLineEdit, scenario: Scenario) -> QCompleter:
@@ -56,6 +57,16 @@ class TextEditor(QLineEdit):
         # Text that was not touched is rounded, and must not replace the exact value.
         if self.text() != self._shown:
             self._commit(self._field, lambda: self._wording.read(self._field, self.text()))
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and any(map(event.matches, _HISTORY_KEYS))
+            and self.text() == self._shown
+        ):
+            return False  # Nothing is being typed, so it is the scenario's undo that is meant.
+        return super().event(event)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if self._field.holds == "node" and event.reason() != Qt.FocusReason.PopupFocusReason:

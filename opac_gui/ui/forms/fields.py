@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from opac_gui.model.scenario import Coordinates, Kind
 
-Holds = Literal[
-    *("word", "text", "flag", "choice", "node", "home", "depots"),
-    *("number", "count", "angle", "length", "distance", "volume", "limit"),
-]
-_NUMBERS = ("number", "count", "angle", "length", "distance", "volume", "limit")
+Numeric = Literal["number", "count", "angle", "length", "distance", "volume", "limit"]
+Holds = Literal[Numeric, "word", "text", "flag", "choice", "node", "home", "depots"]
+_NUMBERS = get_args(Numeric)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFormLayout,
     QLayout,
+    QLineEdit,
+    QTableView,
     QWidget,
 )
 
@@ -29,6 +31,9 @@ def commit_typing() -> None:
     """Take what is typed in the focused field, as a shortcut does not move the focus."""
     if isinstance(focused := QApplication.focusWidget(), TextEditor):
         focused.commit()
+    viewport = focused.parentWidget() if isinstance(focused, QLineEdit) else None
+    if viewport and isinstance(table := viewport.parentWidget(), QTableView):
+        table.setFocus()
 
 
 def common_values(fields: Sequence[Field], items: Sequence[Any]) -> Values:

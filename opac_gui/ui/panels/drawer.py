@@ -3,10 +3,15 @@
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTableView, QToolButton, QWidget
 
 from opac_gui.ui.icons import icon
 from opac_gui.ui.widgets import holding, row
+
+
+def focus_table(page: QWidget) -> None:
+    table = page.findChild(QTableView)
+    (table if table and table.isVisible() else page).setFocus()
 
 
 class Drawer(QStackedWidget):
@@ -44,7 +49,7 @@ class Drawer(QStackedWidget):
                 tab.setVisible(other == name)
         self.setCurrentWidget(self.pages[name])
         self.show()
-        self.pages[name].setFocus()
+        focus_table(self.pages[name])
 
     def fold(self) -> None:
         for tab in self.tabs.values():

@@ -1,5 +1,6 @@
 """The fields of whatever is selected, one item or many, or else of the scenario itself."""
 
+from collections import defaultdict
 from functools import partial
 from typing import Any
 
@@ -31,7 +32,8 @@ class Inspector(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._refs: dict[Kind, list[Ref]] = {}
+        self._ids: dict[Kind, set[str]] = {}
+        self._items: list[Any] = []
         self._forms: list[Form] = []
         self.heading, self.facts = label(look="heading"), label(tone="muted")
         self.kinds = Choice()
@@ -52,20 +54,17 @@ class Inspector(QWidget):
 
     @property
     def _kind(self) -> Kind | None:
-        return list(self._refs)[self.kinds.currentIndex()] if self._refs else None
-
-    def _items(self) -> list[Any]:
-        scenario, kind = self._document.scenario, self._kind
-        refs = self._refs[kind] if kind else []
-        return [edits.item(scenario, ref) for ref in refs if scenario.holds(ref)]
+        return list(self._ids)[self.kinds.currentIndex()] if self._ids else None
 
     def _regroup(self) -> None:
         selection = self._document.selection
-        groups = {kind: [ref for ref in selection if ref.kind == kind] for kind in _NOUNS}
-        self._refs = {kind: refs for kind, refs in groups.items() if refs}
+        groups: dict[Kind, set[str]] = defaultdict(set)
+        for kind, name in selection:
+            groups[kind].add(name)
+        self._ids = {kind: groups[kind] for kind in _NOUNS if kind in groups}
         self.kinds.clear()
-        self.kinds.addItems([counted(len(refs), _NOUNS[kind]) for kind, refs in self._refs.items()])
-        self.kinds.setVisible(len(self._refs) > 1)
+        self.kinds.addItems([counted(len(ids), _NOUNS[kind]) for kind, ids in self._ids.items()])
+        self.kinds.setVisible(len(self._ids) > 1)
         self._refresh()
 
     def _follow(self) -> None:
@@ -75,16 +74,20 @@ class Inspector(QWidget):
             self._refresh()
 
     def _refresh(self) -> None:
-        scenario, kind, items = self._document.scenario, self._kind, self._items()
+        scenario, kind = self._document.scenario, self._kind
+        ids = self._ids[kind] if kind else set()
+        items = self._items = (
+            [i for i in edits.items(scenario, kind) if i.id in ids] if kind else []
+        )
         if kind is None or not items:
             heading, form, items = "Scenario", self._form(SCENARIO_FIELDS, None), [scenario]
         else:
             form = self._form(fields_of(kind, scenario.coordinates), kind)
             heading = counted(len(items), _NOUNS[kind]) if len(items) > 1 else _NOUNS[kind]
-        self.heading.setText("Selection" if len(self._refs) > 1 else heading.capitalize())
+        self.heading.setText("Selection" if len(self._ids) > 1 else heading.capitalize())
         fields = [field for field in form.fields if len(items) == 1 or not field.unique]
         values = common_values(fields, items)
-        if kind == "node" and len(items) == 1 and "y" in values:
+        if kind == "node" and "y" in values:
             values["name"] = items[0].label
         form.present(scenario, values)
         if form is not self.form:
@@ -106,21 +109,21 @@ class Inspector(QWidget):
         scenario, text = self._document.scenario, f"Change {field.label.lower()}"
         if kind is None:
             self._document.edit(text, edits.configure(scenario, **{field.name: value}))
-        elif refs := self._refs.get(kind):
+        elif refs := [Ref(kind, name) for name in self._ids.get(kind, ())]:
             self._document.edit(text, edits.change(scenario, refs, **{field.name: value}))
             if field.name == "id":
                 self._document.select([Ref(kind, value)])
 
     def _show_facts(self) -> None:
         document = self._document
-        say(self.facts, _facts(document.scenario, document.plan, self._kind, self._items()))
+        say(self.facts, _facts(document.scenario, document.plan, self._kind, self._items))
 
 
 def _facts(scenario: Scenario, plan: Plan | None, kind: Kind | None, items: list[Any]) -> str:
     ids, unit = {each.id for each in items}, scenario.data_unit
     if kind is None:
         return scenario.description or ""
-    if kind == "node" and any(node.guessed for node in items):
+    if kind == "node" and len(items) == 1 and items[0].guessed:
         return "The position is a guess. Drag the node to where it is."
     if plan and kind == "demand":
         left = sum(rest.volume for rest in plan.undelivered if rest.demand in ids)

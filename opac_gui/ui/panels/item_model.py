@@ -1,8 +1,8 @@
 """The nodes, links or demands as a table. Nothing is worked out for a row until it is seen."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Generic, Protocol, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
@@ -22,20 +22,47 @@ _SHOWN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _DIGITS = re.compile(r"\d+")
 
 
-def natural(text: str) -> str:
+def _natural(text: str) -> str:
     """A sort key that puts Node 2 before Node 10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(12), text.casefold())
 
 
-class ItemModel(QAbstractTableModel):
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+F = TypeVar("F", bound=_Labelled)
+
+
+class Cells(QAbstractTableModel, Generic[F]):
+    """A flat table with a column for each of its fields."""
+
+    def __init__(self, fields: Sequence[F]) -> None:
+        super().__init__()
+        self.fields = fields
+        self.rows: Sequence[Any] = ()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.fields)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return self.fields[section].label
+        return None
+
+
+class ItemModel(Cells[Field]):
+    """Each of its `rows` is the index of an item in the scenario's list."""
+
     refused = Signal(str)
 
     def __init__(self, document: Document, kind: Kind) -> None:
-        super().__init__()
+        super().__init__(fields_of(kind, document.scenario.coordinates))
         self.kind, self._document = kind, document
-        self.fields = fields_of(kind, document.scenario.coordinates)
-        self.rows: list[int] = []
-        """The index in the scenario's list of the item in each row."""
         self._wording = Wording(document.scenario)
         self._items: tuple[Any, ...] = ()
         self._words: list[str] = []
@@ -68,15 +95,16 @@ class ItemModel(QAbstractTableModel):
         scenario = self._document.scenario
         self.fields, self._wording = fields_of(self.kind, scenario.coordinates), Wording(scenario)
         self._items = edits.items(scenario, self.kind)
-        self.rows = list(range(len(self._items)))
+        rows = list(range(len(self._items)))
         if self._words:
             texts = _searchable(scenario, self.kind)
             for word in self._words:
-                self.rows = [row for row in self.rows if word in texts[row]]
+                rows = [row for row in rows if word in texts[row]]
         column, order = self._order
         if column >= 0:
             keys = list(map(_sort_key(scenario, self.fields[column]), self._items))
-            self.rows.sort(key=keys.__getitem__, reverse=order == Qt.SortOrder.DescendingOrder)
+            rows.sort(key=keys.__getitem__, reverse=order == Qt.SortOrder.DescendingOrder)
+        self.rows = rows
         self.endResetModel()
 
     def ref(self, row: int) -> Ref:
@@ -107,17 +135,6 @@ class ItemModel(QAbstractTableModel):
             return False
         self._document.edit(f"Edit {self.kind}s", changed)
         return True
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return len(self.rows)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return len(self.fields)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return self.fields[section].label
-        return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         is_flag = self.fields[index.column()].holds == "flag"
@@ -160,8 +177,8 @@ def _searchable(scenario: Scenario, kind: Kind) -> list[str]:
 
 def _sort_key(scenario: Scenario, field: Field) -> Callable[[Any], Any]:
     if field.holds == "node":
-        names = {node.id: natural(node.label) for node in scenario.nodes}
+        names = {node.id: _natural(node.label) for node in scenario.nodes}
         return lambda item: names[getattr(item, field.name)]
     if field.holds in ("word", "text"):
-        return lambda item: natural(getattr(item, field.name) or item.id)
+        return lambda item: _natural(getattr(item, field.name) or item.id)
     return lambda item: float("inf") if (value := getattr(item, field.name)) is None else value

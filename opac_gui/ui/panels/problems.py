@@ -30,6 +30,7 @@ _PAUSE_MS = 200
 _REMEDIES = {
     "add_demands": "Add demands…",
     "suggest_depots": "Suggest depots",
+    "suggest_fleet": "Suggest a fleet…",
     "link_nodes": "Link by radio range…",
     "add_drone": "Add a drone",
     "unpin_all": "Unpin all loops",
@@ -130,14 +131,14 @@ class Guide(QWidget):
     def _refresh(self) -> None:
         document = self._problems.document
         scenario, headline = document.scenario, "No plan yet"
-        advice = "Optimise chooses the drones' loops and the way of all data."
+        advice = "Optimise plans each drone's loop and how the data travels."
         if not scenario.nodes:
             headline, advice = "An empty map", _FIRST_STEPS
         elif not scenario.demands:
             advice = "Say what data must move: pick Demand and drag from a sender to a receiver."
         elif document.plan_out_of_date:
             headline = "Plan out of date"
-            advice = "The scenario has changed since. Optimise again, or undo the change."
+            advice = "The scenario has changed since it was made. Optimise again to update it."
         self.headline.setText(headline)
         self._advice.setText(advice)
         self._optimise.setVisible(bool(scenario.demands))

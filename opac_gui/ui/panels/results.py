@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from opac_gui.analysis.causes import Cause, undelivered_causes
 from opac_gui.analysis.naming import demand_label
-from opac_gui.analysis.summary import Summary, summarise
+from opac_gui.analysis.summary import Summary, format_cost, summarise
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Ref, Scenario
@@ -20,19 +20,12 @@ from opac_gui.ui.panels.chart import TEXT_POINTS, Chart, quieten
 from opac_gui.ui.panels.loops import LoopList
 from opac_gui.ui.tasks import Latest
 from opac_gui.ui.theme import Theme
-from opac_gui.ui.widgets import Card, button, clear, column, holding, label, say
+from opac_gui.ui.widgets import Card, button, clear, column, holding, label, say, thin_bar
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CAUSES_SHOWN = 2
-
-
-def thin_bar(name: str) -> QProgressBar:
-    bar = QProgressBar(maximum=1000, textVisible=False)
-    bar.setAccessibleName(name)
-    bar.setFixedHeight(7)
-    return bar
 
 
 class ResultsPanel(QWidget):
@@ -58,7 +51,8 @@ class ResultsPanel(QWidget):
             (label(name, wrap=False), thin_bar(name), label(wrap=False))
             for name in ("With drones", "Mesh alone")
         ]
-        shares = QGridLayout(verticalSpacing=2)
+        shares = QGridLayout()
+        shares.setVerticalSpacing(2)
         for line, widgets in enumerate(self._shares):
             for place, widget in enumerate(widgets):
                 shares.addWidget(widget, line, place)
@@ -99,7 +93,10 @@ class ResultsPanel(QWidget):
     def _show_summary(self, summary: Summary, plan: Plan) -> None:
         say(self.headline, f"{summary.share} delivered" if summary.wanted else summary.delivery)
         self.volumes.setText(summary.volumes)
-        self.fleet.setText(f"{summary.drones} · cost {summary.cost}")
+        cost = f"{summary.drones} · cost {summary.cost}"
+        if plan.loops and plan.mesh_alone and summary.share == summary.mesh_share:
+            cost += f" (mesh alone: {format_cost(plan.mesh_alone.cost)})"  # All that drones gain.
+        self.fleet.setText(cost)
         ending = "" if plan.status in ("optimal", "searching") else f" {summary.ending}"
         tone = {"optimal": "good", "solver-error": "danger"}.get(plan.status, "muted")
         say(self.quality, summary.quality + ending, tone)
@@ -110,7 +107,7 @@ class ResultsPanel(QWidget):
 
     def _show_explanation(self, scenario: Scenario, found: tuple[list[Cause], list[str]]) -> None:
         causes, warnings = found
-        more = f" So do {len(warnings) - 1} more." if len(warnings) > 1 else ""
+        more = f" In all, {len(warnings)} laps are too long." if len(warnings) > 1 else ""
         say(self.warnings, warnings[0] + more if warnings else "")
         clear(self._causes)
         for cause in causes[:_CAUSES_SHOWN]:

@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QEvent, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 
@@ -14,7 +14,7 @@ from opac_gui.model import edits
 from opac_gui.model.scenario import Kind
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.panels.item_model import RIGHT, Index, ItemModel, Role
+from opac_gui.ui.panels.item_model import RIGHT, Cells, Index, ItemModel, Role
 from opac_gui.ui.widgets import column, delayed, is_typing, label, row, say, tooltip
 
 Key = QKeySequence.StandardKey
@@ -26,25 +26,9 @@ class Column(NamedTuple):
     numeric: bool = False
 
 
-class _ListModel(QAbstractTableModel):
-    def __init__(self, columns: Sequence[Column]) -> None:
-        super().__init__()
-        self.fields = columns
-        self.rows: Sequence[Any] = ()
-
+class _ListModel(Cells[Column]):
     def text(self, row: int, column: int) -> str:
         return self.fields[column].text(self.rows[row])
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return len(self.rows)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return len(self.fields)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return self.fields[section].label
-        return None
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role in (Role.DisplayRole, Role.ToolTipRole):
@@ -58,7 +42,9 @@ class _Grid(QTableView):
     """Keeps the keys that mean something in a table from the window's own shortcuts."""
 
     def __init__(self, cells: ItemModel | _ListModel, name: str) -> None:
-        super().__init__(wordWrap=False, alternatingRowColors=True, tabKeyNavigation=False)
+        super().__init__(wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
         self._cells = cells
         cells.setParent(self)
         self.setModel(cells)
@@ -166,7 +152,6 @@ class ItemTable(QWidget):
         top = row(self.search, self.status, margin=4, spacing=10)
         top.setStretch(1, 1)
         self.setLayout(column(top, self.grid, spacing=0))
-        self.setFocusProxy(self.grid)
         self._typing = delayed(self, 150, lambda: self.cells.filter(self.search.text()))
         self.search.textChanged.connect(lambda: self._typing.start())
         self.cells.modelReset.connect(self._show_count)

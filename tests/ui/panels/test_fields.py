@@ -1,10 +1,19 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QDialog, QListWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QLineEdit,
+    QListWidget,
+    QPushButton,
+    QSlider,
+    QTableView,
+    QTreeWidget,
+)
 
 from opac_gui.model.scenario import Ref
-from tests.ui.user import LEFT, PLAIN, hamlets
+from tests.ui.user import LEFT, PLAIN, hamlets, planned
 
 
 @pytest.mark.parametrize(
@@ -96,3 +105,25 @@ def test_the_list_of_problems_follows_edits_and_points_at_the_items(user):
     assert user.document.selection == {Ref("node", "farm")}
     user.press("Ctrl+Z")
     user.wait(lambda: not user.window.problems.found)
+
+
+def test_undo_works_from_the_field_that_made_the_change(user):
+    user.start_with(hamlets())
+    user.type(field := user.window.fleet.form.editors["range"], "7")
+    user.press("Ctrl+Z")
+    assert (user.scenario, field.text()) == (hamlets(), "12 km")
+
+
+def test_tab_reaches_every_control_and_comes_round(user):
+    user.start_with(planned(hamlets()))
+    user.press("Ctrl+1")
+    window, visited = user.window, []
+    while window.focusWidget() not in visited:
+        visited.append(window.focusWidget())
+        user.press("Tab")
+    kinds = (QLineEdit, QComboBox, QSlider, QPushButton, QTableView, QTreeWidget)
+    controls = {each for kind in kinds for each in user.showing(kind) if each.isEnabled()}
+    others = {user.view, window.drawer.tabs["problems"], window.toolbar.buttons["export"]}
+    assert controls | others <= set(visited)
+    fleet = [window.fleet.form.editors["range"], window.fleet.slider]
+    assert visited.index(fleet[0]) + 1 == visited.index(fleet[1])

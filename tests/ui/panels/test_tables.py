@@ -51,7 +51,7 @@ def test_typing_in_a_sorted_table_edits_the_right_item_and_leaves_the_rows_in_pl
 def test_the_filter_matches_names_and_delete_takes_only_what_it_shows(user, table):
     user.type(table.search, "FARM")
     user.wait(lambda: senders(table) == ["Farm"])
-    table.setFocus()
+    table.grid.setFocus()
     user.press("Ctrl+A")
     user.press("Del")
     assert [demand.id for demand in user.scenario.demands] == ["d1", "d3"]
@@ -115,3 +115,11 @@ def test_only_the_visible_rows_of_100_000_are_worked_out(user, monkeypatch):
     table.grab()
     assert table.cells.text(0, DATA) == "99,999 GB"
     assert len(shown) < 5000
+
+
+def test_a_shortcut_takes_the_cell_that_is_being_typed_even_if_it_is_the_id(user, table):
+    click_cell(table, 0, 4)
+    user.press("F2")
+    user.type(user.window.focusWidget(), "urgent", enter=False)
+    user.press("Ctrl+2")
+    assert user.scenario.demands[0].id == "urgent"
