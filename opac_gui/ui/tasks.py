@@ -52,7 +52,7 @@ class Task(QObject):
         self.cancelled.set()
         self._stop.set()
 
-    def post(self, call: Callable[[], object]) -> None:
+    def _post(self, call: Callable[[], object]) -> None:
         """From the work's thread: have `call` run on the GUI thread, unless cancelled by then."""
         self._posted.emit(lambda: self.cancelled.is_set() or call())
 
@@ -64,7 +64,7 @@ class Task(QObject):
             raise Cancelled
         if (now := time.monotonic()) - self._last_report >= _REPORT_SECONDS:
             self._last_report = now
-            self.post(partial(self.progressed.emit, fraction, step))
+            self._post(partial(self.progressed.emit, fraction, step))
 
     def _run(self) -> None:
         outcome: Callable[[], object] | None = None

@@ -185,6 +185,7 @@ def _style_sheet(t: Theme) -> str:
         QRadioButton::indicator:unchecked {{
             border: 1px solid {t.link}; border-radius: 7px; background: {t.field};
         }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QSplitter::handle {{ background: {t.border}; }}
         QStatusBar {{ border-top: 1px solid {t.border}; }}
         QStatusBar::item {{ border: 0; }}

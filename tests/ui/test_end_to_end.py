@@ -96,3 +96,12 @@ def test_nothing_is_clipped_at_1280_by_720_even_with_long_names(user):
     assert not any(area.horizontalScrollBar().maximum() for area in user.showing(QScrollArea))
     named = [each for each in user.showing(QLabel) if "<b>" in each.text()]
     assert all(each.textFormat() == Qt.TextFormat.PlainText for each in named)
+
+
+def test_in_a_narrow_window_the_tools_give_way_to_optimise_and_export(user):
+    user.start_with(hamlets())
+    user.window.resize(1000, 600)
+    user.qtbot.wait(10)
+    assert user.window.width() == 1000
+    assert user.window.toolbar.optimise.isVisible()
+    assert all(each.isVisible() for each in user.window.toolbar.buttons.values())

@@ -146,7 +146,9 @@ class BottlenecksPage(_TablePage[list[Bottleneck]]):
 
     def present(self, result: list[Bottleneck]) -> str:
         self.table.set_rows(result)
-        return result[0].sentence if result else "More capacity would not help these loops."
+        if not result:
+            return "With these loops, more capacity would save nothing."
+        return "Where more capacity would help, the best first. Pick one to see it."
 
     def _explain(self, bottleneck: Bottleneck) -> None:
         self.status.setText(bottleneck.sentence)

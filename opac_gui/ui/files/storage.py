@@ -237,18 +237,21 @@ class Storage(QObject):
         if path is None or (self._saving and self._saving.running):
             return
         if (stamp := _stamp(path)) != self._announced:
-            self._announced = stamp
+            self._announced, had_work = stamp, self._document.modified
             self._document.mark_unsaved()
             if stamp is None:
                 self.banner.tell(f"{path.name} is no longer on disk.", {"Save again": self.save})
             else:
                 self.banner.tell(
                     f"{path.name} was changed by another program.",
-                    {"Reload": partial(self._reload, path), "Keep mine": self.banner.hide},
+                    {
+                        "Reload": partial(self._reload, path, had_work),
+                        "Keep mine": self.banner.hide,
+                    },
                 )
 
-    def _reload(self, path: Path) -> None:
-        if self._document.undo_stack.canUndo():
+    def _reload(self, path: Path, had_work: bool) -> None:
+        if had_work or self._document.undo_stack.canUndo():
             answers = {"&Reload": partial(self._read, path), "Cancel": None}
             ask(self._window, "Reloading drops the edits made here.", answers)
         else:

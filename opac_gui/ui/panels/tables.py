@@ -53,16 +53,17 @@ class _Grid(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         header = self.horizontalHeader()
-        header.setStretchLastSection(True)
         header.setResizeContentsPrecision(40)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         # Or the header asks about every row, each time it is painted, to see if all are selected.
         header.setSelectionModel(QItemSelectionModel(cells, self))
 
     def fit_columns(self) -> None:
+        self.horizontalHeader().setStretchLastSection(False)  # Or it keeps its stretched width.
         self.resizeColumnsToContents()
         for index in range(self._cells.columnCount() - 1):
             self.setColumnWidth(index, min(self.columnWidth(index) + 8, 240))
+        self.horizontalHeader().setStretchLastSection(True)
 
     def selected(self) -> tuple[list[int], list[int]]:
         """The rows and the columns that have a selected cell."""
