@@ -20,6 +20,7 @@ _ENDINGS = {
     "cancelled": "The search was stopped early; more time may find a cheaper plan.",
     "stalled": "The search could make no more progress.",
     "solver-error": "The search failed; this is the best plan it had found.",
+    "too-large": "The scenario is too large for this method; try the automatic one.",
     "fixed-loops": "The loops were set by hand; optimise to look for better ones.",
 }
 

@@ -1,6 +1,7 @@
 """Where each type of drone may fly, and how far it is."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -72,6 +73,17 @@ class Flights:
         if length > drone.range * RANGE_SLACK:
             return f"it is {length - drone.range:,.0f} m longer than the range of {drone.id}"
         return None
+
+    def unflyable_pins(self) -> Iterator[tuple[int, str]]:
+        """The index of each pinned loop that cannot be flown, with the reason."""
+        flown = Counter[str]()
+        for index, pin in enumerate(self._scenario.pinned):
+            drone = self._scenario.drone_by_id[pin.drone]
+            flown[drone.id] += 1
+            if flown[drone.id] > drone.count:
+                yield index, f"the fleet has only {drone.count} of {drone.id}"
+            elif reason := self.why_not(drone, pin.stops):
+                yield index, reason
 
     def loop(self, name: str, drone: Drone, stops: Sequence[str]) -> Loop:
         order = [self.index[stop] for stop in stops]

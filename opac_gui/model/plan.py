@@ -40,8 +40,8 @@ class MeshAlone(Record, frozen=True, kw_only=True):
 
 class Plan(Record, frozen=True, kw_only=True):
     status: str
-    """Why the search ended: optimal, time-limit, cancelled, stalled or solver-error. A plan
-    that is streamed during the search says searching."""
+    """Why the search ended: optimal, time-limit, cancelled, stalled, too-large or solver-error.
+    A plan that is streamed during the search says searching."""
     cost: float
     bound: float
     """No plan costs less than this. Always proven."""

@@ -1,6 +1,5 @@
 """What in a valid scenario will stand in the way of a good plan, found without solving it."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -112,16 +111,9 @@ def _fleet_problems(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _pin_problems(scenario: Scenario, flights: Flights) -> Iterator[Problem]:
-    flown = Counter[str]()
-    for pin in scenario.pinned:
-        drone = scenario.drone_by_id[pin.drone]
-        flown[drone.id] += 1
-        reason = flights.why_not(drone, pin.stops)
-        if flown[drone.id] > drone.count:
-            reason = f"the fleet has only {drone.count} of {drone.id}"
-        if reason:
-            refs = tuple(Ref("node", stop) for stop in pin.stops)
-            yield Problem("error", f"A pinned loop cannot be flown: {reason}.", refs, "unpin_all")
+    for index, reason in flights.unflyable_pins():
+        refs = tuple(Ref("node", stop) for stop in scenario.pinned[index].stops)
+        yield Problem("error", f"A pinned loop cannot be flown: {reason}.", refs, "unpin_all")
 
 
 def _reach_problems(scenario: Scenario, flights: Flights) -> Iterator[Problem]:

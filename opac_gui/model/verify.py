@@ -2,18 +2,20 @@
 
 import math
 from collections import Counter, defaultdict
+from functools import lru_cache
 from itertools import pairwise
 
 from opac_gui.model.errors import InvalidPlan
-from opac_gui.model.geometry import centre, densified, distance, earth, track_length
+from opac_gui.model.geometry import densified, distance, earth, track_length
 from opac_gui.model.plan import Hop, Loop, Plan
 from opac_gui.model.record import Point
-from opac_gui.model.scenario import Drone, Scenario
+from opac_gui.model.scenario import Coordinates, Drone, Scenario
 
 _TOLERANCE = 1e-6
 _LANDING_METRES = 0.05
 _GRAZE_METRES = {"plane": 1e-3, "wgs84": 0.5}
 _TRACE_METRES = 1000.0
+_Ring = tuple[Point, ...]
 
 
 def verify(scenario: Scenario, plan: Plan) -> float:
@@ -59,7 +61,8 @@ def _loop_cost(scenario: Scenario, loop: Loop) -> float:
     in_order = all(any(meets(point, landing) for point in ahead) for landing in landings)
     if not (in_order and meets(track[0], landings[0]) and meets(track[-1], landings[0])):
         raise InvalidPlan(f"the track of loop {loop.id} does not follow its stops")
-    if scenario.no_fly and any(_enters_zones(scenario, a, b) for a, b in pairwise(track)):
+    rings = tuple(zone.polygon for zone in scenario.no_fly)
+    if rings and any(_enters(scenario.coordinates, rings, a, b) for a, b in pairwise(track)):
         raise InvalidPlan(f"loop {loop.id} enters a no-fly zone")
 
     length = track_length(scenario.coordinates, track)
@@ -87,10 +90,10 @@ def _check_stops(scenario: Scenario, drone: Drone, loop: Loop) -> None:
                 raise InvalidPlan(f"loop {loop.id} leaves the corridors between {a} and {b}")
 
 
-def _enters_zones(scenario: Scenario, start: Point, end: Point) -> bool:
+@lru_cache(maxsize=4096)  # Successive plans share most of their legs.
+def _enters(coordinates: Coordinates, rings: tuple[_Ring, ...], start: Point, end: Point) -> bool:
     import shapely  # Deferred: slow to load, and most scenarios have no zones.
 
-    coordinates = scenario.coordinates
     reach = distance(coordinates, start, end)
 
     def drawn(corners: list[Point]) -> list[Point]:
@@ -104,15 +107,15 @@ def _enters_zones(scenario: Scenario, start: Point, end: Point) -> bool:
             for bearing, span in zip(bearings, spans, strict=True)
         ]
 
-    def in_reach(ring: tuple[Point, ...]) -> bool:
-        middle = centre(coordinates, ring)
-        radius = max(distance(coordinates, middle, corner) for corner in ring)
-        return distance(coordinates, start, middle) <= reach + radius
+    def in_reach(ring: _Ring) -> bool:
+        width = max(distance(coordinates, ring[0], corner) for corner in ring)
+        via = distance(coordinates, start, ring[0]) + distance(coordinates, ring[0], end)
+        return via <= reach + 2 * width
 
     shapes = [
-        shapely.make_valid(shapely.Polygon(drawn([*zone.polygon, zone.polygon[0]])))
-        for zone in scenario.no_fly
-        if in_reach(zone.polygon)
+        shapely.make_valid(shapely.Polygon(drawn([*ring, ring[0]])))
+        for ring in rings
+        if in_reach(ring)
     ]
     closed = shapely.union_all(shapes).buffer(-_GRAZE_METRES[coordinates])
     line = drawn([start, end])

@@ -13,16 +13,23 @@ Matrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 
 
 def ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:
-    return csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
+    """Built directly, since going by way of coordinates takes several times as long."""
+    starts = np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=shape[0]))])
+    return csr_array((np.ones(len(rows)), columns[np.argsort(rows, kind="stable")], starts), shape)
 
 
 def runs(starts: Ints, lengths: Ints) -> Ints:
     """The ranges that begin at `starts`, one after the other."""
     ends = np.cumsum(lengths)
-    return np.arange(int(lengths.sum())) + np.repeat(starts - (ends - lengths), lengths)
+    return np.asarray(np.arange(lengths.sum()) + np.repeat(starts - (ends - lengths), lengths))
 
 
-def totals(groups: Ints, amounts: Floats, count: int) -> Floats:
+def times(left: "Matrix | Floats", right: "Matrix | Floats") -> Floats:
+    """A sparse matrix times a vector, or the other way round."""
+    return np.asarray(left @ right)
+
+
+def totals(groups: NDArray[np.integer], amounts: Floats, count: int) -> Floats:
     return np.bincount(groups, amounts, count).astype(float, copy=False)
 
 

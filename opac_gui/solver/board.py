@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from queue import SimpleQueue
 
 from opac_gui.model.plan import MeshAlone, Plan
@@ -22,7 +22,7 @@ class Board:
         self, problem: Problem, options: Options, deadline: float, start: NamedLoops = ()
     ) -> None:
         self.problem, self.options, self.deadline = problem, options, deadline
-        self.engine = FlowEngine(problem.demands, deadline)
+        self.engine = FlowEngine(problem.mesh, problem.demands, deadline)
         self.best: Solution | None = None
         self.cost = math.inf
         """Of the best plan of any worker."""
@@ -73,16 +73,25 @@ class Board:
     ) -> Solution:
         """Route over a design, giving up once it is sure to cost `cutoff` or more."""
         flying = self.problem.flying_cost(design)
-        for flow in self.engine.rounds(design_graph(self.problem, design), start):
-            solution = Solution(design, flow, flying + flow.cost)
-            done = flow.finished or flow.cost - flow.bound <= gap * solution.cost
-            self.offer(solution, ties_win and done)
-            if done or flying + flow.bound >= cutoff:
+        for solution in self.routings(design, start):
+            flow = solution.flow
+            if flow.finished or flow.cost - flow.bound <= gap * solution.cost:
+                if ties_win:
+                    self._offer(solution, margin=ROUNDING)
+                break
+            if flying + flow.bound >= cutoff:
                 break
         return solution
 
-    def offer(self, solution: Solution, ties_win: bool = False) -> None:
-        margin = ROUNDING if ties_win else -ROUNDING
+    def routings(self, design: Design, start: Flow | None = None) -> Iterator[Solution]:
+        """Ever better routings over a design, each of which is sent on if it is the best plan."""
+        flying = self.problem.flying_cost(design)
+        for flow in self.engine.rounds(design_graph(self.problem, design), start):
+            solution = Solution(design, flow, flying + flow.cost)
+            self._offer(solution, margin=-ROUNDING)
+            yield solution
+
+    def _offer(self, solution: Solution, margin: float) -> None:
         if self.best is not None and solution.cost > self.best.cost * (1 + margin):
             return
         problem, flow = self.problem, solution.flow
@@ -98,7 +107,7 @@ class Board:
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
-            self._send(Bound(bound * self.problem.cost_unit))
+            self._send(Bound(float(bound) * self.problem.cost_unit))
 
     def post_mesh_alone(self, flow: Flow) -> None:
         problem = self.problem

@@ -29,7 +29,7 @@ class Child:
     The worker exits when its standard input closes, so it cannot outlive this process.
     """
 
-    def __init__(self, job: Job, reports: "SimpleQueue[tuple[Child, Report]]") -> None:
+    def __init__(self, job: Job, reports: "Reports") -> None:
         self._reports = reports
         self._outbox: SimpleQueue[Job | News | None] = SimpleQueue()
         self._outbox.put(job)
@@ -82,3 +82,6 @@ class Child:
             self._errors.seek(0)
             words = self._errors.read()[-_LAST_WORDS:].decode(errors="replace")
             self._reports.put((self, Ended(f"the worker ended with code {code}\n{words}")))
+
+
+Reports = SimpleQueue[tuple[Child, Report]]

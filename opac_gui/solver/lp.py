@@ -1,9 +1,12 @@
 """HiGHS, called directly: three times as fast as through python-mip for small changing LPs."""
 
+from typing import Any
+
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
-from opac_gui.solver.arrays import Flags, Floats, Matrix
+from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix
 
 _STATUS = np.array(
     [
@@ -14,7 +17,6 @@ _STATUS = np.array(
     dtype=object,
 )
 AT_LOWER, BASIC, AT_UPPER = range(3)
-_DEVEX = 1
 
 
 class SolverFault(Exception):
@@ -25,17 +27,11 @@ class LinearProgram:
     """Minimise cost · x with lower ≤ x ≤ upper and row_lower ≤ x A ≤ row_upper."""
 
     def __init__(self) -> None:
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in {
-            "output_flag": False,
-            "presolve": "off",
-            "threads": 1,
-            "simplex_scale_strategy": 0,
-            # Steepest-edge weights cost more to set up than a warm re-solve takes.
-            "simplex_dual_edge_weight_strategy": _DEVEX,
-            "primal_feasibility_tolerance": 1e-9,
-        }.items():
-            self._highs.setOptionValue(option, value)
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]  # Its stubs lag.
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("threads", 1)
+        self._highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
 
     def load(
         self,
@@ -45,7 +41,6 @@ class LinearProgram:
         row_bounds: tuple[Floats, Floats],
     ) -> None:
         """`columns` has one row for each variable."""
-        self._shape = columns.shape
         self._highs.passModel(
             *columns.shape,
             columns.nnz,
@@ -55,13 +50,30 @@ class LinearProgram:
             cost,
             *bounds,
             *row_bounds,
-            columns.indptr[:-1].astype(np.int32),
-            columns.indices.astype(np.int32),
-            columns.data,
+            *_packed(columns),
             np.zeros(len(cost), np.int32),
         )
 
-    def start_from(self, column_status: np.ndarray, row_status: np.ndarray) -> None:
+    def add_columns(self, columns: Matrix, cost: Floats, upper: Floats) -> None:
+        count = len(cost)
+        self._highs.addCols(count, cost, np.zeros(count), upper, columns.nnz, *_packed(columns))
+
+    def add_rows(self, rows: Matrix, upper: Floats) -> None:
+        lower = np.full(len(upper), -np.inf)
+        self._highs.addRows(len(upper), lower, upper, rows.nnz, *_packed(rows))
+
+    def remove(self, columns: Ints, rows: Ints) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_limits(self, rows: Ints, upper: Floats) -> None:
+        lower = np.full(len(rows), -np.inf)
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def start_from(self, column_status: Ints, row_status: Ints) -> None:
         """A guess at the basis, which HiGHS mends if it is not one."""
         basis = highspy.HighsBasis()
         basis.col_status = _STATUS[column_status].tolist()
@@ -88,8 +100,15 @@ class LinearProgram:
 
     def basic(self) -> tuple[Flags, Flags]:
         """Which variables, and which rows' slacks, are in the basis."""
-        variables, rows = np.zeros(self._shape[0], bool), np.zeros(self._shape[1], bool)
+        variables, rows = (
+            np.zeros(self._highs.getNumCol(), bool),
+            np.zeros(self._highs.getNumRow(), bool),
+        )
         members = np.asarray(self._highs.getBasicVariables()[1])
         variables[members[members >= 0]] = True
         rows[-1 - members[members < 0]] = True
         return variables, rows
+
+
+def _packed(matrix: Matrix) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
+    return matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data

@@ -37,6 +37,7 @@ class Rival:
 @dataclass(frozen=True)
 class Ended:
     fault: str | None = None
+    too_large: bool = False
 
 
 Report = Plan | Bound | MeshAlone | Ended

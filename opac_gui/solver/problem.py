@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from opac_gui.model.flights import RANGE_SLACK, Flights
 from opac_gui.model.scenario import Drone, Scenario
-from opac_gui.solver.arrays import Floats, Ints, ones_at
+from opac_gui.solver.arrays import Flags, Floats, Ints, ones_at
 from opac_gui.solver.flow.graph import Demands, Graph
 
 Stops = tuple[int, ...]
@@ -58,6 +58,16 @@ class DroneType:
     @cached_property
     def depots(self) -> Ints:
         return np.unique(self.legs[0])
+
+    @cached_property
+    def companions(self) -> Flags:
+        """For each two of `depots`, whether one loop might stop at both."""
+        between = self.nearest[np.ix_(self.depots, self.depots)]
+        rest = between
+        if self.home is not None:
+            from_home = self.nearest[self.home, self.depots]
+            rest = from_home[:, None] + from_home
+        return np.asarray((between + rest <= self.range) & ~np.eye(len(between), dtype=bool))
 
     @cached_property
     def cheapest_loop(self) -> float:
@@ -128,6 +138,15 @@ class Problem:
                 self.drones += [kind] * count
         self.grounded: Design = self.pinned + ((),) * sum(self.spare.values())
         """The design in which only pinned loops fly."""
+
+    @property
+    def has_choices(self) -> bool:
+        return bool(self.spare and len(self.demands))
+
+    @property
+    def is_large(self) -> bool:
+        """Whether routing takes long enough that it should stop short of exact."""
+        return len(self.demands) > 2000 or len(self.demands) * self.mesh.node_count > 1_000_000
 
     def stops(self, ids: tuple[str, ...]) -> Stops:
         return tuple(self.flights.index[name] for name in ids)

@@ -31,7 +31,7 @@ def route(scenario: Scenario, loops: Sequence[Loop]) -> Routing:
     pins = tuple(PinnedLoop(drone=loop.drone, stops=loop.stops) for loop in loops)
     problem = Problem(replace(scenario, pinned=pins))
     graph = design_graph(problem, problem.grounded)
-    flow = FlowEngine(problem.demands).solve(graph)
+    flow = FlowEngine(problem.mesh, problem.demands).solve(graph)
     plan = assemble(problem, loops, flow, "fixed-loops")
     verify(scenario, plan)
 

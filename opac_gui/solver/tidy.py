@@ -36,12 +36,14 @@ def _shortest(kind: DroneType, stops: Stops, board: Ints, alight: Ints, volume: 
         stops = better
 
 
-def shorter_loops(kind: DroneType, stops: Stops, spare: list[bool]) -> Iterator[Stops]:
+def shorter_loops(
+    kind: DroneType, stops: Stops, spare: list[bool], longest_run: int = 8
+) -> Iterator[Stops]:
     """The loop without a run of spare stops, or with a crossing undone, where that is no longer."""
     count, length = len(stops), kind.length(stops)
     for first in range(count):
         turned = stops[first:] + stops[:first]
-        for dropped in range(1, count - 1):
+        for dropped in range(1, min(count - 2, longest_run) + 1):
             if not spare[(first + dropped - 1) % count]:
                 break
             if kind.length(turned[dropped:]) <= length * (1 + 1e-12) and kind.can_fly(

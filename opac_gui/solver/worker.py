@@ -56,11 +56,11 @@ class _Outbox:
     def send_plan(self, build: Callable[[], Plan]) -> None:
         self._plans.put(build)
 
-    def close(self, fault: str | None) -> None:
+    def close(self, ending: Ended) -> None:
         self._closing.set()
         self._plans.put(None)
         self._thread.join()
-        self.send(Ended(fault))
+        self.send(ending)
 
     def _send_plans(self) -> None:
         waiting: list[Callable[[], Plan] | None] = []
@@ -94,15 +94,17 @@ def main() -> None:
     job: Job = pickle.load(sys.stdin.buffer)
     inbox: SimpleQueue[News] = SimpleQueue()
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
-    outbox, fault = _Outbox(pipe), None
+    outbox, ending = _Outbox(pipe), Ended()
     try:
         deadline = time.monotonic() + job.ends_at - time.time()
         board = Board(Problem(job.scenario), job.options, deadline, job.start)
         board.connect(outbox.send, outbox.send_plan, inbox)
         work(board, job.role)
+    except MemoryError:
+        ending = Ended(too_large=True)
     except Exception:
-        fault = traceback.format_exc()
-    outbox.close(fault)
+        ending = Ended(traceback.format_exc())
+    outbox.close(ending)
     os._exit(0)
 
 

@@ -13,9 +13,9 @@ from opac_gui.solver.rides import design_graph
 
 
 def free_air_bounds(board: Board) -> Iterator[float]:
-    """Rising bounds on every plan in which a spare drone flies."""
+    """Rising bounds on what any plan costs, apart from flying its spare drones."""
     problem = board.problem
-    flying = problem.flying_cost(problem.grounded) + min(k.cheapest_loop for k in problem.spare)
+    flying = problem.flying_cost(problem.grounded)
     for flow in board.engine.rounds(_free_air_graph(problem)):
         yield flying + flow.bound
         if flow.cost - flow.bound <= 0.01 * board.options.gap * flow.cost:

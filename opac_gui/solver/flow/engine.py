@@ -1,4 +1,4 @@
-"""Dantzig-Wolfe decomposition of the multi-commodity flow, priced by Dijkstra (paper, section 4)."""
+"""Dantzig-Wolfe decomposition of the multi-commodity flow, priced by Dijkstra (section 4)."""
 
 import time
 from collections.abc import Iterator
@@ -7,19 +7,25 @@ from functools import cached_property
 
 import numpy as np
 
-from opac_gui.solver.arrays import Floats, Ints, positions, totals
+from opac_gui.solver.arrays import Floats, Ints, positions, times, totals
 from opac_gui.solver.flow.graph import Demands, Graph
 from opac_gui.solver.flow.master import OVERFLOWING, SLACK, rebalance
 from opac_gui.solver.flow.paths import Paths
+from opac_gui.solver.flow.pricing import Pricing
 from opac_gui.solver.lp import LinearProgram
 
 EXACT = 1e-9
 _OVERLOAD = 1e-8
 """Relative rounding on a capacity that is let pass; the verifier allows a hundred times this."""
-_RETIREMENT_AGE = 3
+_RETIREMENT_AGE = 2
 _CEILING_GROWTH = 2.0
 _MOST_IDLE_ROUNDS = 60
-FIRST, CHEAP = 1.0, 2000
+_MOST_NEW_PATHS = 2000
+"""In one round. More only slow the LP, as most would be dropped again."""
+_FIRST_CEILING = 0.25
+"""On prices, in typical link costs. Starting low keeps a huge penalty from swamping the duals."""
+_MILD_PENALTY = 1000
+"""Up to this many typical link costs, the penalty is a good enough ceiling itself."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Flow:
 
     @cached_property
     def arc_loads(self) -> Floats:
-        return np.asarray(self.volumes @ self.paths.arcs)
+        return times(self.volumes, self.paths.arcs)
 
     @cached_property
     def cost(self) -> float:
@@ -70,11 +76,16 @@ class Flow:
 
 
 class FlowEngine:
-    def __init__(self, demands: Demands, deadline: float = np.inf) -> None:
+    """Routes over graphs whose first arcs and resources are those of `mesh`."""
+
+    def __init__(self, mesh: Graph, demands: Demands, deadline: float = np.inf) -> None:
         self._demands, self._deadline = demands, deadline
-        self._lp = LinearProgram()
+        self._lp, self._pricing = LinearProgram(), Pricing(mesh, demands)
         self._dearest = 2 * float(demands.penalty.max(initial=0)) + 1
         """No capacity is worth this much, so at this price nothing overflows."""
+        self._mild = (
+            demands.penalty.max(initial=0) < _MILD_PENALTY and len(demands) <= _MOST_NEW_PATHS
+        )
 
     def solve(self, graph: Graph, start: Flow | None = None, gap: float = EXACT) -> Flow:
         for flow in self.rounds(graph, start):
@@ -97,10 +108,8 @@ class FlowEngine:
             fresh, bound, value = self._price(graph, paths, prices)
             # Paths retire only while the value falls, which rules out cycling.
             if value < best_value - EXACT * abs(value):
-                paths, idle_rounds = (
-                    paths[(paths.age < _RETIREMENT_AGE) | self._kept(paths, flow)],
-                    0,
-                )
+                active = (paths.age < _RETIREMENT_AGE) | (self._mild & ~paths.delivers)
+                paths, idle_rounds = paths[active], 0
             best_value, idle_rounds = min(best_value, value), idle_rounds + 1
             pressed = (state == OVERFLOWING) & (flow.ceiling < self._dearest)
             ceiling = flow.ceiling
@@ -120,10 +129,6 @@ class FlowEngine:
             )
             yield flow
 
-    def _kept(self, paths: Paths, flow: Flow) -> np.ndarray:
-        """Giving up stays an option for the demands whose penalty a price could reach."""
-        return ~paths.delivers & (self._demands.penalty[paths.owner] <= flow.ceiling.max(initial=0))
-
     def _first(self, graph: Graph, start: Flow | None) -> Flow:
         demands, resources = self._demands, len(graph.capacity)
         paths = Paths.undelivered(graph, np.empty(0, np.int64))
@@ -133,30 +138,34 @@ class FlowEngine:
             before = positions(graph.resource_key, start.graph.resource_key)
             known = before >= 0
             prices[known], state[known] = start.prices[before[known]], start.state[before[known]]
-        fresh, bound, _ = self._price(graph, paths, prices)
+        fresh, bound, _ = self._price(graph, paths, prices, everyone=True)
         homeless = totals(paths.owner, paths.volume, len(demands))[fresh.owner] == 0
         volume = np.where(homeless, demands.volume[fresh.owner], 0.0)
         paths = paths.joined(replace(fresh, volume=volume, basic=homeless))
-        reach = FIRST * max(1.0, float(prices.max(initial=0)))
-        if self._dearest < CHEAP * reach:
+        reach = max(_FIRST_CEILING, float(prices.max(initial=0)))
+        if self._mild:
             reach = self._dearest
-            has = np.zeros(len(demands), bool)
-            has[paths.owner[~paths.delivers]] = True
-            paths = paths.joined(Paths.undelivered(graph, np.flatnonzero(~has)))
+            may_give_up = np.bincount(paths.owner[~paths.delivers], minlength=len(demands)) > 0
+            paths = paths.joined(Paths.undelivered(graph, np.flatnonzero(~may_give_up)))
         return Flow(graph, demands, paths, prices, state, np.full(resources, reach), bound)
 
-    def _price(self, graph: Graph, paths: Paths, prices: Floats) -> tuple[Paths, float, float]:
+    def _price(
+        self, graph: Graph, paths: Paths, prices: Floats, everyone: bool = False
+    ) -> tuple[Paths, float, float]:
         """Paths that beat the pool at these prices, the Lagrangian bound, and the pool's value."""
         demands = self._demands
         weights = graph.weights(prices)
         in_pool = np.full(len(demands), np.inf)
         np.minimum.at(in_pool, paths.owner, paths.unit_costs(weights, demands))
         to_beat = in_pool * (1 - 1e-10) - 1e-12
-        distance, owners, arcs = graph.cheapest_paths(
-            weights, demands.source, demands.target, np.minimum(to_beat, demands.penalty)
+        distance, owners, arcs = self._pricing.cheapest(
+            graph, weights, np.minimum(to_beat, demands.penalty)
         )
         given_up = np.flatnonzero((demands.penalty <= distance) & (demands.penalty < to_beat))
         fresh = Paths.unused(arcs, owners).joined(Paths.undelivered(graph, given_up))
+        if len(fresh) > _MOST_NEW_PATHS and not everyone:
+            saving = (in_pool - np.minimum(distance, demands.penalty))[fresh.owner]
+            fresh = fresh[saving >= np.partition(saving, -_MOST_NEW_PATHS)[-_MOST_NEW_PATHS]]
         rent = float(prices @ graph.capacity)
         bound = float(demands.volume @ np.minimum(distance, demands.penalty)) - rent
         return fresh, bound, float(demands.volume @ in_pool) - rent

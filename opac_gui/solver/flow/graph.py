@@ -1,18 +1,20 @@
 """The network that data is routed over, and its shortest paths."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import block_diag, csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from opac_gui.solver.arrays import Floats, Ints, Matrix, ones_at
+from opac_gui.solver.arrays import Floats, Ints, Matrix, ones_at, times
+from opac_gui.solver.flow.trees import Pairs, Trees
 
 _TREE_CELLS = 2_000_000
-"""Sources times nodes in one Dijkstra call, which bounds its memory."""
+"""Roots times nodes in one Dijkstra call, which bounds its memory."""
+
+Priced = tuple[Floats, Ints, Matrix]
+"""Each pair's distance, which pairs are below their ceiling, and the paths of those by arcs."""
 
 
 @dataclass(frozen=True)
@@ -66,77 +68,60 @@ class Graph:
         )
 
     def weights(self, prices: Floats) -> Floats:
-        return np.asarray(self.cost + self.usage @ prices)
+        return self.cost + times(self.usage, prices)
 
     def distances(self, weights: Floats, origins: Ints, backward: bool = False) -> Floats:
         """Origins by nodes: the cost from each origin, or with `backward` to it."""
+        return self.trees(weights, origins, backward).costs
+
+    def trees(self, weights: Floats, roots: Ints, backward: bool = False) -> Trees:
         pairs = self._backward if backward else self._forward
-        return np.asarray(dijkstra(pairs.matrix(weights)[0], indices=origins))
+        matrix, best_arc = pairs.matrix(weights)
+        costs, previous = dijkstra(matrix, indices=roots, return_predecessors=True)
+        return Trees(costs, previous, pairs, best_arc)
+
+    def pair_distances(self, weights: Floats, source: Ints, target: Ints) -> Floats:
+        return self.cheapest_paths(weights, source, target, np.zeros(len(source)))[0]
 
     def cheapest_paths(
         self, weights: Floats, source: Ints, target: Ints, ceiling: Floats
-    ) -> tuple[Floats, Ints, Matrix]:
-        """Each pair's distance, which pairs are below their ceiling, and their paths by arcs."""
+    ) -> Priced:
         backward = len(np.unique(target)) < len(np.unique(source))
-        pairs = self._backward if backward else self._forward
-        roots, leaves = (target, source) if backward else (source, target)
-        matrix, best_arc = pairs.matrix(weights)
-        distance = np.empty(len(source))
-        owners, steps = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-        for members, tree, costs, previous in _trees(matrix, roots):
-            distance[members] = costs[tree, leaves[members]]
-            wanted = distance[members] < ceiling[members]
-            owner, tree, here = members[wanted], tree[wanted], leaves[members[wanted]]
-            while len(owner):
-                before = previous[tree, here].astype(np.int64)
-                owners.append(owner)
-                steps.append(before * self.node_count + here)
-                goes_on = before != roots[owner]
-                owner, tree, here = owner[goes_on], tree[goes_on], before[goes_on]
-        found, row = np.unique(np.concatenate(owners), return_inverse=True)
-        arcs = best_arc[np.searchsorted(pairs.codes, np.concatenate(steps))]
-        return distance, found, ones_at(row, arcs, (len(found), len(self.tail)))
+        roots, tree = np.unique(target if backward else source, return_inverse=True)
+        leaves, distance, steps = source if backward else target, np.empty(len(source)), []
+        batch = max(1, _TREE_CELLS // max(1, self.node_count))
+        for first in range(0, len(roots), batch):
+            trees = self.trees(weights, roots[first : first + batch], backward)
+            members = np.flatnonzero((tree >= first) & (tree < first + batch))
+            distance[members] = trees.costs[tree[members] - first, leaves[members]]
+            owner = members[distance[members] < ceiling[members]]
+            steps.append(trees.steps(owner, tree[owner] - first, leaves[owner]))
+        return distance, *self.as_paths(steps)
+
+    def private_paths(self, weights: Floats, source: Ints, target: Ints, ceiling: Floats) -> Priced:
+        """`cheapest_paths` where each pair has its own row of weights, and so its own copy of
+        the graph. One Dijkstra call covers all the copies."""
+        matrix, best_arc = self._forward.matrix(weights)
+        offset = np.arange(len(source)) * self.node_count
+        costs, previous, _ = dijkstra(
+            matrix, indices=offset + source, return_predecessors=True, min_only=True
+        )
+        shape = len(source), self.node_count
+        previous = previous.reshape(shape) - offset[:, None].astype(np.int32)
+        trees = Trees(costs.reshape(shape), previous, self._forward, best_arc)
+        distance = costs[offset + target]
+        owner = np.flatnonzero(distance < ceiling)
+        return distance, *self.as_paths([trees.steps(owner, owner, target[owner])])
+
+    def as_paths(self, steps: list[tuple[Ints, Ints]]) -> tuple[Ints, Matrix]:
+        owners, arcs = np.concatenate([np.empty((2, 0), np.int64), *steps], axis=1)
+        found, row = np.unique(owners, return_inverse=True)
+        return found, ones_at(row, arcs, (len(found), len(self.tail)))
 
     @cached_property
-    def _forward(self) -> "_Pairs":
-        return _Pairs(self.tail, self.head, self.node_count)
+    def _forward(self) -> Pairs:
+        return Pairs(self.tail, self.head, self.node_count)
 
     @cached_property
-    def _backward(self) -> "_Pairs":
-        return _Pairs(self.head, self.tail, self.node_count)
-
-
-def _trees(matrix: Matrix, roots: Ints) -> Iterator[tuple[Ints, Ints, Floats, NDArray[np.int32]]]:
-    distinct, tree = np.unique(roots, return_inverse=True)
-    batch = max(1, _TREE_CELLS // max(1, matrix.shape[0]))
-    for first in range(0, len(distinct), batch):
-        members = np.flatnonzero((tree >= first) & (tree < first + batch))
-        costs, previous = dijkstra(
-            matrix, indices=distinct[first : first + batch], return_predecessors=True
-        )
-        yield members, tree[members] - first, costs, previous
-
-
-class _Pairs:
-    """Arcs grouped by their two ends, since Dijkstra wants only the cheapest of parallel ones."""
-
-    def __init__(self, tail: Ints, head: Ints, node_count: int) -> None:
-        code = tail * node_count + head
-        self._order = np.argsort(code, kind="stable")
-        self.codes, self._first, self._group = np.unique(
-            code[self._order], return_index=True, return_inverse=True
-        )
-        self._heads = (self.codes % max(1, node_count)).astype(np.int32)
-        self._rows = np.searchsorted(self.codes, np.arange(node_count + 1) * node_count)
-        self._node_count = node_count
-
-    def matrix(self, weights: Floats) -> tuple[Matrix, Ints]:
-        ordered, best_arc = weights[self._order], self._order
-        if len(self.codes) < len(ordered):
-            least = np.minimum.reduceat(ordered, self._first)
-            winners = np.flatnonzero(ordered == least[self._group])[::-1]
-            best_arc = np.empty(len(least), np.int64)
-            best_arc[self._group[winners]] = self._order[winners]
-            ordered = least
-        rows, shape = self._rows.astype(np.int32), (self._node_count,) * 2
-        return csr_array((ordered, self._heads, rows), shape=shape), best_arc
+    def _backward(self) -> Pairs:
+        return Pairs(self.head, self.tail, self.node_count)

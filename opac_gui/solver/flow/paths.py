@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, positions, totals
+from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, positions, times, totals
 from opac_gui.solver.flow.graph import Demands, Graph
 
 
@@ -56,7 +56,7 @@ class Paths:
         )
 
     def unit_costs(self, weights: Floats, demands: Demands) -> Floats:
-        return np.where(self.delivers, self.arcs @ weights, demands.penalty[self.owner])
+        return np.where(self.delivers, times(self.arcs, weights), demands.penalty[self.owner])
 
     def carried(self, demands: Demands) -> Floats:
         return totals(self.owner, self.volume * self.delivers, len(demands))

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from opac_gui.solver.arrays import Floats, Ints, totals
+from opac_gui.solver.arrays import Floats, Ints, times, totals
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.problem import Problem, Stops
 from opac_gui.solver.rides import ride_ends
@@ -16,7 +16,8 @@ from opac_gui.solver.rides import ride_ends
 _MOST_DEMANDS = 1500
 """Beyond this many, an even sample stands for all."""
 _NEAREST_DEPOTS = 6
-BUSY, PASSES = 0.5, 3
+_PACKING_PASSES = 3
+_MOST_TABLE_CELLS = 100_000
 
 
 class Ground:
@@ -28,13 +29,19 @@ class Ground:
         sample = np.unique(np.linspace(0, len(demands) - 1, _MOST_DEMANDS).astype(np.int64))
         source, target = demands.source[sample], demands.target[sample]
         self.volume = demands.volume[sample] * problem.total_volume / demands.volume[sample].sum()
-        weights = mesh.weights(flow.prices[: len(mesh.capacity)])
+        self._prices = flow.prices[: len(mesh.capacity)]
+        weights = mesh.weights(self._prices)
         outward = mesh.distances(weights, depots)
         self.between = outward[:, depots]
         self.from_depot = outward[:, target].T
         self.to_depot = mesh.distances(weights, depots, backward=True)[:, source].T
-        direct = mesh.cheapest_paths(weights, source, target, np.zeros(len(sample)))[0]
+        direct = mesh.pair_distances(weights, source, target)
         self.without_drones = np.minimum(direct, demands.penalty[sample])
+
+    def suits(self, flow: Flow) -> bool:
+        """Whether the tables will do for another flow. On a large mesh they must."""
+        costly = len(self.between) * self.problem.mesh.node_count > _MOST_TABLE_CELLS
+        return costly or np.array_equal(self._prices, flow.prices[: len(self._prices)])
 
     @cached_property
     def first_depots(self) -> Ints:
@@ -49,7 +56,7 @@ class Ground:
         """The most that the links at each depot can bring or take away, with its own data."""
         problem, mesh = self.problem, self.problem.mesh
         limited = np.diff(mesh.usage.indptr) > 0
-        room = np.where(limited, mesh.usage @ mesh.capacity, 2 * problem.total_volume)
+        room = np.where(limited, times(mesh.usage, mesh.capacity), 2 * problem.total_volume)
         demands, nodes = problem.demands, mesh.node_count
         own = sum(totals(end, demands.volume, nodes) for end in (demands.source, demands.target))
         return (totals(mesh.tail, room, nodes) + own)[problem.depot_nodes]
@@ -82,8 +89,15 @@ class Appraisal:
         loads = flow.arc_loads[first_ride:] * others
         depots = len(problem.depot_nodes)
         busy = totals(board, loads, depots) + totals(alight, loads, depots)
-        self._throughput = np.maximum(ground.throughput - BUSY * busy, 0.25 * ground.throughput)
+        self._throughput = np.maximum(ground.throughput - 0.5 * busy, 0.25 * ground.throughput)
         self._savings: dict[Stops, float] = {(): 0.0}
+
+    @cached_property
+    def need(self) -> Floats:
+        """For each depot, the most that the data for which it is the best end could gain."""
+        reward = self._worth - self._to_depot.min(axis=0) - self._from_depot.min(axis=0)
+        ends = np.concatenate([self._to_depot.argmin(axis=0), self._from_depot.argmin(axis=0)])
+        return totals(ends, np.tile(reward * self._volume, 2), len(self._to_depot))
 
     def saving(self, stops: Stops) -> float:
         if stops not in self._savings:
@@ -109,8 +123,8 @@ class Appraisal:
         uses = np.concatenate([(place - on) % count < legs, (place == on) | (place == off)])
         room = np.concatenate([np.full(count, capacity), throughput])[:, None]
         saved = 0.0
-        for _ in range(PASSES):
-            # Those who are turned away still hold room in this sum, so a second pass refills it.
+        for _ in range(_PACKING_PASSES):
+            # Those who are turned away still hold room in this sum, so the next pass refills it.
             queue = np.cumsum(uses * volume, axis=1)
             taken = volume - np.clip(((queue - room) * uses).max(axis=0), 0, volume)
             saved += float(taken @ reward)

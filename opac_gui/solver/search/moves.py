@@ -25,7 +25,7 @@ class Moves:
             )
             for depot in self._depots
         }
-        self.sparse = len(kind.legs[0]) < 0.5 * np.isfinite(_within_reach(kind)).sum()
+        self.sparse = len(kind.legs[0]) < 0.5 * kind.companions.sum()
         """Whether corridors forbid most legs, so that stops cannot be moved one at a time."""
         along_corridors = [self._reroute] * 6 + [self._bulge] * 3 + [self._reverse_part] * 2
         in_open_air = [self._insert, self._replace] * 3 + [self._relocate, self._drop] * 2
@@ -36,14 +36,14 @@ class Moves:
         lengths = self._lengths
         return sum(lengths[a][b] for a, b in pairwise((*stops, stops[0])))
 
-    def shuttle(self) -> Stops:
-        """Any loop of two stops."""
-        home = self.kind.home
-        while True:
-            first = self._rng.choice(self._depots) if home is None else home
-            stops = first, self._rng.choice(self._beside[first])
-            if self.length(stops) <= self.kind.range:
-                return self.kind.rotated(stops)
+    def shuttle(self, by_way_of: int | None = None) -> Stops:
+        """Any loop of two stops, if possible with a given one."""
+        first = self.kind.home
+        if first is None:
+            first = self._rng.choice(self._depots) if by_way_of is None else by_way_of
+        near = [d for d in self._beside[first] if self.length((first, d)) <= self.kind.range]
+        second = by_way_of if by_way_of in near else self._rng.choice(near or self._beside[first])
+        return self.kind.rotated((first, second))
 
     def neighbour(self, stops: Stops) -> Stops:
         """A flyable loop like this one; the same loop if a few tries find none."""
@@ -69,6 +69,13 @@ class Moves:
             tried = self._rng.sample(others, min(3, len(others)))
             stops = min((stops[:i] + stops[i + 1 :] for i in tried), key=self.length)
         return ()
+
+    def adopted(self, stops: Stops) -> Stops:
+        """As much of another type's loop as this type can fly."""
+        home, stops = self.kind.home, tuple(stop for stop in stops if stop in self._beside)
+        if stops and home is not None and home not in stops:
+            stops = self.inserted(stops, home)
+        return self.fitted(self.kind.shortened(stops))
 
     def inserted(self, stops: Stops, depot: int) -> Stops:
         """With the depot where it adds least length, or at times second or third least."""
@@ -154,14 +161,3 @@ class Moves:
                 self._rng.shuffle(onward)
                 stack += [(*way, depot) for depot in onward]
         return found
-
-
-def _within_reach(kind: DroneType) -> np.ndarray:
-    """Finite where two depots could share a loop, however many legs apart."""
-    nearest = kind.nearest[np.ix_(kind.depots, kind.depots)]
-    rest = (
-        nearest if kind.home is None else np.add.outer(*[kind.nearest[kind.home, kind.depots]] * 2)
-    )
-    return np.where(
-        (nearest + rest <= kind.range) & ~np.eye(len(nearest), dtype=bool), nearest, np.inf
-    )

@@ -1,0 +1,77 @@
+"""`opac solve`: find a plan, and write it in any number of formats."""
+
+import argparse
+import signal
+import sys
+import threading
+from pathlib import Path
+
+from opac_gui.analysis.summary import format_cost, summarise
+from opac_gui.cli.export import add_output_arguments, check_outputs, write_outputs
+from opac_gui.formats.native import load_scenario
+from opac_gui.model.errors import InputError
+from opac_gui.solver.options import METHODS, Options, Update
+from opac_gui.solver.supervisor import solve
+
+_SECONDS_BETWEEN_LINES = 0.5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    usual = Options()
+    parser.add_argument("file", type=Path, help="a scenario (.opac)")
+    add_output_arguments(parser)
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=usual.time_limit,
+        metavar="S",
+        help="seconds to search for (default: %(default)g)",
+    )
+    parser.add_argument(
+        "--gap",
+        type=float,
+        default=usual.gap,
+        metavar="G",
+        help="stop once the plan is proven within this fraction of the best (default: %(default)g)",
+    )
+    parser.add_argument(
+        "--seed", type=int, default=usual.seed, metavar="N", help="for the random choices"
+    )
+    parser.add_argument(
+        "--method", choices=METHODS, default=usual.method, help="(default: %(default)s)"
+    )
+    parser.add_argument(
+        "--reproducible",
+        action="store_true",
+        help="one worker and a cold start, so that a search that ends by proof always ends alike",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    options = Options(
+        time_limit=args.time_limit,
+        gap=args.gap,
+        seed=args.seed,
+        method=args.method,
+        reproducible=args.reproducible,
+    )
+    scenario = load_scenario(args.file)
+    check_outputs(scenario, args)
+    stop, last_line = threading.Event(), -_SECONDS_BETWEEN_LINES
+
+    def report(update: Update) -> None:
+        nonlocal last_line
+        if update.seconds >= last_line + _SECONDS_BETWEEN_LINES:
+            last_line, plan = update.seconds, update.plan
+            figures = f"cost {format_cost(plan.cost)}  bound {format_cost(plan.bound)}"
+            print(f"{update.seconds:6.1f} s  {figures}  gap {plan.gap:.2%}", file=sys.stderr)
+
+    before = signal.signal(signal.SIGINT, lambda *_: stop.set())
+    try:
+        plan = solve(scenario, options, on_update=report, stop=stop)
+    except InputError as fault:
+        raise fault.in_file(args.file) from None
+    finally:
+        signal.signal(signal.SIGINT, before)
+    print("\n".join(summarise(scenario, plan).lines))
+    write_outputs(scenario, plan, args)

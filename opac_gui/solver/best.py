@@ -1,0 +1,94 @@
+"""The supervisor's record of a solve, which no worker's crash can touch."""
+
+import time
+from collections import Counter
+
+from opac_gui.model.errors import InputError, InvalidPlan
+from opac_gui.model.freshness import digest
+from opac_gui.model.plan import Loop, MeshAlone, Plan, Undelivered
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Scenario
+from opac_gui.model.verify import verify
+from opac_gui.solver.messages import Bound, Report
+from opac_gui.solver.options import ROUNDING, Options
+
+
+class Best:
+    """The best verified plan and the highest bound."""
+
+    def __init__(self, scenario: Scenario, options: Options, began: float) -> None:
+        self._scenario, self._options, self._began = scenario, options, began
+        self._plan = _nothing_delivered(scenario)
+        self._digest = digest(scenario)
+        self._bound = 0.0
+        self._mesh_alone: MeshAlone | None = None
+        self.found = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def proven(self) -> bool:
+        return self._options.is_met(self._plan.cost, self._bound)
+
+    def take(self, report: Report, ties_win: bool) -> bool:
+        """Whether the report is an improvement. Raises `InvalidPlan` if it cannot be true."""
+        match report:
+            case Plan(cost=cost):
+                margin = ROUNDING if ties_win or not self.found else -ROUNDING
+                if cost > self._plan.cost * (1 + margin):
+                    return False
+                verify(self._scenario, report)
+                self._plan, self.found = report, True
+            case Bound(value) if value > self._bound:
+                self._bound = value
+            case MeshAlone():
+                self._mesh_alone = report
+            case _:
+                return False
+        if self._bound > self._plan.cost * (1 + 1e-6) + 1e-12:
+            disproved, self._bound = self._bound, 0.0
+            raise InvalidPlan(f"the bound {disproved} is above a plan's cost, {self._plan.cost}")
+        return True
+
+    def plan(self, status: str) -> Plan:
+        if not self.found:
+            verify(self._scenario, self._plan)
+        return replace(
+            self._plan,
+            status=status,
+            bound=min(self._bound, self._plan.cost),
+            mesh_alone=self._mesh_alone,
+            method=self._options.method,
+            seconds=round(self.seconds, 3),
+            scenario_digest=self._digest,
+        )
+
+
+def _nothing_delivered(scenario: Scenario) -> Plan:
+    """The plan that is left if the search is stopped before it has found any."""
+    loops = _pinned_loops(scenario) if scenario.pinned else ()
+    fleet, wanted = scenario.drone_by_id, [d for d in scenario.demands if d.volume > 0]
+    return Plan(
+        status="searching",
+        cost=sum(fleet[x.drone].cost + fleet[x.drone].cost_per_km * x.length / 1000 for x in loops)
+        + sum((scenario.penalty * demand.priority * demand.volume for demand in wanted), 0.0),
+        bound=0.0,
+        loops=loops,
+        routes=(),
+        undelivered=tuple(Undelivered(demand=d.id, volume=d.volume) for d in wanted),
+    )
+
+
+def _pinned_loops(scenario: Scenario) -> tuple[Loop, ...]:
+    from opac_gui.model.flights import Flights  # Deferred: it loads scipy and shapely.
+
+    flights, flown, loops = Flights(scenario), Counter[str](), []
+    for number, reason in flights.unflyable_pins():
+        raise InputError(f"it cannot be flown: {reason}", f"pinned loop {number + 1}")
+    for pin in scenario.pinned:
+        flown[pin.drone] += 1
+        name = f"{pin.drone}-{flown[pin.drone]}"
+        loops.append(flights.loop(name, scenario.drone_by_id[pin.drone], pin.stops))
+    return tuple(loops)

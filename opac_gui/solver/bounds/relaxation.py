@@ -1,0 +1,231 @@
+"""The linear relaxation of a layered model, with paths and loops priced in and rows cut in.
+
+Its bounds are Lagrangian: worked out from the duals and from complete pricing, never read off the
+restricted LP. So they hold at every round, and whatever rounding the LP solver allows itself.
+"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack, vstack
+
+from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, times
+from opac_gui.solver.bounds.air import Air
+from opac_gui.solver.bounds.gate_rows import GateRows, Row, broken_rows
+from opac_gui.solver.bounds.loop_list import LoopList
+from opac_gui.solver.bounds.subtours import subtour_cuts
+from opac_gui.solver.bounds.tolled_paths import tolled_paths
+from opac_gui.solver.layers import Choices, Layers, Rule, loop_rules, rule_matrix, visit_rules
+from opac_gui.solver.lp import LinearProgram
+from opac_gui.solver.problem import DroneType
+
+_LOOPS_A_ROUND = 10
+_COLUMN_RETIREMENT_AGE, _ROW_RETIREMENT_AGE = 30, 15
+_WORTH_ADDING = 1e-6
+"""Reduced costs nearer to zero than this are the LP solver's rounding."""
+
+
+@dataclass(frozen=True)
+class Round:
+    bound: float
+    value: float
+    """Of the restricted LP: no bound, but where the bound is heading."""
+    design: Floats
+    design_costs: Floats
+    """Reduced costs, for the same duals as `bound`."""
+
+
+class Relaxation:
+    def __init__(
+        self,
+        layers: Layers,
+        lists: dict[DroneType, LoopList | None],
+        breach_cost: float,
+        deadline: float,
+    ) -> None:
+        self.layers, self._deadline = layers, deadline
+        self._air = Air(layers)
+        self._demands = demands = layers.problem.demands
+        self._listed: list[tuple[Choices, LoopList, int]] = []
+        """Layers whose legs must add up to listed loops, with the first of the rows that say so."""
+        self._unlisted: list[Choices] = []
+        rules = layers.sum_rules()
+        for layer in layers.layers:
+            if (loops := lists[layer.kind]) is None:
+                self._unlisted.append(layer)
+                rules += loop_rules(layer)
+            else:
+                rules += visit_rules(layer, layer.ends[0])
+                self._listed.append((layer, loops, len(rules)))
+                rules += [Rule([v], [1], lower=0) for v in (*layer.legs.tolist(), layer.drones)]
+        self._rules = rule_matrix(rules, layers.size)
+        self._is_equation = np.array([rule.lower == 0 for rule in rules])
+        self._fixed_rows = len(rules) + len(demands)
+
+        # Branching can leave the pool with no feasible point, so a rule may be broken, dearly.
+        slack = eye_array(len(rules), self._fixed_rows, format="csr")
+        breaches = vstack([-slack, slack[np.flatnonzero(self._is_equation)]])
+        columns = vstack(
+            [
+                hstack([self._rules.T, csr_array((layers.size, len(demands)))]),
+                csr_array((1, self._fixed_rows)),  # Breaks the subtour cuts.
+                breaches,
+                eye_array(len(demands), self._fixed_rows, k=len(rules)),
+            ],
+            format="csr",
+        )
+        cost = np.concatenate(
+            [layers.cost, np.full(1 + breaches.shape[0], breach_cost), demands.penalty]
+        )
+        self._fixed_cost = cost
+        self._lp = LinearProgram()
+        self._lp.load(
+            columns,
+            cost,
+            (np.zeros(len(cost)), np.full(len(cost), np.inf)),
+            (
+                np.concatenate([[rule.lower for rule in rules], demands.volume]),
+                np.concatenate([np.zeros(len(rules)), demands.volume]),
+            ),
+        )
+        self._rows, self._row_age = GateRows.of([], self._air), np.empty(0, np.int64)
+        # The pool of paths and loops. A loop has no owner and crosses no gate.
+        self._crossings: Matrix = csr_array((0, len(self._air.visit)))
+        self._owner, self._age = np.empty(0, np.int64), np.empty(0, np.int64)
+        self._cost, self._values = np.empty(0), np.empty(0)
+
+    def rounds(self, lower: Floats, upper: Floats) -> Iterator[Round]:
+        """For the plans within these bounds, until nothing is left to price in or cut in."""
+        layers, fixed = self.layers, len(self._fixed_cost)
+        closed = self._air.closed(upper)
+        self._lp.set_bounds(np.arange(layers.size), lower, upper)
+        blocked = self._crossings @ closed.astype(float) > 0
+        pool = fixed + np.arange(len(blocked))
+        self._lp.set_bounds(pool, np.zeros(len(pool)), np.where(blocked, 0, np.inf))
+        while True:
+            values, duals = self._lp.solve(self._deadline - time.monotonic())
+            design, self._values = values[: layers.size], values[fixed:]
+            value = values[:fixed] @ self._fixed_cost + self._values @ self._cost
+            bound, design_costs, paths, loops = self._price(duals, closed, lower, upper)
+            rows = self._separate(design)
+            yield Round(bound, layers.pinned_cost + float(value), design, design_costs)
+            if not (rows or len(paths[0]) or loops):
+                return
+            self._retire(duals[self._fixed_rows :])
+            self._add_rows(rows)
+            self._add_columns(*paths, loops)
+
+    def _price(
+        self, duals: Floats, closed: Flags, lower: Floats, upper: Floats
+    ) -> tuple[float, Floats, tuple[Ints, Matrix], list[Ints]]:
+        """The bound, the design's reduced costs, new paths, and the rules of each new loop."""
+        layers, demands, rule_count = self.layers, self._demands, self._rules.shape[0]
+        rule_duals = duals[:rule_count]
+        rule_duals = np.where(self._is_equation, rule_duals, np.minimum(rule_duals, 0))
+        tolls = np.maximum(-duals[self._fixed_rows :], 0)
+        costs = layers.cost - rule_duals @ self._rules + tolls @ self._rows.design
+        loops = []
+        for layer, listed, first in self._listed:
+            rows = first + np.arange(len(layer.legs) + 1)
+            leg_costs = np.where(upper[layer.legs] > 0, rule_duals[rows[:-1]], np.inf)
+            fleet_dual = rule_duals[rows[-1]]
+            least, found = listed.cheapest(leg_costs, -fleet_dual - _WORTH_ADDING, _LOOPS_A_ROUND)
+            # As many loops fly as drones do, and none is cheaper than the cheapest.
+            costs[layer.drones] += min(least + fleet_dual, 1e30)
+            if upper[layer.drones] > 0:
+                loops += [np.append(rows[legs], rows[-1]) for legs in found]
+        worth = duals[rule_count : self._fixed_rows]
+        distance, owner, arcs = tolled_paths(
+            self._air, self._rows, tolls, closed, worth - _WORTH_ADDING - 1e-10 * worth
+        )
+        bound = (
+            layers.pinned_cost
+            + np.minimum(costs * lower, costs * upper).sum()
+            - tolls @ self._rows.limit
+            + demands.volume @ np.minimum(distance, demands.penalty)
+        )
+        return float(bound), costs, (owner, arcs), loops
+
+    def _separate(self, design: Floats) -> list[Row]:
+        rows = broken_rows(self._air, design, self._crossings, self._owner, self._values)
+        return rows + [Row(cut) for layer in self._unlisted for cut in subtour_cuts(layer, design)]
+
+    def _add_rows(self, new: list[Row]) -> None:
+        if not new:
+            return
+        rows, fixed = GateRows.of(new, self._air), len(self._fixed_cost)
+        path, row, weight = rows.entries(self._crossings, self._owner)
+        design, cuts = rows.design.tocoo(), np.flatnonzero(np.diff(rows.gates.indptr) == 0)
+        matrix = csr_array(
+            (
+                np.concatenate([design.data, -np.ones(len(cuts)), weight]),
+                (
+                    np.concatenate([design.row, cuts, row]),
+                    np.concatenate(
+                        [design.col, np.full(len(cuts), self.layers.size), fixed + path]
+                    ),
+                ),
+            ),
+            shape=(len(rows), fixed + len(self._owner)),
+        )
+        self._lp.add_rows(matrix, rows.limit)
+        self._rows = self._rows.joined(rows)
+        self._row_age = np.append(self._row_age, np.zeros(len(rows), np.int64))
+
+    def _add_columns(self, owner: Ints, arcs: Matrix, loops: list[Ints]) -> None:
+        graph, paths, count = self._air.graph, len(owner), len(owner) + len(loops)
+        if not count:
+            return
+        crossings = arcs @ graph.usage
+        path, row, weight = self._rows.entries(crossings, owner)
+        loop = np.repeat(np.arange(paths, count), [len(rules) for rules in loops])
+        matrix = csr_array(
+            (
+                np.concatenate([np.ones(paths), weight, -np.ones(len(loop))]),
+                (
+                    np.concatenate([np.arange(paths), path, loop]),
+                    np.concatenate([self._rules.shape[0] + owner, self._fixed_rows + row, *loops]),
+                ),
+            ),
+            shape=(count, self._fixed_rows + len(self._rows)),
+        )
+        cost = np.append(times(arcs, graph.cost), np.zeros(len(loops)))
+        self._lp.add_columns(matrix, cost, np.full(count, np.inf))
+
+        nowhere = csr_array((len(loops), crossings.shape[1]))
+        self._crossings = vstack([self._crossings, crossings, nowhere], format="csr")
+        self._owner = np.concatenate([self._owner, owner, np.full(len(loops), -1)])
+        self._cost = np.append(self._cost, cost)
+        self._age = np.append(self._age, np.zeros(count, np.int64))
+
+    def _retire(self, row_duals: Floats) -> None:
+        """Drop the columns and rows that have long been idle, once there are enough of them."""
+        self._age = np.where(self._values > 0, 0, self._age + 1)
+        self._row_age = np.where(row_duals != 0, 0, self._row_age + 1)
+        old_columns, old_rows = (
+            self._age > _COLUMN_RETIREMENT_AGE,
+            self._row_age > _ROW_RETIREMENT_AGE,
+        )
+        if old_columns.sum() + old_rows.sum() < 0.2 * (len(old_columns) + len(old_rows)) + 20:
+            return
+        basic_columns, basic_rows = self._lp.basic()
+        self._age[basic_columns[len(self._fixed_cost) :]] = 0
+        self._row_age[~basic_rows[self._fixed_rows :]] = 0
+        old_columns, old_rows = (
+            self._age > _COLUMN_RETIREMENT_AGE,
+            self._row_age > _ROW_RETIREMENT_AGE,
+        )
+        self._lp.remove(
+            len(self._fixed_cost) + np.flatnonzero(old_columns),
+            self._fixed_rows + np.flatnonzero(old_rows),
+        )
+        columns, rows = np.flatnonzero(~old_columns), np.flatnonzero(~old_rows)
+        self._crossings = self._crossings[columns]
+        self._owner, self._cost, self._age = (
+            self._owner[columns],
+            self._cost[columns],
+            self._age[columns],
+        )
+        self._rows, self._row_age = self._rows[rows], self._row_age[rows]

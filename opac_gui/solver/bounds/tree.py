@@ -1,0 +1,235 @@
+"""Branch, price and cut: lowest bound first, from fleet sizes down to single legs."""
+
+import heapq
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from opac_gui.solver.arrays import Floats
+from opac_gui.solver.board import Board
+from opac_gui.solver.bounds.branching import WHOLE, Branching, Split
+from opac_gui.solver.bounds.loop_list import LoopList, list_loops
+from opac_gui.solver.bounds.relaxation import Relaxation, Round
+from opac_gui.solver.bounds.sieve import can_sieve, sieve_bounds
+from opac_gui.solver.layers import FLEET, Layers
+from opac_gui.solver.problem import DroneType
+
+_MOST_LISTED_PATHS = 1_000_000
+_MOST_PRICING_CELLS = 30_000_000
+"""Demands times arcs beyond which the relaxation would not get anywhere."""
+_MOST_DEMANDS = 5_000
+_MOST_DRONES_APART = 3
+"""Up to this many drones get a layer each at once; more only when sharing has no more to give."""
+_TAIL = 0.02
+"""Branch once further rounds promise less than this share of what the bound still lacks."""
+_MOST_ROUNDS = 150
+
+
+@dataclass(frozen=True)
+class _Model:
+    layers: Layers
+    relaxation: Relaxation
+    branching: Branching
+    exact: bool
+    """Each drone has its own layer, so whole numbers are a design."""
+
+
+@dataclass
+class _Node:
+    """The plans whose design variables lie within these bounds."""
+
+    bound: float
+    model: _Model
+    lower: Floats
+    upper: Floats
+    split: Split | None = None
+    sieve: Iterator[float] | None = None
+
+
+def can_branch(board: Board) -> bool:
+    problem = board.problem
+    arcs = len(problem.mesh.tail) + sum(int(kind.companions.sum()) for kind in problem.spare)
+    demands = len(problem.demands)
+    return demands <= _MOST_DEMANDS and max(demands, 500) * arcs <= _MOST_PRICING_CELLS
+
+
+class Tree:
+    """Covers the plans in which a spare drone flies. `floor` is a bound on what they cost apart
+    from their spare drones."""
+
+    def __init__(self, board: Board, floor: float) -> None:
+        self._board, self._problem, self._floor = board, board.problem, floor
+        self._lists: dict[DroneType, LoopList | None] = {}
+        self._models: dict[tuple[int, ...] | None, _Model] = {}
+        self._waiting: list[tuple[float, int, _Node]] = []
+        self._order = itertools.count()
+        self._closed = np.inf
+        """The lowest bound of all that has been ruled out."""
+
+    def bounds(self) -> Iterator[float]:
+        """A bound after each small step, until nothing is left that could beat the best plan."""
+        self._lists = {kind: list_loops(kind, _MOST_LISTED_PATHS) for kind in self._problem.spare}
+        self._plant()
+        while self._waiting:
+            node = heapq.heappop(self._waiting)[2]
+            for _ in self._explore(node):
+                yield min(node.bound, self._rest())
+            yield self._rest()
+
+    def _rest(self) -> float:
+        return min(self._closed, self._waiting[0][0] if self._waiting else np.inf)
+
+    def _plant(self) -> None:
+        """One node for each type flying alone, and one for two or more drones."""
+        model = self._model(None)
+        layers = model.layers
+        for total in layers.totals:
+            lower, upper = np.zeros(layers.size), np.zeros(layers.size)
+            lower[[FLEET, total.drones]] = upper[FLEET] = upper[total.drones : total.end] = 1
+            node, loops = _Node(-np.inf, model, lower, upper), self._lists[total.kind]
+            if loops is not None and can_sieve(self._board, total.kind, loops):
+                node.sieve = sieve_bounds(self._board, total.kind, loops)
+            self._add(node)
+        lower = np.zeros(layers.size)
+        lower[FLEET] = 2
+        self._add(_Node(-np.inf, model, lower, layers.upper.copy()))
+
+    def _model(self, counts: tuple[int, ...] | None) -> _Model:
+        if counts not in self._models:
+            apart = None if counts is None else dict(zip(self._problem.spare, counts, strict=True))
+            layers, board = Layers(self._problem, apart), self._board
+            relaxation = Relaxation(layers, self._lists, 100 * board.cost + 1, board.deadline)
+            self._models[counts] = _Model(layers, relaxation, Branching(layers), counts is not None)
+        return self._models[counts]
+
+    def _add(self, node: _Node) -> None:
+        totals = node.model.layers.totals
+        least, most = (sum(side[x.drones] for x in totals) for side in (node.lower, node.upper))
+        if (node.lower > node.upper).any() or least > node.upper[FLEET] or most < node.lower[FLEET]:
+            return
+        flying = sum(node.lower[x.drones] * x.kind.cheapest_loop for x in totals)
+        flying += max(0, node.lower[FLEET] - least) * min(x.kind.cheapest_loop for x in totals)
+        node.bound = max(node.bound, self._floor + flying)
+        heapq.heappush(self._waiting, (node.bound, next(self._order), node))
+
+    def _rules_out(self, bound: float) -> bool:
+        if bound >= self._board.good_enough:
+            self._closed = min(self._closed, bound)
+        return bound >= self._board.good_enough
+
+    def _explore(self, node: _Node) -> Iterator[None]:
+        if self._rules_out(node.bound):
+            return
+        if node.sieve is None:
+            yield from self._relax(node)
+            return
+        for bound in node.sieve:
+            node.bound = max(node.bound, bound)
+            yield
+            if self._waiting and node.bound > self._waiting[0][0]:
+                self._add(node)
+                return
+        self._closed = min(self._closed, node.bound)
+
+    def _relax(self, node: _Node) -> Iterator[None]:
+        inherited, history = node.bound, list[Round]()
+        for last in itertools.islice(
+            node.model.relaxation.rounds(node.lower, node.upper), _MOST_ROUNDS
+        ):
+            history.append(max([last, *history[-1:]], key=lambda each: each.bound))
+            node.bound = max(node.bound, last.bound)
+            yield
+            lack = self._board.good_enough - node.bound
+            promise = np.inf
+            if len(history) > 2 and not _is_whole(last.design):
+                promise = max(last.value - history[-1].bound, history[-1].bound - history[-3].bound)
+            if lack <= 0 or promise < _TAIL * lack:
+                break
+        if node.split is not None:
+            node.model.branching.learn(node.split, min(node.bound, self._board.cost) - inherited)
+        if _is_whole(last.design) and node.bound < self._board.good_enough:
+            self._try(node, last.design)
+        if not self._rules_out(node.bound):
+            self._branch(node, last.design, history[-1])
+
+    def _try(self, node: _Node, values: Floats) -> None:
+        board = self._board
+        if (design := node.model.layers.design(values)) is not None:
+            board.route(design, board.best.flow if board.best else None, board.cost)
+
+    def _branch(self, node: _Node, values: Floats, proof: Round) -> None:
+        self._tighten(node, proof)
+        model, lower, upper = node.model, node.lower, node.upper
+        counts = [total.drones for total in model.layers.totals]
+        if unsettled := [each for each in counts if lower[each] < upper[each]]:
+            count = unsettled[np.argmax(np.abs(values - np.round(values))[unsettled])]
+            self._split(node, count, values[count])
+            return
+        variable = model.branching.choose(values)
+        is_shared = not model.exact and lower[counts].max() > 1
+        if is_shared and (variable is None or lower[counts].sum() <= _MOST_DRONES_APART):
+            self._add(self._taken_apart(node, tuple(int(each) for each in lower[counts])))
+            return
+        if variable is None:
+            # Whole numbers that the bound does not confirm: pin the legs down one at a time.
+            legs = np.concatenate([layer.legs for layer in model.layers.layers])
+            free = legs[lower[legs] < upper[legs]]
+            if not len(free):
+                self._close_leaf(node)
+                return
+            variable = int(free[np.argmax(values[free])])
+        self._split(node, variable, values[variable])
+
+    def _split(self, node: _Node, variable: int, value: float) -> None:
+        if node.lower[variable] >= node.upper[variable]:  # Tightening has settled it meanwhile.
+            self._add(_Node(node.bound, node.model, node.lower, node.upper))
+            return
+        below = np.clip(np.floor(value + WHOLE), node.lower[variable], node.upper[variable] - 1)
+        lower, upper = node.lower.copy(), node.upper.copy()
+        lower[variable] = below + 1
+        upper[node.model.branching.twins(variable, node.lower, node.upper)] = below
+        down, up = Split(variable, False, value - below), Split(variable, True, below + 1 - value)
+        self._add(_Node(node.bound, node.model, lower, node.upper.copy(), up))
+        self._add(_Node(node.bound, node.model, node.lower.copy(), upper, down))
+
+    def _tighten(self, node: _Node, proof: Round) -> None:
+        """Rule out the values that their reduced cost alone makes too dear."""
+        cutoff = self._board.good_enough
+        with np.errstate(divide="ignore", over="ignore"):
+            slack = np.floor((cutoff - proof.bound) / np.abs(proof.design_costs))
+        slack[node.model.layers.totals[-1].end :] = np.inf  # It would hide the drones' symmetry.
+        lower = np.where(
+            proof.design_costs < 0, np.maximum(node.lower, node.upper - slack), node.lower
+        )
+        upper = np.where(
+            proof.design_costs > 0, np.minimum(node.upper, node.lower + slack), node.upper
+        )
+        if (lower > node.lower).any() or (upper < node.upper).any():
+            self._closed = min(self._closed, cutoff)
+        for total in node.model.layers.totals:
+            block = upper[total.drones : total.end]
+            np.minimum(block, upper[total.drones], out=block)
+        node.lower, node.upper = lower, upper
+
+    def _taken_apart(self, node: _Node, counts: tuple[int, ...]) -> _Node:
+        model = self._model(counts)
+        lower, upper = np.zeros(model.layers.size), model.layers.upper.copy()
+        shared = len(node.lower)
+        lower[:shared], upper[:shared] = node.lower, np.minimum(upper[:shared], node.upper)
+        for layer in model.layers.layers:
+            lower[layer.drones] = 1
+        return _Node(node.bound, model, lower, upper)
+
+    def _close_leaf(self, node: _Node) -> None:
+        """Every leg is fixed, which leaves one design or none."""
+        layers, board = node.model.layers, self._board
+        if (design := layers.design(node.lower)) is not None:
+            flow = board.route(design, board.best.flow if board.best else None).flow
+            bound = self._problem.flying_cost(design) + flow.bound
+            self._closed = min(self._closed, max(bound, node.bound))
+
+
+def _is_whole(values: Floats) -> bool:
+    return bool((np.abs(values - np.round(values)) <= WHOLE).all())

@@ -1,0 +1,149 @@
+"""Loops as whole numbers: one for each drone, visit and leg of a layer of air above the mesh.
+
+A layer for one drone is the paper's model. A layer that several drones share is a relaxation with
+no symmetry: it pools their holds, and does not ask which of them stops where.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from opac_gui.solver.arrays import Floats, Ints, Matrix
+from opac_gui.solver.problem import Design, DroneType, Problem, Stops
+
+FLEET = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """Where the whole numbers of some drones of one type stand among the design variables."""
+
+    kind: DroneType
+    count: int
+    drones: int
+    """The variable for how many fly. The visits and then the legs follow it."""
+
+    @cached_property
+    def visits(self) -> Ints:
+        """One for each of `kind.depots`."""
+        return self.drones + 1 + np.arange(len(self.kind.depots))
+
+    @cached_property
+    def legs(self) -> Ints:
+        """One for each of `kind.legs`."""
+        return self.drones + 1 + len(self.kind.depots) + np.arange(len(self.kind.legs[0]))
+
+    @cached_property
+    def end(self) -> int:
+        return self.drones + 1 + len(self.kind.depots) + len(self.kind.legs[0])
+
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints]:
+        """Of each leg, as positions in `kind.depots`."""
+        tails, heads = np.searchsorted(self.kind.depots, self.kind.legs)
+        return tails, heads
+
+    def loop(self, values: Floats) -> Stops | None:
+        """The one loop that whole-number values describe, if they do."""
+        flown = values[self.legs] > 0.5
+        tails, heads = (ends[flown].tolist() for ends in self.kind.legs)
+        after, stops = dict(zip(tails, heads, strict=True)), tails[:1]
+        while stops and after.get(stops[-1], stops[0]) not in stops:
+            stops.append(after[stops[-1]])
+        closed = not stops or (after.get(stops[-1]) == stops[0] and self.kind.can_fly(tuple(stops)))
+        return self.kind.rotated(tuple(stops)) if closed and len(stops) == len(tails) else None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """lower ≤ Σ weights × variables ≤ upper."""
+
+    variables: Sequence[int]
+    weights: Sequence[float]
+    lower: float = -np.inf
+    upper: float = 0.0
+
+
+def rule_matrix(rules: Sequence[Rule], variable_count: int) -> Matrix:
+    starts = np.cumsum([0, *(len(rule.variables) for rule in rules)])
+    variables = np.array([each for rule in rules for each in rule.variables], np.int64)
+    weights = np.array([each for rule in rules for each in rule.weights], float)
+    return csr_array((weights, variables, starts), shape=(len(rules), variable_count))
+
+
+class Layers:
+    """The design variables. The first counts all the spare drones that fly."""
+
+    def __init__(self, problem: Problem, apart: dict[DroneType, int] | None = None) -> None:
+        """With `apart`, that many drones of each type get a layer each."""
+        self.problem = problem
+        self.size = 1
+        counts = problem.spare if apart is None else apart
+        self.totals = [self._choices(kind, counts[kind]) for kind in problem.spare]
+        """For each type, over all its drones. They stand in the same places whatever is apart."""
+        self.layers: list[Choices] = []
+        for total in self.totals:
+            if apart is None or total.count == 1:
+                self.layers.append(total)
+            else:
+                self.layers += [self._choices(total.kind, 1) for _ in range(total.count)]
+
+        self.pinned_cost = problem.flying_cost(problem.grounded)
+        self.cost, self.upper = np.zeros(self.size), np.zeros(self.size)
+        for total in self.totals:
+            self.cost[total.drones] = total.kind.fixed_cost
+            self.cost[total.legs] = total.kind.metre_cost * total.kind.lengths[total.kind.legs]
+        self.upper[FLEET] = sum(counts.values())
+        for choices in self.totals + self.layers:
+            self.upper[choices.drones : choices.end] = choices.count
+
+    def _choices(self, kind: DroneType, count: int) -> Choices:
+        choices = Choices(kind, count, self.size)
+        self.size = choices.end
+        return choices
+
+    def sum_rules(self) -> list[Rule]:
+        """The fleet is the sum of the types, and each type is the sum of its layers."""
+        sums = [[FLEET, *(total.drones for total in self.totals)]]
+        for total in self.totals:
+            parts = [x.drones for x in self.layers if x.kind is total.kind and x is not total]
+            for shift in range(total.end - total.drones if parts else 0):
+                sums.append([first + shift for first in (total.drones, *parts)])
+        return [Rule(each, [-1.0] + [1.0] * (len(each) - 1), lower=0) for each in sums]
+
+    def design(self, values: Floats) -> Design | None:
+        """The design that whole-number values describe, if each layer holds at most one loop."""
+        loops = []
+        for layer in self.layers:
+            stops = layer.loop(values)
+            if stops is None or values[layer.drones] > 1.5:
+                return None
+            loops.append((layer.kind, stops))
+        return self.problem.design_of(loops)
+
+
+def visit_rules(layer: Choices, ends: Ints) -> list[Rule]:
+    """As many legs leave a depot, or arrive at it, as it has visits: (1f)."""
+    order = np.argsort(ends, kind="stable")
+    groups = np.split(
+        layer.legs[order], np.searchsorted(ends[order], np.arange(1, len(layer.visits)))
+    )
+    return [
+        Rule([visit, *legs.tolist()], [-1.0] + [1.0] * len(legs), lower=0)
+        for visit, legs in zip(layer.visits.tolist(), groups, strict=True)
+    ]
+
+
+def loop_rules(layer: Choices) -> list[Rule]:
+    """All that makes a layer's legs into loops within range, except that each is connected."""
+    kind, visits = layer.kind, layer.visits.tolist()
+    rules = [rule for ends in layer.ends for rule in visit_rules(layer, ends)]
+    for depot, visit in zip(kind.depots.tolist(), visits, strict=True):  # (1c)
+        rules.append(Rule([visit, layer.drones], [1, -1], 0 if depot == kind.home else -np.inf))
+    shares = kind.lengths[kind.legs] / (kind.range or 1)
+    rules.append(Rule([*layer.legs.tolist(), layer.drones], [*shares.tolist(), -1]))  # (1e)
+    rules.append(Rule([*visits, layer.drones], [-1] * len(visits) + [2]))
+    return rules

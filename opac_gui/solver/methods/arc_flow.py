@@ -1,0 +1,89 @@
+"""The paper's flow model: a layer of legs for each drone, and data grouped by its source."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import block_array, csr_array, eye_array, kron
+
+from opac_gui.solver.arrays import Floats, Ints, Matrix, ones_at, times, totals
+from opac_gui.solver.flow.graph import Demands, Graph
+from opac_gui.solver.layers import Layers
+from opac_gui.solver.rides import design_graph
+
+_MOST_VARIABLES = 2_000_000
+
+
+@dataclass(frozen=True)
+class LegGraph:
+    """The mesh and pinned loops, and then every leg of every spare drone as the last resources."""
+
+    graph: Graph
+    variables: Ints
+    """The design variable of each leg."""
+    holds: Floats
+
+    @staticmethod
+    def of(layers: Layers) -> "LegGraph":
+        problem = layers.problem
+        graph = design_graph(problem, problem.grounded)
+        for layer in layers.layers:
+            landings = problem.depot_nodes[layer.kind.depots]
+            aloft, (tails, heads) = graph.node_count + np.arange(len(landings)), layer.ends
+            legs, transfers = np.arange(len(tails)), 2 * len(landings)
+            graph = graph.extended(
+                tail=np.concatenate([landings, aloft, aloft[tails]]),
+                head=np.concatenate([aloft, landings, aloft[heads]]),
+                cost=np.repeat([layer.kind.ride_cost, 0.0], [len(aloft), len(aloft) + len(legs)]),
+                usage=ones_at(transfers + legs, legs, (transfers + len(legs), len(legs))),
+            )
+        return LegGraph(
+            graph,
+            np.concatenate([layer.legs for layer in layers.layers]),
+            np.concatenate([np.full(len(x.legs), x.kind.capacity) for x in layers.layers]),
+        )
+
+    @property
+    def first_leg(self) -> int:
+        return len(self.graph.capacity) - len(self.holds)
+
+
+@dataclass(frozen=True)
+class ArcFlow:
+    """Variables: each source's data on each arc, then each demand's undelivered volume."""
+
+    cost: Floats
+    upper: Floats
+    balance: Matrix
+    """Flow out less flow in, for each source and node: (1i) and (1j)."""
+    supply: Floats
+    load: Matrix
+    """On each resource: (1b) and (1d)."""
+
+    @staticmethod
+    def of(graph: Graph, demands: Demands) -> "ArcFlow":
+        """Raises `MemoryError` for a model that would not fit in a laptop."""
+        sources, group = np.unique(demands.source, return_inverse=True)
+        arcs, nodes, each = len(graph.tail), graph.node_count, np.arange(len(demands))
+        if len(sources) * arcs > _MOST_VARIABLES:
+            raise MemoryError
+        leaves, enters = (
+            ones_at(x, np.arange(arcs), (nodes, arcs)) for x in (graph.tail, graph.head)
+        )
+        shape = len(sources) * nodes, len(demands)
+        starts, stops = (
+            ones_at(group * nodes + x, each, shape) for x in (demands.source, demands.target)
+        )
+        ends = starts - stops
+        sent = totals(group, demands.volume, len(sources))
+        on_arcs = kron(np.ones((1, len(sources))), graph.usage.T, "csr")
+        return ArcFlow(
+            cost=np.concatenate([np.tile(graph.cost, len(sources)), demands.penalty]),
+            upper=np.concatenate([np.repeat(sent, arcs), demands.volume]),
+            balance=block_array(
+                [[kron(eye_array(len(sources)), leaves - enters, "csr"), ends]], format="csr"
+            ),
+            supply=times(ends, demands.volume),
+            load=block_array(
+                [[on_arcs, csr_array((len(graph.capacity), len(demands)))]], format="csr"
+            ),
+        )

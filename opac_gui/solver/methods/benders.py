@@ -1,0 +1,143 @@
+"""Benders decomposition: loops in a python-mip master, data in the subproblem (sections 3 and 4).
+
+Data may go undelivered, so the subproblem is always feasible and every cut is an optimality cut.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import vstack
+
+from opac_gui.solver.arrays import Floats
+from opac_gui.solver.board import Board
+from opac_gui.solver.flow.engine import Flow
+from opac_gui.solver.flow.graph import Graph
+from opac_gui.solver.lp import LinearProgram
+from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
+from opac_gui.solver.methods.loop_model import LoopModel, weighted
+from opac_gui.solver.methods.start import route_first_designs
+from opac_gui.solver.search.polish import polish
+
+_FIRST_CORE_POINT = 0.001
+_CORE_POINT_INERTIA = 0.5
+_RELAXED_PATIENCE = 5
+"""Rounds on the master's LP with no gain in the bound, before it turns to whole numbers."""
+
+Subproblem = Callable[[Graph], Floats]
+"""The price of each resource at the cheapest routing."""
+
+
+def run_with_lp(board: Board) -> None:
+    _run(board, _ArcSubproblem)
+
+
+def run_with_columns(board: Board) -> None:
+    _run(board, _PathSubproblem)
+
+
+class _ArcSubproblem:
+    """One LP over all arcs, in which only the capacities change."""
+
+    def __init__(self, board: Board, graph: Graph) -> None:
+        self._board, self._lp = board, LinearProgram()
+        flow = ArcFlow.of(graph, board.problem.demands)
+        self._resources = np.arange(len(graph.capacity))
+        self._lp.load(
+            vstack([flow.load, flow.balance]).T.tocsr(),
+            flow.cost,
+            (np.zeros(len(flow.cost)), flow.upper),
+            (
+                np.concatenate([np.full(len(graph.capacity), -np.inf), flow.supply]),
+                np.concatenate([graph.capacity, flow.supply]),
+            ),
+        )
+
+    def __call__(self, graph: Graph) -> Floats:
+        self._lp.set_row_limits(self._resources, graph.capacity)
+        return np.maximum(-self._lp.solve(self._board.seconds_left)[1][self._resources], 0)
+
+
+class _PathSubproblem:
+    """Column generation, which keeps its paths from one call to the next."""
+
+    def __init__(self, board: Board, graph: Graph) -> None:
+        self._engine = board.engine
+        self._flow: Flow | None = None
+
+    def __call__(self, graph: Graph) -> Floats:
+        self._flow = deque(self._engine.rounds(graph, self._flow), maxlen=1).pop()
+        return self._flow.prices
+
+
+class _Master:
+    def __init__(self, board: Board, subproblem: Callable[[Board, Graph], Subproblem]) -> None:
+        self.loops, self._demands = LoopModel(board), board.problem.demands
+        self._legs = LegGraph.of(self.loops.layers)
+        self._subproblem = subproblem(board, self._legs.graph)
+        constant, worth = self._cut(np.ones(len(self._legs.holds)))
+        self._floor = max(0.0, constant - float(worth.sum()))
+        """What the data costs with every leg open."""
+        self._data_cost = self.loops.model.add_var(obj=1.0, lb=self._floor)
+        self._core = np.full(len(self._legs.holds), _FIRST_CORE_POINT)
+        self._add_cut(self._core)
+
+    def learn(self, values: Floats) -> None:
+        """Cut at the master's solution, and at the core point once it has moved towards it."""
+        flown = np.clip(values[self._legs.variables], 0, 1)
+        self._core = _CORE_POINT_INERTIA * self._core + (1 - _CORE_POINT_INERTIA) * flown
+        self._add_cut(self._core)
+        self._add_cut(flown)
+
+    def _cut(self, flown: Floats) -> tuple[float, Floats]:
+        """The data costs at least the constant less each flown leg's worth: (7).
+
+        The constant is the Lagrangian of the prices, so the cut holds however exact they are.
+        """
+        legs, demands = self._legs, self._demands
+        fixed = legs.graph.capacity[: legs.first_leg]
+        graph = replace(legs.graph, capacity=np.concatenate([fixed, legs.holds * flown]))
+        prices = self._subproblem(graph)
+        distance = graph.pair_distances(graph.weights(prices), demands.source, demands.target)
+        carried = demands.volume @ np.minimum(distance, demands.penalty)
+        return float(carried - prices[: legs.first_leg] @ fixed), prices[
+            legs.first_leg :
+        ] * legs.holds
+
+    def _add_cut(self, flown: Floats) -> None:
+        constant, worth = self._cut(flown)
+        if constant > self._floor:
+            # Legs are whole, so none need be worth more than brings the cut down to the floor.
+            worth = np.minimum(worth, constant - self._floor)
+            slight = worth < 1e-7
+            legs = [self.loops.design[each] for each in self._legs.variables[~slight]]
+            left = weighted([self._data_cost, *legs], [1.0, *worth[~slight].tolist()])
+            self.loops.model.add_constr(left >= constant - float(worth[slight].sum()))
+
+
+def _run(board: Board, subproblem: Callable[[Board, Graph], Subproblem]) -> None:
+    route_first_designs(board)
+    if not board.problem.has_choices:
+        return
+    master, relaxed_bound, idle = _Master(board, subproblem), 0.0, 0
+    while idle < _RELAXED_PATIENCE and not board.is_proven():
+        bound, values = master.loops.optimise(relax=True)
+        if values is None:
+            return
+        board.raise_bound(bound)
+        idle = 0 if bound > relaxed_bound * 1.001 else idle + 1
+        relaxed_bound = max(relaxed_bound, bound)
+        master.learn(values)
+    tried: set[bytes] = set()
+    while not board.is_proven():
+        bound, values = master.loops.optimise()
+        board.raise_bound(bound)
+        # A design that comes back in spite of its cut shows that rounding has the last word.
+        if values is None or (key := np.round(values).astype(int).tobytes()) in tried:
+            break
+        tried.add(key)
+        if (design := master.loops.layers.design(values)) is not None:
+            board.route(design, board.best.flow if board.best else None, board.cost)
+        master.learn(np.round(values))
+    polish(board)

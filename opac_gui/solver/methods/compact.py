@@ -1,0 +1,90 @@
+"""The arc-flow MIP in one python-mip model (paper, section 2)."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import TextIO
+
+import mip
+import numpy as np
+
+from opac_gui.solver.arrays import Floats, Matrix
+from opac_gui.solver.board import Board
+from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
+from opac_gui.solver.methods.loop_model import LoopModel, weighted
+from opac_gui.solver.methods.start import route_first_designs
+from opac_gui.solver.search.polish import polish
+
+_POLL_SECONDS = 0.1
+
+
+def run(board: Board) -> None:
+    route_first_designs(board)
+    if not board.problem.has_choices:
+        return
+    loops = LoopModel(board)
+    _add_flows(loops, board)
+
+    def route(values: Floats) -> None:
+        if (design := loops.layers.design(values)) is not None:
+            with contextlib.suppress(TimeoutError):
+                board.route(design, cutoff=board.cost)
+
+    # python-mip has no callback for HiGHS's improving solutions, but HiGHS can log them to a file.
+    with tempfile.TemporaryDirectory(prefix="opac-") as folder, ThreadPoolExecutor(1) as thread:
+        log = Path(folder, "solutions")
+        log.touch()
+        loops.model.solver._set_bool_option_value("mip_improving_solution_save", True)
+        loops.model.solver._set_string_option_value("mip_improving_solution_file", str(log))
+        outcome = thread.submit(loops.optimise)
+        with log.open() as file:
+            logged = _logged_designs(file, len(loops.design))
+            while not wait([outcome], _POLL_SECONDS).done:
+                if (values := next(logged)) is not None:
+                    route(values)
+    bound, values = outcome.result()
+    board.raise_bound(bound)
+    if values is not None:
+        route(values)
+    polish(board)
+
+
+def _add_flows(loops: LoopModel, board: Board) -> None:
+    model, legs = loops.model, LegGraph.of(loops.layers)
+    flow = ArcFlow.of(legs.graph, board.problem.demands)
+    amounts = [
+        model.add_var(obj=cost, ub=upper)
+        for cost, upper in zip(flow.cost.tolist(), flow.upper.tolist(), strict=True)
+    ]
+
+    def sums(matrix: Matrix) -> Iterator[mip.LinExpr]:
+        for first, last in zip(matrix.indptr, matrix.indptr[1:], strict=False):
+            members = [amounts[each] for each in matrix.indices[first:last].tolist()]
+            yield weighted(members, matrix.data[first:last].tolist())
+
+    for net, supply in zip(sums(flow.balance), flow.supply.tolist(), strict=True):
+        model.add_constr(net == supply)
+    rooms = legs.graph.capacity[: legs.first_leg].tolist()
+    rooms += [
+        hold * loops.design[leg]
+        for hold, leg in zip(legs.holds.tolist(), legs.variables, strict=True)
+    ]
+    for load, room in zip(sums(flow.load), rooms, strict=True):
+        model.add_constr(load <= room)
+
+
+def _logged_designs(file: TextIO, size: int) -> Iterator[Floats | None]:
+    """The design variables of the newest solution each time, or None if there is no new one."""
+    unfinished, values = "", list[float]()
+    while True:
+        *lines, unfinished = (unfinished + file.read()).split("\n")
+        newest = None
+        for line in lines:
+            if line.startswith(("Objective", "#")):
+                values = []
+            elif len(values) < size:
+                values.append(float(line.split()[-1]))
+                newest = np.array(values) if len(values) == size else newest
+        yield newest

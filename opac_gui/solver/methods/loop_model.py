@@ -1,0 +1,85 @@
+"""The loops of the paper's model in python-mip: the whole of the Benders master but its cuts."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import mip
+import numpy as np
+
+from opac_gui.solver.arrays import Floats
+from opac_gui.solver.board import Board
+from opac_gui.solver.layers import Choices, Layers, Rule, loop_rules
+from opac_gui.solver.lp import SolverFault
+
+_MOST_DESIGN_VARIABLES = 500_000
+_SHARE_OF_TIME = 0.95
+"""The rest is for routing the last design and handing in the bound."""
+
+
+class LoopModel:
+    def __init__(self, board: Board) -> None:
+        problem = board.problem
+        self._board = board
+        if (
+            sum(count * len(kind.legs[0]) for kind, count in problem.spare.items())
+            > _MOST_DESIGN_VARIABLES
+        ):
+            raise MemoryError
+        self.layers = layers = Layers(problem, apart=problem.spare)
+        self.model = mip.Model(solver_name=mip.HIGHS)
+        self.model.verbose, self.model.threads = 0, 1
+        self.model.max_mip_gap, self.model.max_mip_gap_abs = board.options.gap / 2, 0.0
+        # python-mip passes neither of these on. A leg that is a millionth open carries data.
+        self.model.solver._set_double_option_value("mip_feasibility_tolerance", 1e-8)
+        self.model.solver._set_int_option_value("random_seed", board.options.seed % 2**31)
+        self.design = [
+            self.model.add_var(obj=cost, ub=upper, var_type=mip.INTEGER)
+            for cost, upper in zip(layers.cost.tolist(), layers.upper.tolist(), strict=True)
+        ]
+        for rule in layers.sum_rules():
+            self._add(rule)
+        for layer, after in zip(layers.layers, [*layers.layers[1:], None], strict=True):
+            for rule in loop_rules(layer):
+                self._add(rule)
+            self._keep_in_one_piece(layer)
+            if after is not None and after.kind is layer.kind:
+                self._add(Rule([after.drones, layer.drones], [1, -1]))
+
+    def _add(self, rule: Rule) -> None:
+        left = weighted([self.design[each] for each in rule.variables], rule.weights)
+        self.model.add_constr(
+            left == rule.upper if rule.lower == rule.upper else left <= rule.upper
+        )
+
+    def _keep_in_one_piece(self, layer: Choices) -> None:
+        """Stops are numbered upwards along the loop, except into its start: (1g) and (1h)."""
+        model, depots, home = self.model, layer.kind.depots.tolist(), layer.kind.home
+        order = [model.add_var(ub=len(depots) - 1) for _ in depots]
+        starts = [model.add_var(ub=float(home in (None, d)), var_type=mip.INTEGER) for d in depots]
+        model.add_constr(mip.xsum(starts) == self.design[layer.drones])
+        for start, visit in zip(starts, layer.visits.tolist(), strict=True):
+            model.add_constr(start <= self.design[visit])
+        for leg, i, j in zip(layer.legs.tolist(), *layer.ends, strict=True):
+            model.add_constr(
+                order[i] - order[j] + 1 <= len(depots) * (starts[j] + 1 - self.design[leg])
+            )
+
+    def optimise(self, relax: bool = False) -> tuple[float, Floats | None]:
+        """The proven bound, and the design variables of the best solution if there is one."""
+        seconds = self._board.seconds_left * _SHARE_OF_TIME
+        if seconds <= 0:
+            raise TimeoutError
+        status = self.model.optimize(max_seconds=seconds, relax=relax)
+        states = mip.OptimizationStatus
+        if status in (states.NO_SOLUTION_FOUND, states.TRUNCATED):
+            bound, values = -math.inf if relax else self.model.objective_bound, None
+        elif status in (states.OPTIMAL, states.FEASIBLE):
+            bound = self.model.objective_value if relax else self.model.objective_bound
+            values = np.array([variable.x for variable in self.design], float)
+        else:
+            raise SolverFault(f"HiGHS ended a MIP with {status}")
+        return bound + self.layers.pinned_cost, values
+
+
+def weighted(variables: Sequence[mip.Var], weights: Iterable[float]) -> mip.LinExpr:
+    return mip.LinExpr(variables=list(variables), coeffs=list(weights))

@@ -1,0 +1,35 @@
+"""The last touch: of equally cheap plans, prefer fewer drones, fewer stops and shorter loops."""
+
+from collections.abc import Iterator
+
+from opac_gui.solver.board import Board
+from opac_gui.solver.options import ROUNDING
+from opac_gui.solver.problem import Design, Problem
+from opac_gui.solver.tidy import shorter_loops
+
+_WORK = 2_000_000
+"""Demands times nodes times tries, so that polishing a large plan does not hold up the answer."""
+
+
+def polish(board: Board) -> None:
+    """Unlike `tidied`, this may reroute the data."""
+    problem = board.problem
+    tries, tried = _WORK // (len(problem.demands) * problem.mesh.node_count + 5000), set[Design]()
+    if tries and board.suggestion and (board.best is None or board.best.cost > board.cost):
+        board.route(board.suggestion, board.best.flow if board.best else None, ties_win=True)
+    while (best := board.best) is not None and len(tried) < tries:
+        design = next((x for x in _simpler(problem, best.design) if x not in tried), None)
+        if design is None:
+            return
+        tried.add(design)
+        board.route(design, best.flow, best.cost * (1 + ROUNDING), ties_win=True)
+
+
+def _simpler(problem: Problem, design: Design) -> Iterator[Design]:
+    flying = [slot for slot in range(len(problem.pinned), len(design)) if design[slot]]
+    for slot in reversed(flying):
+        yield (*design[:slot], (), *design[slot + 1 :])
+    for slot in flying:
+        kind, stops = problem.drones[slot], design[slot]
+        for shorter in shorter_loops(kind, stops, [True] * len(stops), longest_run=2):
+            yield (*design[:slot], kind.rotated(shorter), *design[slot + 1 :])

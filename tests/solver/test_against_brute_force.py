@@ -1,0 +1,62 @@
+"""One false bound is worse than any slow solve, so each source of bounds is held to the truth."""
+
+import math
+
+import pytest
+from hypothesis import assume, given, settings
+
+from opac_gui.solver.board import Board
+from opac_gui.solver.bounds import tree
+from opac_gui.solver.bounds.free_air import free_air_bounds
+from opac_gui.solver.methods.start import route_without_spares
+from opac_gui.solver.options import METHODS, Options
+from opac_gui.solver.problem import Problem
+from tests.solver.brute_force import optimum
+from tests.solver.samples import counted_in, run_here, tiny_scenarios
+
+TERABYTES, KILOBYTES = 1e-3, 1e6
+
+
+def assert_proves(best, cost, bounds):
+    assert max(bounds) <= best * (1 + 1e-7) + 1e-9
+    assert cost == pytest.approx(best, rel=1e-6, abs=1e-9)
+    assert max(bounds) == pytest.approx(best, rel=1e-6, abs=1e-9)
+
+
+@settings(max_examples=30)
+@given(tiny_scenarios)
+def test_every_method_proves_the_optimum_in_any_unit_of_data(scenario):
+    best = optimum(scenario)
+    for factor in (TERABYTES, KILOBYTES):
+        for method in METHODS:
+            plan, bounds = run_here(counted_in(scenario, factor), method)
+            assert_proves(best, plan.cost, bounds)
+
+
+def tree_alone(scenario):
+    """With no search to hand it the optimum, a wrong cut or split would lose it."""
+    board = Board(Problem(scenario), Options(gap=1e-7), math.inf)
+    grounded = route_without_spares(board)
+    bounds = [min(grounded, x) for x in tree.Tree(board, max(free_air_bounds(board))).bounds()]
+    unit = board.problem.cost_unit
+    return board.cost * unit, [bound * unit for bound in bounds]
+
+
+TREE_VARIANTS = {
+    "as shipped": {},
+    "no sieve": {"can_sieve": lambda *_: False},
+    "loops too many to list": {"_MOST_LISTED_PATHS": 0},
+    "drones share a layer": {"_MOST_DRONES_APART": 0},
+}
+
+
+@settings(max_examples=40)
+@given(tiny_scenarios)
+def test_the_tree_finds_and_proves_the_optimum_by_itself(scenario):
+    assume(Problem(scenario).has_choices)
+    best = optimum(scenario)
+    for changes in TREE_VARIANTS.values():
+        with pytest.MonkeyPatch.context() as patch:
+            for name, value in changes.items():
+                patch.setattr(tree, name, value)
+            assert_proves(best, *tree_alone(scenario))

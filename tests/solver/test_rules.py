@@ -1,0 +1,120 @@
+"""Each rule of the model, on a case that can be worked out on paper."""
+
+import math
+import random
+from itertools import combinations, pairwise
+
+import pytest
+import shapely
+
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Link, PinnedLoop, Zone
+from opac_gui.solver.board import Board
+from opac_gui.solver.options import METHODS, Options
+from opac_gui.solver.problem import Problem
+from opac_gui.solver.search.local_search import LocalSearch
+from tests.solver.samples import plane, quad, run_here
+
+LINE = {"a": (0, 0), "b": (3000, 0)}
+TRIANGLE = {"a": (0, 0), "b": (3000, 0), "c": (0, 4000)}
+CROSS = {"hub": (0, 0), "west": (-1000, 0), "east": (1000, 0)}
+WALL = Zone(id="wall", polygon=((1499, -9000), (1501, -9000), (1501, 2000), (1499, 2000)))
+
+
+def link(**fields):
+    return Link(**{"id": "l", "source": "a", "target": "b", "capacity": 10} | fields)
+
+
+CASES = {
+    "a loop may use its whole range": (plane(LINE, [("a", "b", 7)], [quad(range=6000)]), 57),
+    "but not a metre more": (plane(LINE, [("a", "b", 7)], [quad(range=5999)]), 7000),
+    "two drones may fly one loop": (plane(LINE, [("a", "b", 150)], [quad(count=3)]), 250),
+    "each way has its own capacity": (
+        plane(LINE, [("a", "b", 10), ("b", "a", 10)], [], [link()]),
+        20,
+    ),
+    "a shared channel has one": (
+        plane(LINE, [("a", "b", 10), ("b", "a", 10)], [], [link(direction="shared")]),
+        10_010,
+    ),
+    "a one-way link leads one way": (
+        plane(LINE, [("b", "a", 1)], [], [link(direction="one-way")]),
+        1000,
+    ),
+    "data rides past the first stop": (
+        plane(TRIANGLE, [("c", "b", 10), ("b", "a", 10)], [quad(range=12_000, home="a")]),
+        70,
+    ),
+    "data changes drones": (
+        plane(CROSS, [("west", "east", 10)], [quad(count=2, range=2000)]),
+        120,
+    ),
+    "a loop is no figure eight": (
+        plane(
+            CROSS,
+            [("hub", "west", 3), ("hub", "east", 2)],
+            [quad()],
+            corridors=(("hub", "west"), ("hub", "east")),
+        ),
+        2053,
+    ),
+    "a home adds its detour": (
+        plane(TRIANGLE, [("a", "b", 1)], [quad(range=12_000, home="c", cost_per_km=2)]),
+        75,
+    ),
+    "a type whose home is barred stays down": (
+        plane(TRIANGLE, [("a", "b", 1)], [quad(home="c", depots=("a", "b"))]),
+        1000,
+    ),
+    "a leg goes round a zone": (
+        plane(LINE, [("a", "b", 1)], [quad(range=11_000, cost_per_km=10)], no_fly=(WALL,)),
+        51 + 20 * (2 * math.hypot(1499, 2000) + 2) / 1000,
+    ),
+    "a pinned loop flies even if it is idle": (
+        plane(
+            TRIANGLE,
+            [("a", "b", 1)],
+            [quad(count=2)],
+            pinned=(PinnedLoop(drone="quad", stops=("c", "a")),),
+        ),
+        101,
+    ),
+    "nothing to do costs nothing": (plane({}, [], [quad()]), 0),
+}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("rule", CASES)
+def test_rule(rule, method):
+    scenario, cost = CASES[rule]
+    plan, bounds = run_here(scenario, method)
+    assert (plan.cost, max(bounds)) == pytest.approx((cost, cost), rel=1e-6)
+
+
+def test_priority_decides_who_gets_the_room():
+    scenario = plane(LINE, [("a", "b", 10), ("a", "b", 10)], [], [link()])
+    first, second = scenario.demands
+    plan, _ = run_here(replace(scenario, demands=(first, replace(second, priority=2))))
+    assert [(rest.demand, rest.volume) for rest in plan.undelivered] == [("d0", 10)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_free_flying_leaves_no_idle_drone_needless_stop_or_crossing(seed):
+    rng = random.Random(seed)
+    depots = {name: (rng.uniform(0, 1000), rng.uniform(0, 1000)) for name in "abcdefgh"}
+    demands = [(a, b, 1) for a, b in combinations("abcdef", 2)]
+    scenario = plane(depots, demands, [quad(count=3, cost=0)])
+    tangle = (("quad", tuple("hcafdgbe")),)
+    plan, _ = run_here(scenario, start=tangle + (("quad", ("a", "g")),) * 2, seed=seed)
+    (loop,) = plan.loops
+    assert sorted(loop.stops) == list("abcdef")
+    assert shapely.LinearRing([depots[stop] for stop in loop.stops]).is_simple
+
+
+def test_the_search_starts_from_as_much_of_the_last_plan_as_can_still_be_flown():
+    depots = {f"n{i}": (1000 * math.cos(i), 1000 * math.sin(i)) for i in range(6)}
+    scenario = plane(depots, [(a, b, 1) for a, b in pairwise(depots)], [quad(range=20_000)])
+    last = ("n0", "n1", "gone", "n2", "n3", "n4", "n5")
+    board = Board(Problem(scenario), Options(), math.inf, start=(("quad", last),))
+    next(LocalSearch(board, seed=0).steps())
+    assert board.best.design == ((0, 1, 2, 3, 4, 5),)
