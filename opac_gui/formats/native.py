@@ -1,6 +1,9 @@
 """Our own files: a scenario (.opac) and a plan (.json)."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
@@ -11,7 +14,7 @@ from opac_gui.formats.files import read_bytes, write_bytes
 from opac_gui.formats.json_text import parse_json
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
-from opac_gui.model.record import Record
+from opac_gui.model.record import Record, replace
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.validation import validate
 
@@ -32,13 +35,25 @@ R = TypeVar("R", bound=Record)
 
 def load_scenario(path: Path) -> Scenario:
     try:
-        return scenario_from_json(parse_json(read_bytes(path)))
+        with _collector_paused():
+            scenario = scenario_from_json(parse_json(read_bytes(path)))
     except InputError as fault:
         raise fault.in_file(path) from None
+    if scenario.basemap is None:
+        return scenario
+    background = path.absolute().parent / scenario.basemap.path
+    return replace(scenario, basemap=replace(scenario.basemap, path=str(background)))
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
-    write_bytes(path, _laid_out(scenario_to_json(scenario)) + b"\n")
+    # A basemap in the scenario's folder is named from there, so the folder can change laptops.
+    folder, basemap = path.absolute().parent, scenario.basemap
+    if basemap is not None and Path(basemap.path).is_relative_to(folder):
+        beside = Path(basemap.path).relative_to(folder).as_posix()
+        scenario = replace(scenario, basemap=replace(basemap, path=beside))
+    with _collector_paused():
+        content = _laid_out(scenario_to_json(scenario))
+    write_bytes(path, content + b"\n")
 
 
 def load_plan(path: Path) -> Plan:
@@ -67,6 +82,18 @@ def scenario_to_json(scenario: Scenario) -> Json:
     if "plan" in fields:
         fields["plan"] = _with_header(fields["plan"], _PLAN)
     return fields
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Millions of new objects, none of them garbage, would set off long pauses for nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _with_header(fields: Json, format_name: str) -> Json:
@@ -123,9 +150,14 @@ def _restore_unknown(objects: list[Json], record: type[Record]) -> None:
 
 
 def _to_json(record: Record) -> Json:
-    fields: Json = msgspec.to_builtins(record)
+    fields: Json = msgspec.to_builtins(record, enc_hook=_plain_number)
     _restore_unknown([fields], type(record))
     return fields
+
+
+def _plain_number(value: Any) -> Any:
+    """A script may well fill a scenario with numpy's numbers."""
+    return value.item()
 
 
 def _convert(fields: Json, record: type[R]) -> R:

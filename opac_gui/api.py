@@ -1,0 +1,95 @@
+"""The public Python API. Everything else in the package may change between releases."""
+
+import threading
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from opac_gui import exports
+from opac_gui.formats.native import load_scenario, save_scenario
+from opac_gui.model.errors import InputError, InvalidPlan, OpacError
+from opac_gui.model.freshness import current_plan
+from opac_gui.model.plan import Hop, Loop, Plan, Route, Undelivered
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Demand, Drone, Link, Node, PinnedLoop, Scenario, Zone
+from opac_gui.model.validation import validate
+from opac_gui.model.verify import verify
+from opac_gui.solver import supervisor
+from opac_gui.solver.options import Options
+
+__all__ = [
+    "Demand",
+    "Drone",
+    "Hop",
+    "InputError",
+    "InvalidPlan",
+    "Link",
+    "Loop",
+    "Node",
+    "OpacError",
+    "PinnedLoop",
+    "Plan",
+    "Route",
+    "Scenario",
+    "Undelivered",
+    "Zone",
+    "current_plan",
+    "export",
+    "import_files",
+    "load",
+    "replace",
+    "save",
+    "solve",
+    "verify",
+]
+
+FilePath = str | PathLike[str]
+
+
+def load(path: FilePath) -> Scenario:
+    """Read a `.opac` file, with its saved plan if it has one."""
+    return load_scenario(Path(path))
+
+
+def save(scenario: Scenario, path: FilePath) -> None:
+    """Write a `.opac` file. A scenario that could not be opened again is refused."""
+    validate(scenario)
+    save_scenario(scenario, Path(path))
+
+
+def import_files(*paths: FilePath) -> tuple[Scenario, str]:
+    """One scenario from other programs' files, and a report of all that was assumed or left out."""
+    from opac_gui.formats.importing.assemble import import_scenario  # Deferred: slow to load.
+
+    imported = import_scenario(map(Path, paths))
+    return imported.scenario, str(imported.report)
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    time_limit: float = Options.time_limit,
+    gap: float = Options.gap,
+    seed: int = Options.seed,
+    method: str = Options.method,
+    reproducible: bool = False,
+    on_plan: Callable[[Plan], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """The best plan found before the gap is proven, the time is up or `stop` is set.
+
+    The search starts from `scenario.plan`. `on_plan` hears of each better plan or bound.
+    """
+    options = Options(
+        time_limit=time_limit, gap=gap, seed=seed, method=method, reproducible=reproducible
+    )
+    on_update = None if on_plan is None else lambda update: on_plan(update.plan)
+    return supervisor.solve(scenario, options, on_update=on_update, stop=stop)
+
+
+def export(scenario: Scenario, plan: Plan | None, path: FilePath) -> list[Path]:
+    """Write in the format that the path's ending picks, and return the files written."""
+    validate(scenario)
+    if plan is not None and current_plan(replace(scenario, plan=plan)) is None:
+        raise InvalidPlan("the plan is out of date: it was not made for this scenario as it stands")
+    return exports.export(scenario, plan, Path(path)).paths
