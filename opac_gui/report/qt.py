@@ -9,10 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from opac_gui.model.errors import OpacError
-
-_PACKAGES = (
-    "libegl1 libgl1 libx11-6 libdbus-1-3 libfontconfig1 libfreetype6 libglib2.0-0 libxkbcommon0"
-)
+from opac_gui.report.system_libraries import QT_LIBRARIES, how_to_install
 
 T = TypeVar("T")
 
@@ -52,6 +49,6 @@ def in_own_process(work: Callable[[], T]) -> T:
 
 def _missing(cause: str) -> OpacError:
     message = f"PDFs and map pictures are drawn by Qt, which cannot start here ({cause})."
-    if sys.platform == "linux":
-        message += f" On Debian or Ubuntu, run: sudo apt install {_PACKAGES}"
+    if sys.platform == "linux" and (advice := how_to_install(QT_LIBRARIES)):
+        message += f" It needs {advice}"
     return OpacError(message)
