@@ -43,7 +43,7 @@ def _on_earth(w: "MainWindow") -> bool:
 
 
 def _selected(*kinds: Kind) -> Rule:
-    return lambda w: any(ref.kind in kinds for ref in w.document.selection)
+    return lambda w: any(map(w.document.selected, kinds))
 
 
 _anything = _selected("node", "link", "demand", "zone")

@@ -1,5 +1,6 @@
 """The small questions: advanced options, a generated grid, and where to go on the map."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from opac_gui.model import edits
@@ -7,8 +8,9 @@ from opac_gui.model.errors import InputError
 from opac_gui.model.progress import Progress
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Ref, Scenario
-from opac_gui.model.units import parse_length, parse_position
+from opac_gui.model.units import parse_length
 from opac_gui.solver.options import Options
+from opac_gui.ui.basemap.places import PlaceCompleter, has_coordinates
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.files.storage import Storage
@@ -79,6 +81,7 @@ def ask_grid(window: QWidget, storage: Storage) -> None:
 
 def ask_place(window: QWidget, document: Document, view: MapView) -> None:
     scenario = document.scenario
+    on_earth = scenario.coordinates == "wgs84"
 
     def go(values: Values) -> None:
         text = values["place"] or ""
@@ -87,25 +90,36 @@ def ask_place(window: QWidget, document: Document, view: MapView) -> None:
             view.reveal(refs)
             if len(refs) == 1:
                 view.go_to(scenario.node_by_id[refs[0].id].point)
-        elif sum(letter.isdigit() for letter in text) < 2:
-            raise InputError(f'no node has "{text}" in its name' if text else "type a name first")
+        elif on_earth:
+            view.go_to(places.place(text))
+        elif has_coordinates(text):
+            view.go_to(_x_and_y(text))
         else:
-            view.go_to(parse_position(text) if scenario.coordinates == "wgs84" else _x_and_y(text))
+            raise InputError(f'no node has "{text}" in its name' if text else "type a name first")
         view.setFocus()
 
-    example = "latitude and longitude, such as 18.54, -72.34"
+    others = (
+        "a town, or latitude and longitude, such as 18.54, -72.34"
+        if on_earth
+        else "or x and y, such as 2 km, 500"
+    )
     dialog = FormDialog(
         window,
         scenario,
         title="Find or go to",
-        intro="Type part of a node's name, or "
-        + (f"{example}." if scenario.coordinates == "wgs84" else "x and y, such as 2 km, 500."),
+        intro=f"Type part of a node's name, {others}.",
         fields=[(Field("place", "Place", "text"), None)],
         verb="Go",
         run=go,
     )
-    if isinstance(edit := dialog.form.editors["place"], QLineEdit):
+    edit = dialog.form.editors["place"]
+    assert isinstance(edit, QLineEdit)
+    if on_earth:
+        places = PlaceCompleter(edit, [node.label for node in scenario.nodes])
+    else:
         edit.setCompleter(name_completer(edit, scenario))
+    if completer := edit.completer():
+        completer.activated.connect(dialog.accept, Qt.ConnectionType.QueuedConnection)
     dialog.open()
 
 

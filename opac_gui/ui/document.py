@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -10,7 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from opac_gui.model.freshness import current_plan, digest
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import replace
-from opac_gui.model.scenario import Ref, Scenario
+from opac_gui.model.scenario import Kind, Ref, Scenario
 
 
 class Answer(NamedTuple):
@@ -61,6 +61,7 @@ class Document(QObject):
         self.scenario = scenario
         self.path: Path | None = None
         self.selection: frozenset[Ref] = frozenset()
+        self._grouped: tuple[object, dict[Kind, frozenset[str]]] = None, {}
         self.plan: Plan | None = None
         """The plan for the scenario as it stands. Never one that is out of date."""
         self.last_plan: Plan | None = None
@@ -134,6 +135,15 @@ class Document(QObject):
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.emit()
+
+    def selected(self, kind: Kind) -> frozenset[str]:
+        """The ids of the selected items of one kind."""
+        if self._grouped[0] is not self.selection:
+            ids: dict[Kind, list[str]] = {each: [] for each in get_args(Kind)}
+            for each, name in self.selection:
+                ids[each].append(name)
+            self._grouped = self.selection, {each: frozenset(ids[each]) for each in ids}
+        return self._grouped[1][kind]
 
     def _refresh_plan(self) -> None:
         answer = self._answer

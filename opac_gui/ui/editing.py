@@ -26,7 +26,7 @@ class Editing:
         """Where on the map the context menu is open."""
 
     def selected(self, *kinds: Kind) -> list[Ref]:
-        return [ref for ref in self._document.selection if ref.kind in kinds]
+        return [Ref(kind, name) for kind in kinds for name in self._document.selected(kind)]
 
     def select_all(self) -> None:
         scenario = self._document.scenario
@@ -81,7 +81,7 @@ class Editing:
         elif paths := local_files(content):
             self._storage.open(paths)
         elif content.text().strip():
-            self._storage.import_text(content.text())
+            self._storage.start_import(content.text())
 
     def _paste_point(self, origin: tuple[float, float]) -> QPointF:
         view = self._view

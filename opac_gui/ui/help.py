@@ -60,5 +60,6 @@ def show_about(window: QWidget) -> None:
         window,
         f"OPAC {__version__} plans how drones ferry data over a damaged mesh network.\n\n"
         "The model is from Mohammadpour, OPAC: Optimal Packet over Avian Carriers, 2022.\n"
-        f"Coasts and borders are from Natural Earth.\n\nThe log is at {log_path()}",
+        "Coasts and borders are from Natural Earth, and towns from GeoNames (CC BY 4.0).\n\n"
+        f"The log is at {log_path()}",
     )

@@ -30,8 +30,9 @@ class Preparer:
 
     def _scope(self) -> tuple[list[Node], list[Node], str]:
         """The selected nodes, those to work on, and the latter in words."""
-        nodes, selection = self._document.scenario.nodes, self._document.selection
-        selected = [node for node in nodes if Ref("node", node.id) in selection]
+        nodes, selection = self._document.scenario.nodes, self._document.selected("node")
+        # The Damage tool leaves what it marked selected.
+        selected = [node for node in nodes if node.id in selection and not node.down]
         if len(selected) > 1:
             return selected, selected, f"the {len(selected):,} selected nodes"
         working = [node for node in nodes if not node.down] or list(nodes)
@@ -53,7 +54,7 @@ class Preparer:
             self._window,
             scenario,
             title="Add demands",
-            intro=f"Add a demand for each of {scope}. The hub is the place that gathers or hands "
+            intro=f"Add demands for {scope}. The hub is the place that gathers or hands "
             "out data, such as a command post.",
             fields=[
                 (Field("pattern", "Direction", "choice", choices=_PATTERNS), "to"),

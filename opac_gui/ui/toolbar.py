@@ -77,7 +77,9 @@ class Toolbar(QToolBar):
         made.setText(f"{title} ▾")
         made.setToolTip(title)
         made.setIcon(icon(icon_name))
-        made.setMenu(self._menus.menus[name])
+        made.setMenu(menu := self._menus.menus[name])
+        # Qt does not tell the button that the pointer left it by way of its menu.
+        menu.aboutToHide.connect(lambda: made.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False))
         self._add(name, made)
 
     def _optimise_or_stop(self) -> None:

@@ -20,7 +20,7 @@ from opac_gui.ui.files.exporting import Exporter
 from opac_gui.ui.files.storage import Storage, local_files
 from opac_gui.ui.forms.form import commit_typing
 from opac_gui.ui.menus import Menus
-from opac_gui.ui.messages import inform, show_error
+from opac_gui.ui.messages import Answers, ask, show_error
 from opac_gui.ui.optimiser import Optimiser
 from opac_gui.ui.panels.drawer import Drawer
 from opac_gui.ui.panels.fleet import FleetPanel
@@ -33,14 +33,13 @@ from opac_gui.ui.panels.welcome import Welcome
 from opac_gui.ui.preparing import Preparer
 from opac_gui.ui.theme import apply_chosen_theme
 from opac_gui.ui.toolbar import Toolbar
-from opac_gui.ui.widgets import column, holding, scrolling
+from opac_gui.ui.widgets import column, holding, is_typing, scrolling
 
 _TABLES: tuple[Kind, ...] = ("node", "link", "demand")
 _ROOMY = QSize(1440, 860)
 _INTERRUPTED = "The scenario changed, so the search was stopped."
 _NO_DEMANDS = (
-    "There is no data to move yet.\n\nPick Demand and drag from the node that has data to the node "
-    "that needs it, or add many at once with Prepare > Add demands."
+    "There is no data to move yet.\n\nA demand says how much data must go from one node to another."
 )
 
 
@@ -152,7 +151,7 @@ class MainWindow(QMainWindow):
         self.results.loops.edit_requested.connect(self.edit_loop)
         for table in self.tables.values():
             table.reveal_requested.connect(view.reveal)
-            table.import_requested.connect(self.storage.import_text)
+            table.import_requested.connect(self.storage.start_import)
 
     def _start_working(self) -> None:
         if not self.is_working:
@@ -177,12 +176,16 @@ class MainWindow(QMainWindow):
     def optimise(self) -> None:
         if self.document.scenario.demands:
             self.view.set_tool(self.view.tools[0].name)
-            # A selected demand would dim the rest of the plan, and a crowd would hide it.
-            if len(self.document.selection) > 1 or self.editing.selected("demand"):
+            # A chosen loop or demand would dim the rest of the plan, and a crowd would hide it.
+            self.view.highlight_loop(None)
+            if len(self.document.selection) > 1 or self.document.selected("demand"):
                 self.document.select([])
             self.optimiser.start()
         else:
-            inform(self, _NO_DEMANDS)
+            answers: Answers = {"Draw a demand": partial(self.view.set_tool, "demand")}
+            if self.menus.actions["add_demands"].isEnabled():
+                answers = {**answers, "Add many…": partial(self.menus.run, "add_demands")}
+            ask(self, _NO_DEMANDS, {**answers, "Cancel": None})
 
     def edit_loop(self, loop_id: str | None) -> None:
         self.optimiser.abandon()
@@ -203,7 +206,9 @@ class MainWindow(QMainWindow):
             apply_chosen_theme()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Escape leads back to the map from any panel."""
+        """Escape leads back to the map from any panel, and a digit from the map to an amount."""
+        if event.text().isdecimal() and is_typing(event) and self.view.hasFocus():
+            self.inspector.start_amount(event.text(), self.view.setFocus)
         if event.key() == Qt.Key.Key_Escape and self.is_working:
             if self.drawer.isAncestorOf(self.focusWidget()):
                 self.drawer.fold()

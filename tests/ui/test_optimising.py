@@ -93,7 +93,7 @@ def test_optimise_takes_what_is_still_being_typed_and_the_advanced_options(user,
 def test_optimise_without_demands_says_what_to_do(user):
     user.start_with(hamlets(demands=()))
     user.press("F5")
-    assert "Demand" in user.answer("OK")
+    assert "A demand says" in user.answer("Cancel")
     assert not user.window.optimiser.running
 
 

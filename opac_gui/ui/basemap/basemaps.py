@@ -13,7 +13,7 @@ from opac_gui.model.errors import InputError, OpacError
 from opac_gui.model.geometry import Floats
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Basemap, Coordinates
-from opac_gui.ui.basemap import builtin
+from opac_gui.ui.basemap import builtin, towns
 from opac_gui.ui.basemap.address import OPENSTREETMAP, checked_address, default_credit
 from opac_gui.ui.basemap.picture import PictureLayer
 from opac_gui.ui.basemap.tiles import ArchiveLayer, TileLayer
@@ -23,6 +23,7 @@ from opac_gui.ui.canvas.strokes import faded, smooth_painter
 from opac_gui.ui.tasks import Task, run_task
 from opac_gui.ui.theme import Theme
 
+BUILT_IN_CREDIT = f"{coasts.CREDIT} and {towns.CREDIT}"
 _ADDRESS, _CREDIT = "online map/address", "online map/credit"
 
 
@@ -51,6 +52,10 @@ class Basemaps(QObject):
         self._own_credit = ""
         self._wanted: tuple[Basemap | None, Coordinates] | None = None
         self._opening: Task | None = None
+        self._towns: towns.Towns | None = None
+        self._loading_towns: Task | None = None
+        self.town_names: list[tuple[str, Floats]] = []
+        """To write on the last picture, if that is the built-in map: each with its screen point."""
         self._painted: tuple[object, QPixmap] | None = None
         stage.camera_changed.connect(self._fetch)
         stage.document.scenario_changed.connect(self._follow_scenario)
@@ -144,6 +149,7 @@ class Basemaps(QObject):
         pixmap = QPixmap(round(camera.width * ratio), round(camera.height * ratio))
         pixmap.setDevicePixelRatio(ratio)
         projection, own, credits = self._stage.projection, self._own, []
+        self.town_names = []
         with smooth_painter(pixmap) as painter:
             (builtin.paint_earth if projection.on_earth else builtin.paint_plane)(
                 painter, camera, theme
@@ -160,11 +166,21 @@ class Basemaps(QObject):
             if credits:  # Toned down, so that the network stands out on any map.
                 painter.fillRect(painter.window(), faded(theme.land, 0.78 if theme.dark else 0.35))
             elif projection.on_earth:
-                credits.append(coasts.CREDIT)
+                credits.append(BUILT_IN_CREDIT)
+                self.town_names = self._towns_in_view(camera)
                 if isinstance(own, ArchiveLayer) and not own.in_view(camera):
                     credits.append("the tile file has nothing at this zoom")
         self.credit = " · ".join(filter(None, credits))
         return pixmap
+
+    def _towns_in_view(self, camera: Camera) -> list[tuple[str, Floats]]:
+        if self._loading_towns is None:
+            self._loading_towns = run_task(self, lambda _: towns.load_towns(), self._show_towns)
+        return self._towns.in_view(camera) if self._towns else []
+
+    def _show_towns(self, loaded: towns.Towns) -> None:
+        self._towns = loaded
+        self._repaint()
 
 
 def _open(

@@ -1,5 +1,6 @@
 """One view of the map in screen pixels. Painting and picking share it, so they always agree."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -35,10 +36,10 @@ class Selection:
     zones: list[str]
 
     @classmethod
-    def of(cls, network: Network, refs: frozenset[Ref]) -> "Selection":
-        zones = sorted(ref.id for ref in refs if ref.kind == "zone" and ref.id in network.zones)
+    def of(cls, network: Network, selected: Callable[[Kind], frozenset[str]]) -> "Selection":
+        zones = sorted(name for name in selected("zone") if name in network.zones)
         kinds: tuple[Kind, ...] = ("node", "link", "demand")
-        nodes, links, demands = (network.rows_of(kind, refs) for kind in kinds)
+        nodes, links, demands = (network.rows_named(kind, selected(kind)) for kind in kinds)
         return cls(nodes, links, demands, zones)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, product
 
 import numpy as np
-from PySide6.QtCore import QPoint, QRectF
+from PySide6.QtCore import QPoint, QRectF, QSizeF, Qt
 from PySide6.QtGui import QPainter
 
 from opac_gui.model.geometry import Floats
@@ -14,16 +14,23 @@ from opac_gui.model.record import Point
 from opac_gui.ui.canvas import shapes, symbols
 from opac_gui.ui.canvas.frame import Frame
 from opac_gui.ui.canvas.shapes import Indices
+from opac_gui.ui.canvas.strokes import faded
 from opac_gui.ui.theme import Theme
 
 _CELL = 3
 _CHOICES = 8
 _MOST_LABELS = 160
+_MOST_IN_A_CROWD = 30
+"""Of the depots, the busiest keep their names when there is no room for all."""
 _MOST_STOPS = 4
 _FEW_LINKS = 300
 _ROOMY = 55.0
 """Pixels between neighbours from which every node gets its label."""
 _BESIDE = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
+_ON_OR_BY = ((0, 0), (0, 1), (0, -1))
+_TOWN_MARGIN = 6
+_TOWN_CLEARANCE = (40, 22)
+"""Pixels across and down. Any closer to a node, a town would read as its name."""
 _BELOW = ((0, 1), (0, -1), (-1, 0), (1, 0))
 
 
@@ -93,7 +100,8 @@ def _cells(x: float, y: float, width: float, height: float) -> tuple[slice, slic
     return rows, slice(int(x) // _CELL, int(x + width) // _CELL + 1)
 
 
-def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[QRectF]) -> None:
+def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[QRectF]) -> Room:
+    """Returns the room that is left."""
     network, ratio = frame.network, painter.device().devicePixelRatioF()
     room = Room(frame.camera.width, frame.camera.height)
     for box in taken:
@@ -140,14 +148,37 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
             place = room.find(ring[:-1].mean(axis=0), [0], (width, height), [(0, 0)])
             if place is not None:
                 painter.drawPixmap(place, symbols.label(zone, False, theme.zone, theme.land, ratio))
+    return room
+
+
+def paint_towns(
+    painter: QPainter, frame: Frame, theme: Theme, room: Room, towns: Iterable[tuple[str, Floats]]
+) -> None:
+    """Faint, slanted and without a dot, so that none is taken for a node."""
+    nodes = frame.nodes[frame.seen_nodes]
+    written = {frame.network.scenario.nodes[row].label for row in frame.seen_nodes[:_MOST_LABELS]}
+    slanted = symbols.font()
+    slanted.setItalic(True)
+    painter.save()
+    painter.setFont(slanted)
+    painter.setPen(faded(theme.muted, 0.7))
+    for name, at in towns:
+        if name not in written and not (np.abs(nodes - at) < _TOWN_CLEARANCE).all(axis=1).any():
+            line, width, height = symbols.text_size(name, False)
+            size = (width + 2 * _TOWN_MARGIN, height)
+            if (place := room.find(at, [3], size, _ON_OR_BY)) is not None:
+                painter.drawText(QRectF(place, QSizeF(*size)), Qt.AlignmentFlag.AlignCenter, line)
+    painter.restore()
 
 
 def _wanted(frame: Frame) -> Indices:
     """The nodes that deserve a label at this zoom, the most important first."""
     network, seen = frame.network, frame.lit_nodes
     depots, others = seen[network.depot[seen]], seen[~network.depot[seen]]
-    if frame.crowded and frame.overlay and not frame.spotlight:
-        depots = depots[network.named[depots]]
+    if frame.crowded and not frame.spotlight and len(depots) > _MOST_IN_A_CROWD:
+        busy = np.bincount(network.demand_ends.ravel(), minlength=len(network.depot))
+        depots = depots[network.named[depots]] if frame.overlay else depots
+        depots = depots[np.argsort(-busy[depots], kind="stable")[:_MOST_IN_A_CROWD]]
     if len(depots) > _MOST_LABELS:
         depots = depots[:0]
     if len(others) > _MOST_LABELS:

@@ -79,8 +79,8 @@ class Motion:
             painter.rotate(state.heading)
             symbols.paint_drone(painter, track.colour, theme.halo)
             painter.restore()
-        # Tags that move hide the names under them, so a fleet wears them only when paused.
-        if len(drones) <= (_MOST_MOVING_TAGS if playing else _MOST_TAGS):
+        # Tags that move hide the names under them, so a fleet wears them only paused, with room.
+        if len(drones) <= (_MOST_MOVING_TAGS if playing or self._frame.crowded else _MOST_TAGS):
             room = Room(camera.width, camera.height)
             for track, state, at in drones:
                 self._paint_tag(painter, theme, room, track, state, at)

@@ -29,6 +29,7 @@ class Navigator(QObject):
         stage.document.scenario_changed.connect(self._follow_edit)
         basemaps.opened.connect(self._show_basemap)
         self._coordinates = stage.projection.coordinates
+        self._nodes = stage.document.scenario.nodes
 
     def resize(self, width: int, height: int) -> None:
         stage = self._stage
@@ -75,7 +76,8 @@ class Navigator(QObject):
         stage.look(replace(framed, height=camera.height).panned(0, -_LEGEND_ROOM / 2))
 
     def _follow_edit(self) -> None:
-        self._fitted = None
+        if (nodes := self._stage.document.scenario.nodes) != self._nodes:
+            self._nodes, self._fitted = nodes, None  # The map holds still under what is drawn.
         if self._stage.projection.coordinates != self._coordinates:
             self._coordinates = self._stage.projection.coordinates
             self.fit()

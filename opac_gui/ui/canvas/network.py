@@ -1,7 +1,7 @@
 """A scenario as arrays in world coordinates, built once for each edit."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -58,9 +58,11 @@ class Network:
         return self._rows[kind]
 
     def rows_of(self, kind: Kind, refs: Iterable[Ref]) -> Indices:
-        ids = [ref.id for ref in refs if ref.kind == kind]
+        return self.rows_named(kind, [ref.id for ref in refs if ref.kind == kind])
+
+    def rows_named(self, kind: Kind, ids: Collection[str]) -> Indices:
         row = self.rows(kind) if ids else {}
-        return np.array(sorted(row[name] for name in ids if name in row), np.intp)
+        return np.sort(np.array([row[name] for name in ids if name in row], np.intp))
 
     def extent(self, refs: Iterable[Ref]) -> Floats:
         """The world points that a view of these items must show."""

@@ -17,6 +17,7 @@ from opac_gui.ui.theme import Theme
 
 DOWN_DASHES = (3, 4)
 DEMAND_DASHES = (6, 3)
+_MANY_DOWN = 50
 _MANY_ARROWS = 60
 _WIDE_LINES = 1500
 """With more in view, lines are drawn one pixel wide, which is several times as fast."""
@@ -53,7 +54,9 @@ def paint_links(painter: QPainter, frame: Frame, theme: Theme) -> None:
     if is_few:
         draw_lines(painter, selected, faded(theme.selection, 0.4), 11 if frame.overlay else 7)
     down = frame.links[network.link_down]
-    draw_lines(painter, down, theme.down, width, DOWN_DASHES)
+    draw_lines(
+        painter, down, faded(theme.down, 0.4 if len(down) > _MANY_DOWN else 1), width, DOWN_DASHES
+    )
     working = frame.links[~network.link_down] if len(down) else frame.links
     draw_lines(painter, working, faded(theme.link, 0.6 if frame.overlay else 1), width)
     draw_lines(painter, selected, theme.selection, 1.5 if is_few else 0)

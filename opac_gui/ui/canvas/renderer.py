@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter, QPixmap
 from opac_gui.ui.basemap.basemaps import Basemaps
 from opac_gui.ui.canvas import margins, network_layer, plan_layer
 from opac_gui.ui.canvas.frame import Frame
-from opac_gui.ui.canvas.labels import paint_labels
+from opac_gui.ui.canvas.labels import paint_labels, paint_towns
 from opac_gui.ui.canvas.motion import Motion
 from opac_gui.ui.canvas.playback import Playback
 from opac_gui.ui.canvas.reach import paint_reach
@@ -101,7 +101,8 @@ class Renderer(QObject):
                 plan_layer.paint_air(painter, frame, overlay, theme)
             network_layer.paint_nodes(painter, frame, theme)
             signs = plan_layer.paint_warnings(painter, frame, overlay, theme) if overlay else []
-            paint_labels(painter, frame, theme, [*covered, *signs])
+            room = paint_labels(painter, frame, theme, [*covered, *signs])
+            paint_towns(painter, frame, theme, room, self._basemaps.town_names)
             if self._stage.preview:
                 self._paint_lost(painter, frame, theme)
         self._motion = Motion(frame, overlay) if overlay else None

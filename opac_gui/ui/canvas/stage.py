@@ -65,7 +65,7 @@ class Stage(QObject):
     @property
     def frame(self) -> Frame:
         if self._marks is None:
-            selection = Selection.of(self.network, self.document.selection)
+            selection = Selection.of(self.network, self.document.selected)
             self._marks = selection, self._spotlight(selection)
         if self._frame is None:
             selection, spotlight = self._marks

@@ -5,12 +5,12 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from opac_gui.model.errors import InputError
-from opac_gui.model.units import parse_position
+from opac_gui.ui.basemap.places import PlaceCompleter
 from opac_gui.ui.canvas.symbols import paint_card
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.theme import current_theme
 
-_FIND = ("Find your place", "Click the map or scroll to zoom in, or type where it is.")
+_FIND = ("Find your place", "Type a town nearby, or click the map to zoom in.")
 _DRAW = (
     "Draw your network",
     "Press D and click to place depots, where drones land. Press M and drag between them to say"
@@ -32,11 +32,16 @@ class Welcome(QWidget):
         self.title, self.text = QLabel(), QLabel(wordWrap=True)
         self.title.setProperty("look", "headline")
         self._slot = QWidget()
-        self.field = QLineEdit(parent, placeholderText="Latitude, longitude, such as 18.54, -72.34")
-        self.field.setAccessibleName("Go to latitude and longitude")
+        self.field = QLineEdit(
+            parent, placeholderText="A town, or a position such as 18.54, -72.34"
+        )
+        self.field.setAccessibleName("Go to a town or a position")
         self.field.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.field.setAcceptDrops(False)
         self.field.returnPressed.connect(self._go)
+        self._places = PlaceCompleter(self.field)
+        # Later, when the list has closed and has put its text in the field.
+        self._places.activated.connect(self._go, Qt.ConnectionType.QueuedConnection)
         self._slot.setFixedHeight(self.field.sizeHint().height())
         footer = QLabel(_OR_DROP)
         footer.setProperty("tone", "muted")
@@ -69,8 +74,10 @@ class Welcome(QWidget):
         self.field.setGeometry(self._slot.geometry().translated(self.pos()))
 
     def _go(self) -> None:
+        if not self.field.text():
+            return
         try:
-            place = parse_position(self.field.text())
+            place = self._places.place(self.field.text())
         except InputError as fault:
             self.text.setText(sentence(fault))
             self._arrange()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QMimeData, QObject, QTimer, Signal
@@ -45,6 +46,12 @@ def read_scenario(path: Path, progress: Progress) -> tuple[Scenario, Plan | None
 
 def local_files(content: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]
+
+
+def _load_readers(progress: Progress) -> None:
+    """Their libraries take long enough to load that the window would stall."""
+    for name in ("readers", "assemble"):
+        import_module(f"opac_gui.formats.importing.{name}")
 
 
 def _ignore(succeeded: bool) -> None:
@@ -124,7 +131,7 @@ class Storage(QObject):
         pick_files(self._window, "Open", f"{_SCENARIOS};;All files (*)", self.open)
 
     def choose_and_import(self) -> None:
-        pick_files(self._window, "Import", "All files (*)", self._import)
+        pick_files(self._window, "Import", "All files (*)", self.start_import)
 
     def open(self, paths: Sequence[Path]) -> None:
         """Open one scenario, put a map under this one, or import anything else."""
@@ -134,19 +141,21 @@ class Storage(QObject):
         elif ending in BASEMAP_SUFFIXES:
             use_basemap_file(self._window, self._document, paths[0])
         else:
-            self._import(paths)
+            self.start_import(paths)
 
-    def _import(self, paths: Sequence[Path]) -> None:
-        from opac_gui.ui.importing.flow import import_files  # Deferred: not for the first screen.
+    def start_import(self, source: Sequence[Path] | str) -> None:
+        """Preview some files, or pasted text."""
 
-        preview = import_files(self._window, self._document, list(paths), self._may_replace)
-        preview.accepted.connect(self.imported)
+        def show(_: object) -> None:
+            from opac_gui.ui.importing import flow  # Deferred: not for the first screen.
 
-    def import_text(self, text: str) -> None:
-        from opac_gui.ui.importing.flow import import_text
+            if isinstance(source, str):
+                preview = flow.import_text(self._window, self._document, source, self._may_replace)
+            else:
+                preview = flow.import_files(self._window, self._document, source, self._may_replace)
+            preview.accepted.connect(self.imported)
 
-        preview = import_text(self._window, self._document, text, self._may_replace)
-        preview.accepted.connect(self.imported)
+        run_with_dialog(self._window, "Getting ready to import", _load_readers, show)
 
     def _read(self, path: Path) -> None:
         stamp, agreed_to_lose = _stamp(path), self._document.scenario

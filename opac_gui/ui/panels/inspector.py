@@ -1,6 +1,6 @@
 """The fields of whatever is selected, one item or many, or else of the scenario itself."""
 
-from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Kind, Ref, Scenario
 from opac_gui.model.units import format_volume
 from opac_gui.ui.document import Document
-from opac_gui.ui.forms.editors import Choice
+from opac_gui.ui.forms.editors import Choice, TextEditor
 from opac_gui.ui.forms.fields import SCENARIO_FIELDS, Field, fields_of
 from opac_gui.ui.forms.form import Form, common_values
 from opac_gui.ui.widgets import column, delayed, label, say
@@ -32,7 +32,7 @@ class Inspector(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._ids: dict[Kind, set[str]] = {}
+        self._ids: dict[Kind, frozenset[str]] = {}
         self._items: list[Any] = []
         self._forms: list[Form] = []
         self.heading, self.facts = label(look="heading"), label(tone="muted")
@@ -52,16 +52,20 @@ class Inspector(QWidget):
         editor = next(each for each in self.form.editors.values() if each.isVisibleTo(self))
         editor.setFocus(Qt.FocusReason.TabFocusReason)
 
+    def start_amount(self, typed: str, when_entered: Callable[[], object]) -> None:
+        """Begin a new amount for the selected demands, or a new capacity for the links."""
+        editor = self.form.editors.get("volume") or self.form.editors.get("capacity")
+        if isinstance(editor, TextEditor):
+            editor.setFocus()
+            editor.setText(typed)
+            editor.returnPressed.connect(when_entered, Qt.ConnectionType.SingleShotConnection)
+
     @property
     def _kind(self) -> Kind | None:
         return list(self._ids)[self.kinds.currentIndex()] if self._ids else None
 
     def _regroup(self) -> None:
-        selection = self._document.selection
-        groups: dict[Kind, set[str]] = defaultdict(set)
-        for kind, name in selection:
-            groups[kind].add(name)
-        self._ids = {kind: groups[kind] for kind in _NOUNS if kind in groups}
+        self._ids = {kind: ids for kind in _NOUNS if (ids := self._document.selected(kind))}
         self.kinds.clear()
         self.kinds.addItems([counted(len(ids), _NOUNS[kind]) for kind, ids in self._ids.items()])
         self.kinds.setVisible(len(self._ids) > 1)
@@ -75,7 +79,7 @@ class Inspector(QWidget):
 
     def _refresh(self) -> None:
         scenario, kind = self._document.scenario, self._kind
-        ids = self._ids[kind] if kind else set()
+        ids = self._ids[kind] if kind else frozenset()
         items = self._items = (
             [i for i in edits.items(scenario, kind) if i.id in ids] if kind else []
         )
@@ -120,15 +124,17 @@ class Inspector(QWidget):
 
 
 def _facts(scenario: Scenario, plan: Plan | None, kind: Kind | None, items: list[Any]) -> str:
-    ids, unit = {each.id for each in items}, scenario.data_unit
     if kind is None:
         return scenario.description or ""
     if kind == "node" and len(items) == 1 and items[0].guessed:
         return "The position is a guess. Drag the node to where it is."
-    if plan and kind == "demand":
+    if plan is None:
+        return ""
+    ids, unit = {each.id for each in items}, scenario.data_unit
+    if kind == "demand":
         left = sum(rest.volume for rest in plan.undelivered if rest.demand in ids)
         return f"{format_volume(left, unit)} is not delivered." if left else "All is delivered."
-    if plan and kind == "link":
+    if kind == "link":
         load = sum(route.volume for route in plan.routes for hop in route.hops if hop.link in ids)
         return f"In this plan: {format_volume(load, unit)} each period."
     return ""

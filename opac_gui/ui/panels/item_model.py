@@ -110,7 +110,7 @@ class ItemModel(Cells[Field]):
     def ref(self, row: int) -> Ref:
         return Ref(self.kind, self._items[self.rows[row]].id)
 
-    def first_row_of(self, ids: set[str]) -> int | None:
+    def first_row_of(self, ids: frozenset[str]) -> int | None:
         return next((row for row, at in enumerate(self.rows) if self._items[at].id in ids), None)
 
     def text(self, row: int, column: int) -> str:

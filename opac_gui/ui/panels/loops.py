@@ -11,7 +11,7 @@ from opac_gui.ui.document import Document
 from opac_gui.ui.icons import icon
 from opac_gui.ui.widgets import button, column, holding, row, tooltip
 
-_MOST_ROWS = 6
+_MOST_ROWS = 8
 
 
 def loop_swatch(index: int) -> QIcon:
@@ -76,6 +76,7 @@ class LoopList(QWidget):
             entry = QTreeWidgetItem(
                 self.tree, [loop.id, f"{format_length(loop.length)} of {reach}"]
             )
+            entry.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             entry.setIcon(0, loop_swatch(index))
             stops = " → ".join(scenario.node_by_id[stop].label for stop in loop.stops)
             entry.setToolTip(0, tooltip(stops))

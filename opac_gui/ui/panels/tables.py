@@ -198,7 +198,7 @@ class ItemTable(QWidget):
         self._selecting = True
         self.grid.clearSelection()
         self._selecting = False
-        ids = {ref.id for ref in self._document.selection if ref.kind == self.cells.kind}
+        ids = self._document.selected(self.cells.kind)
         if ids and (first := self.cells.first_row_of(ids)) is not None:
             self.grid.scrollTo(self.cells.index(first, 0))
 

@@ -91,7 +91,7 @@ DEMAND = Tool(
     name="demand",
     label="Demand",
     key="M",
-    hint="Drag from the node that has data to the node that needs it",
+    hint="Drag from the node that has data to the node that needs it, then type the amount",
     start=partial(_start, _demand, "node"),
 )
 CORRIDOR = Tool(

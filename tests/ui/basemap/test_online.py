@@ -7,9 +7,9 @@ import pytest
 from PySide6.QtCore import QDateTime, QPointF, QUrl
 from PySide6.QtTest import QTest
 
-from opac_gui.formats.coasts import CREDIT
 from opac_gui.model.edits import blank_scenario
 from opac_gui.ui.basemap.address import OPENSTREETMAP, default_credit
+from opac_gui.ui.basemap.basemaps import BUILT_IN_CREDIT
 from opac_gui.ui.basemap.dialogs import AddressDialog
 from tests.ui.basemap.pictures import png, tint
 from tests.ui.canvas.driver import Key, Map
@@ -83,7 +83,7 @@ def load(m, qtbot):
 
 
 def is_quietly_built_in(m):
-    return tint(m, SPOT) is None and m.view.basemaps.credit == CREDIT and not m.messages
+    return tint(m, SPOT) is None and m.view.basemaps.credit == BUILT_IN_CREDIT and not m.messages
 
 
 def test_nothing_is_asked_for_until_the_user_turns_it_on(m, server, qtbot):

@@ -1,0 +1,82 @@
+"""Places where someone new to the program could get stuck."""
+
+import threading
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from opac_gui.model import edits
+from opac_gui.model.scenario import Ref
+from opac_gui.ui.files import storage
+from opac_gui.ui.importing.preview import ImportPreview
+from tests.ui.user import hamlets, planned
+
+
+def test_an_amount_typed_after_drawing_a_demand_is_its_amount(user):
+    user.start_with(hamlets(demands=()))
+    user.press("M")
+    user.drag("clinic", "hq")
+    for letter in "2500 MB":
+        QTest.keyClick(QApplication.focusWidget(), letter)
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    assert [demand.volume for demand in user.scenario.demands] == [2.5]
+    assert user.view.hasFocus()
+
+
+def test_optimising_with_no_demands_leads_to_adding_some(user):
+    user.start_with(hamlets(demands=()))
+    user.press("F5")
+    user.answer("Draw a demand")
+    assert user.view.tool == "demand"
+    user.press("F5")
+    user.answer("Add many…")
+    assert user.dialog().windowTitle() == "Add demands"
+
+
+def test_nodes_just_marked_as_down_are_not_the_ones_that_get_demands(user):
+    damaged = [Ref("node", "farm"), Ref("node", "school")]
+    user.start_with(edits.change(hamlets(demands=()), damaged, down=True))
+    user.document.select(damaged)
+    user.choose("add_demands")
+    user.fill("Add", hub="HQ")
+    user.wait(lambda: user.scenario.demands)
+    assert [(d.source, d.target) for d in user.scenario.demands] == [("clinic", "hq")]
+
+
+def test_the_readers_of_an_import_are_loaded_off_the_gui_thread(user, monkeypatch):
+    threads = set()
+    monkeypatch.setattr(storage, "import_module", lambda _: threads.add(threading.current_thread()))
+    QApplication.clipboard().setText("Camp\t45.3\t6.6\n")
+    user.press("Ctrl+V")
+    user.dialog(ImportPreview).reject()
+    assert threads
+    assert threading.main_thread() not in threads
+
+
+def test_the_selection_by_kind_follows_edits(user):
+    user.start_with(hamlets())
+    user.document.select([Ref("node", "farm"), Ref("demand", "d1"), Ref("demand", "d2")])
+    assert user.document.selected("demand") == {"d1", "d2"}
+    user.document.edit("Delete", edits.remove(user.scenario, [Ref("node", "farm")]))
+    assert (user.document.selected("node"), user.document.selected("demand")) == (set(), {"d1"})
+
+
+def test_the_map_is_fitted_again_when_a_table_closes_after_a_change_of_fleet(user):
+    user.start_with(hamlets())
+    whole = user.spot("farm")
+    user.press("Ctrl+1")
+    user.wait(lambda: user.spot("farm") != whole)
+    user.type(user.window.fleet.form.editors["count"], "5")
+    user.press("Ctrl+1")
+    user.wait(lambda: not user.window.drawer.isVisible())
+    QApplication.processEvents()
+    assert user.spot("farm") == whole
+
+
+def test_a_new_plan_is_shown_whole_though_a_loop_of_the_old_was_chosen(user):
+    user.start_with(planned(hamlets()))
+    user.window.results.loops.choose("quad-1")
+    assert user.view.stage.frame.spotlight
+    user.optimise()
+    assert not user.view.stage.frame.spotlight
