@@ -21,6 +21,7 @@ _ENDINGS = {
     "stalled": "The search could make no more progress.",
     "solver-error": "The search failed; this is the best plan it had found.",
     "too-large": "The scenario is too large for this method; try the automatic one.",
+    "unproven": "The plan is valid, but its proof is not in the file; optimise to check it.",
     "fixed-loops": "The loops were set by hand; optimise to look for better ones.",
 }
 

@@ -1,12 +1,17 @@
 """Whether a plan still answers a scenario."""
 
 import hashlib
+import math
 
 import msgspec
 
 from opac_gui.model.errors import InvalidPlan
 from opac_gui.model.plan import Plan
+from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
+
+UNPROVEN = "unproven"
+"""The status of a valid plan of unknown origin."""
 
 
 def digest(scenario: Scenario) -> str:
@@ -43,13 +48,35 @@ def _limit(capacity: float | None) -> float | None:
 
 def current_plan(scenario: Scenario) -> Plan | None:
     """The saved plan, if it was made for the scenario as it stands and keeps all its rules."""
+    try:
+        return trusted_plan(scenario)
+    except InvalidPlan:
+        return None
+
+
+def trusted_plan(scenario: Scenario) -> Plan | None:
+    """The saved plan less any claim that cannot be believed, or `InvalidPlan` with the reason.
+
+    Loops, routes and cost can be verified again. The bound and what the mesh does alone cannot:
+    only the digest tells that they were found for this scenario.
+    """
     from opac_gui.model.verify import verify  # Deferred: shapely and pyproj are slow to load.
 
     plan = scenario.plan
-    if plan is None or plan.scenario_digest not in (None, digest(scenario)):
+    if plan is None:
         return None
-    try:
-        verify(scenario, plan)
-    except InvalidPlan:
-        return None
+    if plan.scenario_digest not in (None, digest(scenario)):
+        raise InvalidPlan("the scenario has changed since")
+    if plan.scenario_digest is None or not _is_plausible(scenario, plan):
+        plan = replace(plan, status=UNPROVEN, bound=0.0, mesh_alone=None)
+    elif plan.status == "searching":  # It was saved in the middle of a search that is long over.
+        plan = replace(plan, status="cancelled")
+    verify(scenario, plan)
     return plan
+
+
+def _is_plausible(scenario: Scenario, plan: Plan) -> bool:
+    if not math.isfinite(plan.bound) or (plan.status == "optimal" and plan.gap >= 1):
+        return False
+    alone, wanted = plan.mesh_alone, sum(demand.volume for demand in scenario.demands)
+    return alone is None or (0 <= alone.cost < math.inf and 0 <= alone.delivered <= wanted * 1.001)

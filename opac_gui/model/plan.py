@@ -41,7 +41,8 @@ class MeshAlone(Record, frozen=True, kw_only=True):
 class Plan(Record, frozen=True, kw_only=True):
     status: str
     """Why the search ended: optimal, time-limit, cancelled, stalled, too-large or solver-error.
-    A plan that is streamed during the search says searching."""
+    A plan that is streamed during the search says searching, one whose loops were set by hand
+    fixed-loops, and a saved one whose bound cannot be believed unproven."""
     cost: float
     bound: float
     """No plan costs less than this. Always proven."""

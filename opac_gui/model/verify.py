@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from functools import lru_cache
 from itertools import pairwise
 
+from opac_gui.model import limits
 from opac_gui.model.errors import InvalidPlan
 from opac_gui.model.geometry import densified, distance, earth, track_length
 from opac_gui.model.plan import Hop, Loop, Plan
@@ -53,6 +54,9 @@ def _loop_cost(scenario: Scenario, loop: Loop) -> float:
     _check_stops(scenario, drone, loop)
     landings = [scenario.node_by_id[stop].point for stop in (*loop.stops, loop.stops[0])]
     track = list(loop.track or landings)
+    most_x, most_y = (180, 90) if scenario.coordinates == "wgs84" else (limits.AMOUNT,) * 2
+    if not all(abs(x) <= most_x and abs(y) <= most_y for x, y in track):
+        raise InvalidPlan(f"the track of loop {loop.id} leaves the map")
 
     def meets(a: Point, b: Point) -> bool:
         return distance(scenario.coordinates, a, b) < _LANDING_METRES

@@ -1,11 +1,14 @@
+import math
+
 import pytest
 
 from opac_gui.model.errors import InvalidPlan
 from opac_gui.model.freshness import current_plan, digest
-from opac_gui.model.plan import Hop, Loop, Plan, Route, Undelivered
+from opac_gui.model.plan import Hop, Loop, MeshAlone, Plan, Route, Undelivered
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Link, PinnedLoop, Zone
 from opac_gui.model.verify import verify
+from tests.analysis.paper import flown, on_earth
 from tests.solver.samples import plane, quad
 
 LINK = Link(id="l", source="b", target="c", capacity=30, cost=2, direction="one-way")
@@ -72,3 +75,34 @@ def test_a_plan_goes_out_of_date_with_the_problem_but_not_with_names():
     solved = replace(SCENARIO, plan=replace(PLAN, scenario_digest=digest(SCENARIO)))
     assert current_plan(replace(solved, name="new", fleet=(quad(speed=3),))) is not None
     assert current_plan(replace(solved, fleet=(quad(count=2),))) is None
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"scenario_digest": None},
+        {"bound": -math.inf},
+        {"bound": 0},
+        {"mesh_alone": MeshAlone(cost=1, delivered=36)},
+        {"mesh_alone": MeshAlone(cost=1, delivered=-1)},
+    ],
+)
+def test_a_saved_plan_keeps_its_routes_but_no_claim_that_cannot_be_believed(edit):
+    saved = replace(PLAN, **{"scenario_digest": digest(SCENARIO)} | edit)
+    plan = current_plan(replace(SCENARIO, plan=saved))
+    assert (plan.status, plan.bound, plan.mesh_alone) == ("unproven", 0, None)
+    assert plan.routes == PLAN.routes
+
+
+def test_a_plan_saved_during_a_search_is_no_longer_searching():
+    saved = replace(PLAN, status="searching", bound=7, scenario_digest=digest(SCENARIO))
+    assert current_plan(replace(SCENARIO, plan=saved)) == replace(saved, status="cancelled")
+
+
+def test_a_track_beyond_the_pole_is_invalid_and_no_crash():
+    made = on_earth()
+    plan = flown(made, "ab")
+    start, *rest = plan.loops[0].track
+    loop = replace(plan.loops[0], track=(start, (8.0, 95.0), *rest))
+    with pytest.raises(InvalidPlan, match="leaves the map"):
+        verify(made, replace(plan, loops=(loop,)))
