@@ -15,6 +15,7 @@ from opac_gui.model.record import Point
 from opac_gui.model.scenario import Coordinates, Zone
 
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 _GRAZE = {"plane": 1e-4, "wgs84": 0.05}
 """Metres by which a leg may cut a zone's edge, so that rounding cannot forbid touching it."""
@@ -22,6 +23,7 @@ _NEIGHBOURHOOD = 20e3
 """Zones this close share one projection, so that the seam between two of them is closed."""
 _HORIZON = 6e6
 _LONG_LEG_STEP = 2e5
+_LINES_AT_ONCE = 50_000
 
 
 class _Region:
@@ -66,13 +68,18 @@ class _Region:
     def covers(self, points: ArrayLike) -> Flags:
         return np.asarray(shapely.contains_xy(self._closed, *self.flat(points).T))
 
-    def blocks(self, points: Floats, starts: NDArray[np.intp], ends: NDArray[np.intp]) -> Flags:
+    def blocks(self, points: Floats, starts: Indices, ends: Indices) -> Flags:
         flat = self.flat(points)
         near = self._in_sight(points)
         plain = near[starts] & near[ends]
         blocked = np.zeros(len(starts), bool)
-        lines = shapely.linestrings(np.stack([flat[starts[plain]], flat[ends[plain]]], axis=1))
-        blocked[plain] = shapely.intersects(self._closed, lines)
+        # A line with both ends off to the same side cannot come near.
+        low, high = np.reshape(self._closed.bounds, (2, 2))
+        sides = np.packbits(np.hstack([flat < low, flat > high]), axis=1)[:, 0]
+        close = np.flatnonzero(plain & (sides[starts] & sides[ends] == 0))
+        for some in np.split(close, range(_LINES_AT_ONCE, len(close), _LINES_AT_ONCE)):
+            lines = shapely.linestrings(np.stack([flat[starts[some]], flat[ends[some]]], axis=1))
+            blocked[some] = shapely.intersects(self._closed, lines)
         # A line between two far points can only reach this region if it is as long as they are far.
         far = np.flatnonzero(~plain)
         spans = distances(self._coordinates, points[starts[far]], points[ends[far]])
@@ -114,6 +121,22 @@ class Ways:
             visited.append(int(self._previous[start, visited[-1]]))
         return [(x, y) for x, y in self._points[[start, *reversed(visited)]].tolist()]
 
+    def lines(self) -> tuple[Floats, Indices, Indices]:
+        """The straight pieces of all the ways: some points, and where each starts and ends."""
+        count = len(self.lengths)
+        if self._previous is None:
+            starts, ends = np.triu_indices(count, 1)
+            return self._points, starts, ends
+        used = np.zeros((len(self._points),) * 2, bool)
+        origins, here = np.indices((count, count)).reshape(2, -1)
+        while len(here):
+            before = self._previous[origins, here]
+            goes_on = before >= 0
+            used[before[goes_on], here[goes_on]] = True
+            origins, here = origins[goes_on], before[goes_on]
+        starts, ends = np.nonzero(np.triu(used | used.T, 1))
+        return self._points, starts, ends
+
 
 class Airspace:
     def __init__(self, coordinates: Coordinates, zones: Sequence[Zone]) -> None:
@@ -129,11 +152,24 @@ class Airspace:
 
     def ways(self, places: ArrayLike) -> Ways:
         ends = np.asarray(places, float).reshape(-1, 2)
-        if not self._regions or not len(ends):
+        # Ways that avoid some regions, and happen to miss the rest, are the shortest of all.
+        # So of a whole country's zones, only those that lie in the way are ever searched.
+        avoided = self._regions if len(self._regions) == 1 and len(ends) else []
+        while True:
+            ways = self._ways_round(avoided, ends)
+            others = [region for region in self._regions if region not in avoided]
+            lines = ways.lines() if others else None
+            met = [region for region in others if lines and region.blocks(*lines).any()]
+            if not met:
+                return ways
+            avoided = avoided + met
+
+    def _ways_round(self, regions: list[_Region], ends: Floats) -> Ways:
+        if not regions:
             return Ways(distances(self._coordinates, ends[:, None], ends[None]), ends)
-        points = np.concatenate([ends, *(region.corners for region in self._regions)])
-        starts, stops = self._candidate_lines(points, len(ends))
-        for region in self._regions:
+        points = np.concatenate([ends, *(region.corners for region in regions)])
+        starts, stops = _candidate_lines(regions, points, len(ends))
+        for region in regions:
             free = ~region.blocks(points, starts, stops)
             starts, stops = starts[free], stops[free]
         # The graph takes a zero for no edge, and two depots may share a spot.
@@ -144,18 +180,19 @@ class Airspace:
         )
         return Ways(lengths[:, : len(ends)], points, previous)
 
-    def _candidate_lines(
-        self, points: Floats, first_corner: int
-    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        useful = np.ones((len(points), len(points)), bool)
-        useful[self.covers(points)] = False
-        sizes = np.cumsum([first_corner, *(len(region.corners) for region in self._regions)])
-        for region, (first, last) in zip(self._regions, pairwise(sizes), strict=True):
-            flat = region.flat(points)
-            for index in range(first, last):
-                useful[index] &= region.tangents(index - first, flat, flat[index])
-        starts, stops = np.nonzero(np.triu(useful & useful.T, 1))
-        return starts, stops
+
+def _candidate_lines(
+    regions: list[_Region], points: Floats, first_corner: int
+) -> tuple[Indices, Indices]:
+    useful = np.ones((len(points), len(points)), bool)
+    sizes = np.cumsum([first_corner, *(len(region.corners) for region in regions)])
+    for region, (first, last) in zip(regions, pairwise(sizes), strict=True):
+        useful[region.covers(points)] = False
+        flat = region.flat(points)
+        for index in range(first, last):
+            useful[index] &= region.tangents(index - first, flat, flat[index])
+    starts, stops = np.nonzero(np.triu(useful & useful.T, 1))
+    return starts, stops
 
 
 def _neighbours(coordinates: Coordinates, zones: Sequence[Zone]) -> list[list[Zone]]:

@@ -8,7 +8,8 @@ LINKS = 1_000_000
 DEMANDS = 1_000_000
 DEPOTS = 2_000
 DRONES = 1_000
-ZONE_CORNERS = 10_000
-"""Of all no-fly zones together."""
+ZONES = 500
+ZONE_CORNERS = 5_000
+"""Of all no-fly zones together. Finding the detours grows with the square of both."""
 AMOUNT = 1e18
 """Any one number."""

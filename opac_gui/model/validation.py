@@ -53,6 +53,7 @@ def _check_sizes(scenario: Scenario) -> None:
         ("demands", len(scenario.demands), limits.DEMANDS),
         ("depots", sum(node.depot for node in scenario.nodes), limits.DEPOTS),
         ("drones", sum(drone.count for drone in scenario.fleet), limits.DRONES),
+        ("no-fly zones", len(scenario.no_fly), limits.ZONES),
         ("zone corners", sum(len(zone.polygon) for zone in scenario.no_fly), limits.ZONE_CORNERS),
     ):
         if count > most:

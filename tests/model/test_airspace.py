@@ -8,9 +8,13 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from opac_gui.model import limits
 from opac_gui.model.airspace import Airspace
+from opac_gui.model.errors import InputError
 from opac_gui.model.geometry import densified, distance, track_length
 from opac_gui.model.scenario import Zone
+from opac_gui.model.validation import validate
+from tests.analysis.paper import scenario
 
 
 def box(left, bottom, right, top):
@@ -74,3 +78,29 @@ def test_ways_round_concave_and_overlapping_zones_match_a_full_visibility_graph(
         if not closed.intersects(shapely.LineString([a, b])):
             graph.add_edge(a, b, weight=math.dist(a, b))
     assert length(zones, *ends) == pytest.approx(nx.shortest_path_length(graph, *ends, "weight"))
+
+
+def test_a_detour_goes_round_a_far_zone_that_only_the_detour_meets():
+    a, b = (0.0, 0.0), (10.0, 0.0)
+    wall, beside, elsewhere = box(4.9, -9, 5.1, 3), box(2.4, 1.2, 2.6, 1.6), box(60, 40, 61, 41)
+    track = Airspace("wgs84", [elsewhere, beside, wall]).ways([a, b]).track(0, 1)
+    assert track == [a, (2.4, 1.6), (4.9, 3), (5.1, 3), b]
+
+
+@pytest.mark.parametrize("pole", [1, -1])
+def test_a_leg_goes_round_a_zone_that_covers_a_pole(pole):
+    cap = Zone(id="z", polygon=tuple((x, 89.5 * pole) for x in (-170.0, -80.0, 10.0, 100.0)))
+    a, b = (0.0, 89.0 * pole), (180.0, 89.0 * pole)
+    airspace = Airspace("wgs84", [cap])
+    assert airspace.covers([(0, 90 * pole), a]).tolist() == [True, False]
+    assert airspace.ways([a, b]).track(0, 1) in ([a, cap.polygon[n], b] for n in (1, 3))
+
+
+@pytest.mark.parametrize(
+    ("zones", "corners"), [(limits.ZONES + 1, 3), (1, limits.ZONE_CORNERS + 1)]
+)
+def test_more_zones_or_corners_than_can_be_searched_are_refused(zones, corners):
+    ring = tuple((float(n), float(n * n)) for n in range(corners))
+    no_fly = tuple(Zone(id=str(n), polygon=ring) for n in range(zones))
+    with pytest.raises(InputError, match="the limit is"):
+        validate(scenario([], [], no_fly=no_fly))
