@@ -20,9 +20,10 @@ from opac_gui.analysis.timetable import timetable
 from opac_gui.formats.native import load_scenario
 from opac_gui.model.airspace import Airspace
 from opac_gui.model.freshness import current_plan
+from opac_gui.model.plan import Plan, Undelivered
 from opac_gui.model.progress import Cancelled
 from opac_gui.model.record import replace
-from opac_gui.model.scenario import Demand, Drone, Node, Scenario, Zone
+from opac_gui.model.scenario import Demand, Drone, Link, Node, Scenario, Zone
 from opac_gui.model.verify import verify
 from opac_gui.solver.options import Options
 from opac_gui.solver.supervisor import solve
@@ -121,6 +122,27 @@ def time_zones():
     )
 
 
+def time_scattered_causes(side=101, demands=3000):
+    """Every demand has ends of its own, and the links across the middle of the grid are full."""
+    chance = random.Random(0)
+    nodes = tuple(Node(id=str(n), x=n % side, y=n // side) for n in range(side**2))
+    pairs = [(n, n + 1) for n in range(side**2) if (n + 1) % side]
+    pairs += [(n, n + side) for n in range(side**2 - side)]
+    half = side * (side // 2)
+    links = tuple(
+        Link(id=f"{a}-{b}", source=str(a), target=str(b), capacity=0 if a < half <= b else None)
+        for a, b in pairs
+    )
+    ends = zip(*(chance.sample(range(n, n + half), demands) for n in (0, half)), strict=True)
+    wanted = tuple(Demand(id=str(a), source=str(a), target=str(b), volume=1) for a, b in ends)
+    grid = Scenario(coordinates="plane", penalty=1000, nodes=nodes, links=links, demands=wanted)
+    left = tuple(Undelivered(demand=each.id, volume=1) for each in wanted)
+    cost = grid.penalty * demands
+    plan = Plan(status="optimal", cost=cost, bound=cost, loops=(), routes=(), undelivered=left)
+    print(f"{demands:,} undelivered demands scattered over {side**2:,} nodes")
+    show("causes", timed(partial(undelivered_causes, grid, plan))[0])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", type=Path)
@@ -129,6 +151,7 @@ def main():
     for path in args.scenarios:
         time_analyses(path, args.time_limit)
     time_zones()
+    time_scattered_causes()
 
 
 if __name__ == "__main__":

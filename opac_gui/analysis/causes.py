@@ -25,6 +25,7 @@ CauseKind = Literal[
     "penalty",
     "unproven",
 ]
+DOUBT = "The plan is not proven best, so a longer search may carry it."
 
 
 class Reason(NamedTuple):

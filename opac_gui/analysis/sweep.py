@@ -1,5 +1,6 @@
 """What does one more drone buy? Solve again for several fleet sizes or ranges of one type."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from opac_gui.analysis.summary import counted, delivered_volume, format_share, w
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import current_plan
-from opac_gui.model.plan import Plan
+from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Drone, Scenario
@@ -76,10 +77,12 @@ def sweep(
     steps = sorted(set(default_values(scenario, drone_id, quantity) if values is None else values))
     variants = [_variant(scenario, drone, quantity, value) for value in steps]
     options = Options(time_limit=seconds)
-    plans = run_all(partial(solve, options=options), variants, progress, "Plans", executor, 2)
+    saved = current_plan(scenario)
+    search = partial(_search, options=options, saved=saved)
+    plans = run_all(search, variants, progress, "Plans", executor, 2)
 
     known = list(zip(steps, plans, strict=True))
-    if saved := current_plan(scenario):
+    if saved:
         known.append((getattr(drone, quantity), saved))
     wanted, points = wanted_volume(scenario), []
     for value, variant, own in zip(steps, variants, plans, strict=True):
@@ -144,6 +147,50 @@ def _variant(scenario: Scenario, drone: Drone, quantity: Quantity, value: float)
     return variant
 
 
+def _search(variant: Scenario, options: Options, saved: Plan | None) -> Plan:
+    """A search that is cut short is not left worse than simply grounding some of the drones."""
+    found = solve(variant, options)
+    loops = _loops_that_fit(variant, saved or found)
+    behind = found.mesh_alone is None or len(found.loops) < len(loops)
+    if found.status == "optimal" or not behind or (saved and len(loops) == len(saved.loops)):
+        return found
+    from opac_gui.solver.routing import route  # Deferred: it loads the flow engine.
+
+    routed = route(variant, loops).plan
+    return _with_flights_of(routed, found) if routed.cost < found.cost else found
+
+
+def _loops_that_fit(variant: Scenario, plan: Plan) -> list[Loop]:
+    """The pinned loops, and as many of the others as may fly, those that carry most first."""
+    carried: dict[str | None, float] = defaultdict(float)
+    for each in plan.routes:
+        for hop in each.hops:
+            carried[hop.loop] += each.volume
+    pins = Counter((pin.drone, pin.stops) for pin in variant.pinned)
+    spare = Counter({drone.id: drone.count for drone in variant.fleet})
+    spare.subtract(pin.drone for pin in variant.pinned)
+    kept = []
+    for loop in sorted(plan.loops, key=lambda loop: -carried[loop.id]):
+        if pins[loop.drone, loop.stops]:
+            pins[loop.drone, loop.stops] -= 1
+        elif spare[loop.drone] and loop.length <= variant.drone_by_id[loop.drone].range * _SLACK:
+            spare[loop.drone] -= 1
+        else:
+            continue
+        kept.append(loop)
+    return kept
+
+
+def _with_flights_of(better: Plan, own: Plan) -> Plan:
+    return replace(
+        own,
+        cost=better.cost,
+        loops=better.loops,
+        routes=better.routes,
+        undelivered=better.undelivered,
+    )
+
+
 def _best_known(
     own: Plan,
     drone_id: str,
@@ -163,12 +210,5 @@ def _best_known(
 
     best = min([own, *(plan for _, plan in known if fits(plan))], key=lambda plan: plan.cost)
     bound = min(best.cost, max(plan.bound for other, plan in known if other >= value))
-    return replace(
-        own,
-        status="optimal" if options.is_met(best.cost, bound) else own.status,
-        cost=best.cost,
-        bound=bound,
-        loops=best.loops,
-        routes=best.routes,
-        undelivered=best.undelivered,
-    )
+    status = "optimal" if options.is_met(best.cost, bound) else own.status
+    return replace(_with_flights_of(best, own), status=status, bound=bound)

@@ -4,7 +4,7 @@ from functools import cached_property
 from math import inf
 from typing import Literal
 
-from opac_gui.analysis.causes import Reason
+from opac_gui.analysis.causes import DOUBT, Reason
 from opac_gui.analysis.naming import link_label, listed
 from opac_gui.analysis.reach import Reach
 from opac_gui.analysis.summary import format_cost
@@ -29,7 +29,7 @@ class Tradeoffs:
 
         def worth_it(*layers: _Layer) -> Ways | None:
             ways = self._over(*layers)
-            return ways if ways.cost(demand) < limit else None
+            return ways if ways.cheaper_than(demand, limit) else None
 
         if worth_it():
             sentence = "There is room for it, but the search ended before it was routed."
@@ -41,9 +41,9 @@ class Tradeoffs:
             if worth_it("full rides", "new rides"):
                 return self._no_flight(demand, penalty - least, volume)
             return self._full(self._over("full links", "full rides", "new rides"), demand, limit)
-        if (with_room := self._over().cost(demand)) < inf:
+        if self._over().cheaper_than(demand, inf):
             opening = "Its cheap routes are full, and the next one costs"
-            return self._too_dear(opening, with_room, penalty)
+            return self._too_dear(opening, self._over().cost(demand), penalty)
         ways = worth_it("full rides") or worth_it("full links")
         return self._full(ways or self._over("full links", "full rides"), demand, limit)
 
@@ -71,9 +71,13 @@ class Tradeoffs:
             reason = Reason("drones-full", "every drone on its way is full", sentence)
         if any(arc.link is None and arc.loop is None for arc in path):
             sentence += " It would also need a new loop."
-        elif not self._proven and (loops or self._over("new rides").cost(demand) < limit):
+        elif not self._proven and (loops or self._over("new rides").cheaper_than(demand, limit)):
             sentence += f" {self._doubt}"
-        elif self._proven and self._idle.drones and self._over("idle rides").cost(demand) < limit:
+        elif (
+            self._proven
+            and self._idle.drones
+            and self._over("idle rides").cheaper_than(demand, limit)
+        ):
             sentence += " Another drone would cost more than it saves."
         return reason._replace(sentence=sentence)
 
@@ -109,7 +113,7 @@ class Tradeoffs:
     def _doubt(self) -> str:
         if self._plan.status == "fixed-loops":
             return "Optimising may find loops that carry it."
-        return "The plan is not proven best, so a longer search may carry it."
+        return DOUBT
 
     @cached_property
     def _idle(self) -> Reach:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from opac_gui.analysis.loads import fills, leg_loads, link_loads
 from opac_gui.analysis.reach import Reach
@@ -56,6 +57,26 @@ class Ways:
             )
         cost = float(self._costs[0, leaf])
         return cost if cost > _FREE * len(self._index) else 0.0
+
+    def cheaper_than(self, demand: Demand, limit: float) -> bool:
+        """The same as comparing `cost`, but the ways through one hub mostly spare the search."""
+        root, leaf = self._ends(demand)
+        outward, inward = self._hub_costs
+        if inward[root] + outward[leaf] < limit:
+            return True
+        if outward[root] < inf == outward[leaf] or inward[leaf] < inf == inward[root]:
+            return False
+        return self.cost(demand) < limit
+
+    @cached_property
+    def _hub_costs(self) -> tuple[list[float], list[float]]:
+        """From and to a node of the largest part in which each node reaches every other."""
+        _, parts = connected_components(self._graph, connection="strong")
+        hub = int(np.argmax(parts == np.bincount(parts).argmax()))
+        outward, inward = (
+            dijkstra(way, indices=[hub])[0] for way in (self._graph, self._graph.T.tocsr())
+        )
+        return outward.tolist(), inward.tolist()
 
     def least_blocked(self, demand: Demand, below: float) -> list[Arc]:
         """The path with fewest full arcs if it costs less than `below`, or else the cheapest."""

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from opac_gui.analysis.findings import Findings
-from opac_gui.analysis.summary import format_cost, format_share, wanted_volume
+from opac_gui.analysis.summary import PROVEN, format_cost, format_gap, format_share, wanted_volume
+from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import format_number, format_volume
 from opac_gui.report.pages import Pages
@@ -48,13 +49,21 @@ def _add_sweep(pages: Pages, scenario: Scenario, sweep: "Sweep") -> None:
             format_volume(point.delivered, scenario.data_unit),
             point.share,
             format_cost(point.plan.cost),
+            _room_for_better(point.plan),
         )
         for point in sweep.points
     ]
     columns = [Column(sweep.axis_label), *numbers("Drones flying", "Delivered", "Share", "Cost")]
+    columns += numbers("The best may cost")
     explanation = "Each point is the best plan that a short search found for that fleet."
     chart = sweep_chart(pages, sweep)
     Table(pages, columns, rows).add(sweep.title, explanation, part="Fleet sweep", above=[chart])
+
+
+def _room_for_better(plan: Plan) -> str:
+    if plan.gap <= PROVEN:
+        return "no less"
+    return f"{format_gap(plan.gap)} less" if plan.bound > 0 else "not known"
 
 
 def _add_failures(pages: Pages, scenario: Scenario, failures: Sequence["Failure"]) -> None:

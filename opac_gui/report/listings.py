@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
-from opac_gui.analysis.causes import Cause
+from opac_gui.analysis.causes import DOUBT, Cause
 from opac_gui.analysis.loads import LinkLoad, link_loads
 from opac_gui.analysis.summary import counted
 from opac_gui.analysis.timetable import Timetable
@@ -79,10 +80,14 @@ def add_undelivered(pages: Pages, scenario: Scenario, causes: Sequence[Cause]) -
         return
     cut = cut_note(pages, len(causes), "most urgent undelivered demands", _IN_ANALYSE)
     urgent = sorted(causes, key=lambda cause: -scenario.demand_by_id[cause.demand].priority)
-    table = causes_table(pages, scenario, urgent[:MOST_ROWS], lines=6)
+    shown = [
+        replace(cause, sentence=cause.sentence.replace(DOUBT, "*")) for cause in urgent[:MOST_ROWS]
+    ]
+    doubt = f" * {DOUBT}" if shown != urgent[:MOST_ROWS] else ""
+    table = causes_table(pages, scenario, shown, lines=6)
     table.add(
         "Undelivered data",
-        f"What is left in each period, by priority and then by size. {cut}",
+        f"What is left in each period, by priority and then by size. {cut}{doubt}",
         part="Undelivered data",
     )
 

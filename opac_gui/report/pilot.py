@@ -88,6 +88,8 @@ def _warning(pages: Pages, times: Timetable, schedule: Schedule) -> Block:
         words += (
             f" Only {format_length(spare)} of range is spare, with no allowance for wind or holds."
         )
+    if schedule.loop.track:
+        words += " The turns are on the very edge of a no-fly zone, with no margin."
     if schedule.cycle > times.period:
         period = format_duration(times.period)
         words += f" Laps are longer than the period of {period}, so they are flown back to back."

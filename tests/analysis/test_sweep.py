@@ -8,7 +8,7 @@ from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import current_plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import PinnedLoop
-from tests.analysis.paper import best_plan, demand, depot, drone, flown, scenario
+from tests.analysis.paper import best_plan, changed, demand, depot, drone, flown, scenario
 
 MADE = scenario([depot("a", 0), depot("b", 3000)], [demand("ab", 150)], fleet=[drone(range=8000)])
 PINNED = replace(MADE, pinned=(PinnedLoop(drone="quad", stops=("a", "b")),))
@@ -63,3 +63,17 @@ def test_default_values_keep_the_pinned_loops_flyable():
 def test_impossible_values_are_refused_before_any_search(name, quantity, value, words):
     with pytest.raises(InputError, match=words):
         sweep(PINNED, name, quantity, [value])
+
+
+@pytest.mark.parametrize("start", [MADE, PINNED])
+def test_a_search_that_finds_nothing_in_time_is_no_worse_than_grounding_drones(monkeypatch, start):
+    def nothing(made, options):
+        return flown(made, *(pin.stops for pin in made.pinned))
+
+    monkeypatch.setattr(sweeping, "solve", nothing)
+    made = changed(changed(start, "fleet", count=3), "demands", volume=250)
+    solved = replace(made, plan=best_plan(made))
+    with ThreadPoolExecutor(1) as threads:
+        points = sweep(solved, "quad", "count", [1, 2], executor=threads).points
+    assert [point.delivered for point in points] == [100, 200]
+    assert all(current_plan(replace(p.scenario, plan=p.plan)) for p in points)

@@ -233,3 +233,9 @@ def test_a_worker_thread_can_write_it(path, qtbot):
     worker.start()
     qtbot.waitUntil(lambda: not worker.is_alive(), timeout=60_000)
     assert "Delivered 75%" in page_texts(path)[0]
+
+
+def test_a_pilot_is_told_that_a_detour_leaves_no_margin(tmp_path):
+    for made, told in ((river(), True), (river(no_fly=()), False)):
+        write_pdf(made, flown(made, "ab"), tmp_path / "b.pdf")
+        assert ("with no margin" in page_texts(tmp_path / "b.pdf")[1]) == told

@@ -1,3 +1,5 @@
+import math
+from itertools import combinations
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,6 +10,7 @@ from opac_gui.model.geometry import distance
 from opac_gui.model.scenario import Anchor, Basemap
 from opac_gui.report.briefing import write_pdf
 from opac_gui.report.map.frame import Frame
+from opac_gui.report.map.labels import spread
 from opac_gui.report.map.loops import side_by_side
 from opac_gui.report.map.symbols import loop_letter
 from opac_gui.report.picture import write_picture
@@ -112,3 +115,9 @@ def test_a_basemap_that_cannot_be_shown_is_noted_and_the_map_still_made(tmp_path
     (note,) = write_pdf(scenario, flown(scenario, "ab"), tmp_path / "map.pdf").notes
     assert cause in note
     assert "Natural Earth" in page_texts(tmp_path / "map.pdf")[0]
+
+
+def test_no_stop_number_hides_another():
+    spots = spread(np.array([(0.0, 0), (0, 0), (3, 1), (90, 90)]), 14)
+    assert min(math.dist(a, b) for a, b in combinations(spots, 2)) > 13.9
+    assert spots[3] == pytest.approx((90, 90))

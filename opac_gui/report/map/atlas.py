@@ -18,7 +18,7 @@ from opac_gui.report.map import symbols
 from opac_gui.report.map.background import Background, draw_grid
 from opac_gui.report.map.content import Content
 from opac_gui.report.map.frame import Frame, round_step
-from opac_gui.report.map.labels import Labels
+from opac_gui.report.map.labels import Labels, spread
 from opac_gui.report.map.loops import Loops
 from opac_gui.report.map.mesh import Mesh
 from opac_gui.report.strokes import pen
@@ -61,7 +61,7 @@ class Atlas:
         frame = Frame(scenario.coordinates, np.concatenate(content.legs[index]), width, height)
         loop = content.loops[index]
         stops = [scenario.node_by_id[stop] for stop in loop.stops]
-        landings = frame.points([stop.point for stop in stops]).tolist()
+        landings = spread(frame.points([stop.point for stop in stops]), 2 * _STOP_RADIUS).tolist()
         corners = [corner for leg in leg_tracks(scenario, loop) for corner in leg[1:-1]]
         turns = frame.points(np.reshape(corners, (-1, 2))).tolist()
 

@@ -14,6 +14,7 @@ from opac_gui.report.text import Style, Text, Typesetter
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
 _WIDEST = 110.0
 _PLATE = "#b8ffffff"
+_NUDGES = 30
 
 
 class Labels:
@@ -91,3 +92,17 @@ def _cells(grid: NDArray[np.generic], box: QRectF) -> NDArray[np.generic]:
         max(0, round(edge)) for edge in (box.top(), box.bottom(), box.left(), box.right())
     )
     return grid[top:bottom, left:right]
+
+
+def spread(points: Floats, apart: float) -> Floats:
+    """The points, with those that are nearer than `apart` nudged away from each other."""
+    # The tiny offsets give two points on one spot a direction in which to part.
+    spots = points[:, 0] + 1j * points[:, 1] + 1e-6 * np.exp(1j * np.arange(len(points)))
+    for _ in range(_NUDGES):
+        away = spots[:, None] - spots
+        overlap = np.maximum(apart - np.abs(away), 0)
+        push = (away / np.maximum(np.abs(away), 1e-12) * overlap).sum(axis=1) / 2
+        if np.abs(push).max() < 0.01:
+            break
+        spots += push
+    return np.column_stack([spots.real, spots.imag])
