@@ -1,6 +1,9 @@
-"""CPU seconds to export and import a square mesh, at two sizes, so that growth shows.
+"""Time and memory to load, draw, export and import a solved mesh, at one size and ten times it.
 
-Usage: python benchmarks/importing.py [NODES]     (default 10000; there are four links a node)
+Usage: python benchmarks/importing.py [NODES]     (default 10000; four links and a demand a node)
+
+Seconds are CPU time. Megabytes are the peak that Python and numpy allocate, taken in a second run;
+they leave out Qt's picture, whose size is fixed.
 """
 
 import json
@@ -8,17 +11,20 @@ import math
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from opac_gui.formats.csv_out import table_paths, write_csv
-from opac_gui.formats.geojson_out import write_geojson
+from opac_gui.exports import export
+from opac_gui.formats.csv_out import table_paths
 from opac_gui.formats.importing.assemble import import_scenario
-from opac_gui.formats.kml_out import write_kml
+from opac_gui.formats.native import load_scenario
 from opac_gui.model.edits import blank_scenario
+from opac_gui.model.freshness import current_plan, digest
+from opac_gui.model.plan import Hop, Plan, Route
 from opac_gui.model.record import replace
-from opac_gui.model.scenario import Link, Node, Scenario
+from opac_gui.model.scenario import Demand, Link, Node, Scenario
 
 
 def mesh(size: int) -> Scenario:
@@ -29,7 +35,20 @@ def mesh(size: int) -> Scenario:
         for n in range(size)
         for step in (1, side - 1, side, side + 1)
     ]
-    return replace(blank_scenario(), nodes=tuple(nodes), links=tuple(links))
+    demands = tuple(Demand(id=k.id, source=k.source, target=k.target, volume=1) for k in links[::4])
+    made = replace(blank_scenario(), nodes=tuple(nodes), links=tuple(links), demands=demands)
+    plan = Plan(
+        status="fixed-loops",
+        cost=size,
+        bound=0,
+        loops=(),
+        routes=tuple(
+            Route(demand=d.id, volume=1, hops=(Hop(link=d.id, to=d.target),)) for d in demands
+        ),
+        undelivered=(),
+        scenario_digest=digest(made),
+    )
+    return replace(made, plan=plan)
 
 
 def foreign_files(scenario: Scenario) -> dict[str, str]:
@@ -52,9 +71,16 @@ def foreign_files(scenario: Scenario) -> dict[str, str]:
 
 
 def jobs(scenario: Scenario, folder: Path) -> Iterator[tuple[str, Callable[[], object]]]:
-    for name, write in (("GeoJSON", write_geojson), ("CSV", write_csv), ("KML", write_kml)):
+    def exporting(ending: str) -> Callable[[], object]:
+        return partial(export, scenario, scenario.plan, folder / f"out.{ending}")
+
+    yield "save", exporting("opac")
+    yield "load and verify", lambda: current_plan(load_scenario(folder / "out.opac"))
+    yield "draw PNG", exporting("png")
+    yield "export PDF", exporting("pdf")
+    for name in ("GeoJSON", "CSV", "KML"):
         path = folder / f"out.{name.lower()}"
-        yield f"export {name}", partial(write, scenario, None, path)
+        yield f"export {name}", exporting(name.lower())
         written = [each for each in table_paths(path).values() if each.exists()]
         yield f"import our {name}", partial(import_scenario, written)
     for name, text in foreign_files(scenario).items():
@@ -62,20 +88,25 @@ def jobs(scenario: Scenario, folder: Path) -> Iterator[tuple[str, Callable[[], o
         yield f"import {name}", partial(import_scenario, [folder / "foreign"])
 
 
-def seconds(size: int) -> dict[str, float]:
-    times = {}
+def costs(size: int) -> Iterator[tuple[str, float, float]]:
     with tempfile.TemporaryDirectory() as folder:
         for name, job in jobs(mesh(size), Path(folder)):
             start = time.process_time()
             job()
-            times[name] = time.process_time() - start
-    return times
+            seconds = time.process_time() - start
+            tracemalloc.start()
+            job()
+            megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+            tracemalloc.stop()
+            yield name, seconds, megabytes
 
 
 if __name__ == "__main__":
     nodes = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
-    seconds(16)  # Loads the libraries.
-    small, large = seconds(nodes // 10), seconds(nodes)
-    print(f"{'nodes':34}{nodes // 10:8,}{nodes:8,}")
-    for name in small:
-        print(f"{name:34}{small[name]:8.2f}{large[name]:8.2f}")
+    list(costs(16))  # Loads the libraries.
+    sizes = f"{nodes // 10:8,}{nodes:8,}{'ratio':>7}"
+    print(f"{'':32}{'seconds':>23}{'megabytes':>23}\n{'nodes':32}{sizes}{sizes}")
+    for (name, *small), (_, *large) in zip(costs(nodes // 10), costs(nodes), strict=True):
+        pairs = zip(small, large, strict=True)
+        figures = "".join(f"{a:8.2f}{b:8.2f}{b / max(a, 1e-3):7.1f}" for a, b in pairs)
+        print(f"{name:32}{figures}", flush=True)

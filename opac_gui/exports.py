@@ -85,19 +85,19 @@ def _picture(job: _Job) -> Written:
 def _geojson(job: _Job) -> Written:
     from opac_gui.formats.geojson_out import write_geojson
 
-    return write_geojson(job.scenario, job.plan, job.path)
+    return write_geojson(job.scenario, job.plan, job.path, job.progress)
 
 
 def _csv(job: _Job) -> Written:
     from opac_gui.formats.csv_out import write_csv
 
-    return write_csv(job.scenario, job.plan, job.path)
+    return write_csv(job.scenario, job.plan, job.path, job.progress)
 
 
 def _kml(job: _Job) -> Written:
     from opac_gui.formats.kml_out import write_kml
 
-    return write_kml(job.scenario, job.plan, job.path)
+    return write_kml(job.scenario, job.plan, job.path, job.progress)
 
 
 def _gpx(job: _Job) -> Written:

@@ -1,13 +1,14 @@
 """The `opac` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import difflib
 import importlib
-import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from opac_gui import __version__
+from opac_gui.cli.console import forgiving_console
 from opac_gui.model.errors import OpacError
 
 _COMMANDS = {
@@ -22,15 +23,16 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # A console may lack a name's script.
     try:
         if arguments and arguments[0] in _COMMANDS:
-            return _run_command(arguments[0], arguments[1:])
+            with forgiving_console():
+                return _run_command(arguments[0], arguments[1:])
+        if arguments:
+            _refuse_mistyped_command(arguments[0])
         return _open_window(arguments)
     except OpacError as fault:
-        print(f"opac: {fault}", file=sys.stderr)
+        with forgiving_console():
+            print(f"opac: {fault}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -43,6 +45,12 @@ def _run_command(name: str, arguments: list[str]) -> int:
     command.add_arguments(parser)
     command.run(parser.parse_args(arguments))
     return 0
+
+
+def _refuse_mistyped_command(word: str) -> None:
+    near = difflib.get_close_matches(word.lower(), _COMMANDS, 1)
+    if near and word.isalpha() and not Path(word).exists():
+        raise OpacError(f'there is no command or file "{word}"; did you mean "opac {near[0]}"?')
 
 
 def _open_window(arguments: list[str]) -> int:

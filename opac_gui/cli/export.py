@@ -7,8 +7,8 @@ from pathlib import Path
 from opac_gui.analysis.findings import Findings
 from opac_gui.exports import FIRMWARES, FORMATS, PAPERS, ExportOptions, check_output, export
 from opac_gui.formats.native import load_scenario
-from opac_gui.model.errors import InputError, OpacError
-from opac_gui.model.freshness import current_plan
+from opac_gui.model.errors import InputError, InvalidPlan, OpacError
+from opac_gui.model.freshness import trusted_plan
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 
@@ -29,11 +29,11 @@ def run(args: argparse.Namespace) -> None:
 
 def saved_plan(scenario: Scenario, file: Path) -> Plan | None:
     """The plan saved with the scenario, if there is one. One that is out of date is refused."""
-    plan = current_plan(scenario)
-    if plan is None and scenario.plan is not None:
-        cause = f'its plan is out of date; make a new one with: opac solve "{file}" -o "{file}"'
-        raise InputError(cause, file=str(file))
-    return plan
+    try:
+        return trusted_plan(scenario)
+    except InvalidPlan as fault:
+        advice = f'make a new one with: opac solve "{file}" -o "{file}"'
+        raise InputError(f"its plan is out of date ({fault}); {advice}", file=str(file)) from None
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, required: bool = False) -> None:
@@ -63,7 +63,9 @@ def add_output_arguments(parser: argparse.ArgumentParser, required: bool = False
 def check_outputs(scenario: Scenario, args: argparse.Namespace, has_plan: bool = True) -> None:
     """Refuse an output that cannot be written, before any time is spent on it."""
     for path in args.outputs:
-        check_output(scenario, path, has_plan)
+        chosen = check_output(scenario, path, has_plan)
+        if chosen.extension != ".opac" and path.exists() and path.samefile(args.file):
+            raise InputError("it is the scenario itself, which would be lost", file=str(path))
 
 
 def write_outputs(

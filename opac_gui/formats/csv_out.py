@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -10,12 +11,14 @@ from typing import Any
 
 from opac_gui.analysis.loads import link_loads
 from opac_gui.analysis.timetable import timetable
+from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.files import replacing
 from opac_gui.formats.flat import EXTRA, Flat, plan_rows, position_cells, scenario_rows
 from opac_gui.formats.spreadsheet_text import guarded
 from opac_gui.formats.written import Written
 from opac_gui.model.errors import OpacError
 from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Pacer, Progress, silent
 from opac_gui.model.scenario import Scenario
 
 _ENDINGS = {
@@ -36,7 +39,10 @@ _ENDINGS = {
 }
 
 
-def write_csv(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
+@collector_paused()
+def write_csv(
+    scenario: Scenario, plan: Plan | None, path: Path, progress: Progress = silent
+) -> Written:
     """The nodes go to `path`, and the other tables beside it, as NAME-links.csv and so on."""
     tables = scenario_rows(scenario) | plan_rows(scenario, plan)
     tables["zone"] = list(_corners(scenario, tables["zone"]))
@@ -47,15 +53,16 @@ def write_csv(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
         rows = tables[kind]
         if target == path or is_our_table(target):
             files[target] = rows  # Even with no rows: an earlier export's must not live on.
-        elif rows and target.exists():
+        elif rows and os.path.lexists(target):  # Path.exists raises for too long a name.
             cause = "another program's file has this name; export under another name"
             raise OpacError(f"{target}: cannot be written ({cause})")
         elif rows:
             files[target] = rows
+    pacer = Pacer(progress, f"Writing {path.name}", sum(map(len, files.values())))
     with ExitStack() as drafts:  # No table is replaced until all are written.
         for target, rows in files.items():
             file = drafts.enter_context(replacing(target))
-            file.write(_encoded(rows))
+            file.write(_encoded(rows, pacer))
             file.flush()
     note = f"{path.name} holds the nodes. To get the scenario back, import all the files together."
     return Written(list(files), [note])
@@ -123,9 +130,9 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value).removesuffix(".0")
 
 
-def _encoded(rows: list[Flat]) -> bytes:
+def _encoded(rows: list[Flat], pacer: Pacer) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(rows[0] if rows else ("kind", EXTRA))
-    writer.writerows([_cell(value) for value in row.values()] for row in rows)
+    writer.writerows([_cell(value) for value in row.values()] for row in pacer.over(rows))
     return codecs.BOM_UTF8 + text.getvalue().encode()  # Without the mark, Excel garbles accents.

@@ -48,6 +48,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
 
 
+def readable_stem(path: Path) -> str:
+    """The file's name as a title. On Linux, it may hold bytes that are no text."""
+    return path.stem.encode(errors="replace").decode()
+
+
 def write_bytes(path: Path, content: bytes) -> None:
     with replacing(path) as file:
         file.write(content)

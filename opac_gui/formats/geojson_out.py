@@ -7,12 +7,14 @@ from typing import Any
 import msgspec
 
 from opac_gui.analysis.loads import link_loads
+from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.earth_shapes import Globe
-from opac_gui.formats.files import write_bytes
+from opac_gui.formats.files import readable_stem, replacing
 from opac_gui.formats.flat import EXTRA, Flat, plan_rows, scenario_rows
 from opac_gui.formats.written import Written
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Pacer, Progress, silent
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Node, Scenario
 
@@ -25,12 +27,20 @@ _INK, _DEPOT, _DOWN, _FULL, _ZONE = "#55606e", "#0b4f8a", "#b8bec6", "#1b1f24", 
 Json = dict[str, Any]
 
 
-def write_geojson(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
+@collector_paused()
+def write_geojson(
+    scenario: Scenario, plan: Plan | None, path: Path, progress: Progress = silent
+) -> Written:
     notes = [PLANE_NOTE] if scenario.coordinates == "plane" else []
-    head = {"type": "FeatureCollection", "name": scenario.name or path.stem}
+    head = {"type": "FeatureCollection", "name": scenario.name or readable_stem(path)}
     opening = msgspec.json.encode(head | {"note": PLANE_NOTE} if notes else head)[:-1]
-    features = b",\n".join(map(msgspec.json.encode, _Features(scenario, plan)))
-    write_bytes(path, b'%s,"features":[\n%s\n]}\n' % (opening, features))
+    features = _Features(scenario, plan)
+    with replacing(path) as file:
+        separator = opening + b',"features":[\n'
+        for feature in Pacer(progress, f"Writing {path.name}", len(features)).over(features):
+            file.write(separator + msgspec.json.encode(feature))
+            separator = b",\n"
+        file.write(b"\n]}\n")
     return Written([path], notes)
 
 
@@ -65,6 +75,9 @@ class _Features:
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         self._scenario, self._plan, self._globe = scenario, plan, Globe.fitting(scenario)
         self._rows = scenario_rows(scenario) | plan_rows(scenario, plan)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._rows.values()))
 
     def __iter__(self) -> Iterator[Json]:
         scenario, rows, globe = self._scenario, self._rows, self._globe

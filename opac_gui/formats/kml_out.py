@@ -9,11 +9,13 @@ from opac_gui.analysis.loads import link_loads
 from opac_gui.analysis.naming import demand_label, link_label
 from opac_gui.analysis.summary import summarise
 from opac_gui.analysis.timetable import timetable
+from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.earth_shapes import Globe
 from opac_gui.formats.written import Written
 from opac_gui.formats.xml_out import child, degrees, write_xml
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Pacer, Progress, silent
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import format_duration, format_length
@@ -33,7 +35,12 @@ _STYLES = {
 _GLOBE = Globe("wgs84")
 
 
-def write_kml(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
+@collector_paused()
+def write_kml(
+    scenario: Scenario, plan: Plan | None, path: Path, progress: Progress = silent
+) -> Written:
+    items = len(scenario.nodes) + len(scenario.links) + (len(plan.undelivered) if plan else 0)
+    pacer = Pacer(lambda done, step: progress(done / 2, step), f"Writing {path.name}", items)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = child(root, "Document")
     child(document, "name", scenario.name or path.stem)
@@ -44,14 +51,14 @@ def write_kml(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
         _style(child(document, "Style", id=name), colour, size)
     if plan is not None:
         _loops(_folder(document, "Drone loops"), scenario, plan)
-        _undelivered(_folder(document, "Undelivered data"), scenario, plan)
-    _nodes(_folder(document, "Depots"), _folder(document, "Nodes"), scenario)
-    _links(_folder(document, "Links"), scenario, plan)
+        _undelivered(_folder(document, "Undelivered data"), scenario, plan, pacer)
+    _nodes(_folder(document, "Depots"), _folder(document, "Nodes"), scenario, pacer)
+    _links(_folder(document, "Links"), scenario, plan, pacer)
     _airspace(_folder(document, "No-fly zones"), _folder(document, "Corridors"), scenario)
     for folder in document.findall("Folder"):
         if folder.find("Placemark") is None:
             document.remove(folder)
-    write_xml(root, path)
+    write_xml(root, path, lambda done, step: progress((1 + done) / 2, step))
     return Written([path])
 
 
@@ -67,25 +74,25 @@ def _loops(folder: Element, scenario: Scenario, plan: Plan) -> None:
         _line(mark, loop.track or [node.point for node in stops])
 
 
-def _undelivered(folder: Element, scenario: Scenario, plan: Plan) -> None:
-    for rest in plan.undelivered:
+def _undelivered(folder: Element, scenario: Scenario, plan: Plan, pacer: Pacer) -> None:
+    for rest in pacer.over(plan.undelivered):
         demand = scenario.demand_by_id[rest.demand]
         facts = {"kind": "undelivered", "demand": demand.id, "volume": rest.volume}
         mark = _placemark(folder, demand_label(scenario, demand), "undelivered", facts)
         _line(mark, _ends(scenario, demand.source, demand.target))
 
 
-def _nodes(depots: Element, others: Element, scenario: Scenario) -> None:
-    for node in scenario.nodes:
+def _nodes(depots: Element, others: Element, scenario: Scenario, pacer: Pacer) -> None:
+    for node in pacer.over(scenario.nodes):
         style = "down" if node.down else "depot" if node.depot else "node"
         facts = {"kind": "node", "id": node.id, "depot": node.depot, "down": node.down}
         mark = _placemark(depots if node.depot else others, node.label, style, facts)
         _coordinates(child(mark, "Point"), [node.point])
 
 
-def _links(folder: Element, scenario: Scenario, plan: Plan | None) -> None:
+def _links(folder: Element, scenario: Scenario, plan: Plan | None, pacer: Pacer) -> None:
     loads = link_loads(scenario, plan) if plan else {}
-    for link in scenario.links:
+    for link in pacer.over(scenario.links):
         fields = ("id", "source", "target", "capacity", "cost", "direction", "down")
         facts = {"kind": "link"} | {name: getattr(link, name) for name in fields}
         style = "link" if scenario.link_works(link) else "down"

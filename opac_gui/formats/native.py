@@ -1,15 +1,13 @@
 """Our own files: a scenario (.opac) and a plan (.json)."""
 
-import gc
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
 import msgspec
 
+from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.files import read_bytes, write_bytes
 from opac_gui.formats.json_text import parse_json
 from opac_gui.model.errors import InputError
@@ -35,14 +33,30 @@ R = TypeVar("R", bound=Record)
 
 def load_scenario(path: Path) -> Scenario:
     try:
-        with _collector_paused():
+        with collector_paused():
             scenario = scenario_from_json(parse_json(read_bytes(path)))
     except InputError as fault:
-        raise fault.in_file(path) from None
+        raise _with_advice(fault, path).in_file(path) from None
+    return with_basemap_from(path, scenario)
+
+
+def with_basemap_from(path: Path, scenario: Scenario) -> Scenario:
+    """The scenario of the file at `path`, with its basemap named so as to be found anywhere."""
     if scenario.basemap is None:
         return scenario
     background = path.absolute().parent / scenario.basemap.path
     return replace(scenario, basemap=replace(scenario.basemap, path=str(background)))
+
+
+def _with_advice(fault: InputError, path: Path) -> InputError:
+    foreign = fault.cause.startswith(("not an OPAC", "not valid JSON", "the text is not"))
+    if foreign and path.suffix.lower() != ".opac":
+        advice = f'to make a scenario of it, run: opac import "{path}" -o NAME.opac'
+        return InputError(f"{fault.cause}; {advice}", fault.place)
+    if fault.place.startswith("plan"):
+        advice = 'take "plan" out of the file to open the scenario without it'
+        return InputError(f"{fault.cause}; {advice}", fault.place)
+    return fault
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
@@ -51,16 +65,9 @@ def save_scenario(scenario: Scenario, path: Path) -> None:
     if basemap is not None and Path(basemap.path).is_relative_to(folder):
         beside = Path(basemap.path).relative_to(folder).as_posix()
         scenario = replace(scenario, basemap=replace(basemap, path=beside))
-    with _collector_paused():
+    with collector_paused():
         content = _laid_out(scenario_to_json(scenario))
     write_bytes(path, content + b"\n")
-
-
-def load_plan(path: Path) -> Plan:
-    try:
-        return _convert(_without_header(parse_json(read_bytes(path)), _PLAN), Plan)
-    except InputError as fault:
-        raise fault.in_file(path) from None
 
 
 def save_plan(plan: Plan, path: Path) -> None:
@@ -82,18 +89,6 @@ def scenario_to_json(scenario: Scenario) -> Json:
     if "plan" in fields:
         fields["plan"] = _with_header(fields["plan"], _PLAN)
     return fields
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Millions of new objects, none of them garbage, would set off long pauses for nothing."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _with_header(fields: Json, format_name: str) -> Json:

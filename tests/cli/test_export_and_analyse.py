@@ -1,3 +1,5 @@
+import json
+import os
 import subprocess
 import sys
 
@@ -6,7 +8,7 @@ import pytest
 
 from opac_gui.cli import main
 from opac_gui.exports import FORMATS
-from opac_gui.formats.native import load_plan, load_scenario, save_scenario
+from opac_gui.formats.native import load_scenario, save_scenario
 from opac_gui.model.freshness import current_plan
 from opac_gui.model.record import replace
 from tests.analysis.paper import best_plan, changed, demand, drone, on_earth, triangle
@@ -39,7 +41,9 @@ def test_every_format_is_written_whatever_the_letter_case(opac, tmp_path, extens
 
 def test_the_plan_file_is_the_saved_plan(opac, tmp_path):
     opac("export plane.opac -o plan.json")
-    assert load_plan(tmp_path / "plan.json") == best_plan(PLANE)
+    saved = json.loads((tmp_path / "plane.opac").read_bytes())["plan"]
+    assert json.loads((tmp_path / "plan.json").read_bytes()) == saved
+    assert saved["cost"] == best_plan(PLANE).cost
 
 
 def test_missions_come_with_the_warning_and_for_the_chosen_autopilot(opac, tmp_path):
@@ -136,3 +140,49 @@ def test_what_the_first_screen_needs_loads_no_heavy_library():
     script = f"from opac_gui.analysis import {modules}; import sys, opac_gui.exports\n"
     script += f"print(*{heavy} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+@pytest.mark.parametrize("buffering", ["", "1"])
+def test_files_are_written_though_nobody_reads_the_summary(opac, tmp_path, buffering):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = "-m opac_gui export plane.opac -o a.json -o b.csv"
+    run = subprocess.run(
+        [sys.executable, *command.split()],
+        stdout=writing,
+        stderr=subprocess.PIPE,
+        env=os.environ | {"PYTHONUNBUFFERED": buffering},
+    )
+    os.close(writing)
+    assert (run.returncode, run.stderr) == (0, b"")
+    assert (tmp_path / "b.csv").exists()
+
+
+def test_an_export_never_replaces_the_scenario_that_it_comes_from(opac, tmp_path):
+    scenario = (tmp_path / "plane.opac").rename(tmp_path / "mine.json")
+    assert "the scenario itself" in opac("export mine.json -o ./mine.json", expect=2)
+    assert load_scenario(scenario).nodes == PLANE.nodes
+
+
+def test_a_name_too_long_for_the_side_tables_is_refused_whole(opac, tmp_path):
+    assert "cannot be written" in opac(f"export plane.opac -o {'a' * 248}.csv", expect=2)
+    assert not list(tmp_path.glob("*.csv"))
+
+
+def test_a_mistyped_command_is_not_taken_for_a_file_to_open(opac):
+    assert 'did you mean "opac solve"' in opac("slove plane.opac", expect=2)
+
+
+def test_another_programs_file_is_pointed_to_the_import(opac, tmp_path):
+    (tmp_path / "sites.csv").write_text("id,lat,lon")
+    assert 'opac import "sites.csv"' in opac("solve sites.csv", expect=2)
+
+
+@pytest.mark.parametrize(
+    ("cost", "words"), [(1, "says that it costs 1"), ("cheap", 'take "plan" out of the file')]
+)
+def test_a_damaged_plan_is_refused_with_what_is_wrong(opac, tmp_path, cost, words):
+    fields = json.loads((tmp_path / "plane.opac").read_bytes())
+    fields["plan"] |= {"cost": cost, "bound": 0, "status": "cancelled"}
+    (tmp_path / "plane.opac").write_text(json.dumps(fields))
+    assert words in opac("export plane.opac -o a.json", expect=2)

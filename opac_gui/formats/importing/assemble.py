@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
+from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.importing import connections, fleet, own_files
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.choices import Choices
@@ -47,6 +48,7 @@ def import_scenario(
     return assemble(read_files(paths, progress=progress), choices or Choices(), base, progress)
 
 
+@collector_paused()
 def assemble(
     sources: Sequence[Source], choices: Choices, base: Scenario | None, progress: Progress = silent
 ) -> Imported:

@@ -9,10 +9,10 @@ from typing import TypeVar
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.choices import Choices
 from opac_gui.formats.importing.report import Level, Report
-from opac_gui.formats.importing.tables import Row, Source, paced
+from opac_gui.formats.importing.tables import Row, Source
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
-from opac_gui.model.progress import Progress
+from opac_gui.model.progress import Progress, paced
 from opac_gui.model.record import Point, replace
 from opac_gui.model.scenario import Demand, Drone, Link, Node, Scenario, Zone
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from opac_gui.formats.importing.draft import Draft
 from opac_gui.formats.importing.report import Level
-from opac_gui.formats.importing.tables import paced
 from opac_gui.model.geometry import Floats, earth
+from opac_gui.model.progress import paced
 from opac_gui.model.record import Point, replace
 from opac_gui.model.scenario import Coordinates
 

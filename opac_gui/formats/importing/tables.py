@@ -12,7 +12,7 @@ from opac_gui.formats.flat import EXTRA
 from opac_gui.formats.importing.report import Level, Report
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
-from opac_gui.model.progress import Progress, silent
+from opac_gui.model.progress import Progress, paced, silent
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
 
@@ -23,6 +23,8 @@ MOST_ROWS = limits.NODES + limits.LINKS + limits.DEMANDS
 _FOREIGN_KINDS = ("node", "link", "demand")
 _ONLY_DRAWN = ("loop", "undelivered", "corridor")
 """Lines in our KML that show the plan and must not pass for links."""
+_ONLY_OURS = ("scenario", "drone", "pinned", "plan", "route")
+"""Features of our GeoJSON that have no shape and must not pass for nodes."""
 _SHAPE_OF_KIND = {"node": "points", "link": "lines", "zone": "polygons"}
 
 
@@ -101,10 +103,15 @@ class Source:
         if len(rows) > MOST_ROWS:
             raise InputError(f"it has more rows than the limit of {MOST_ROWS:,}", name)
         ours = any(EXTRA in row.cells for row in rows)
+        stripped = not ours and any(row.cells.get("kind") == "scenario" for row in rows)
         groups: dict[str | None, list[Row]] = defaultdict(list)
         for row in self.steps(rows):
             if not ours and row.shapes and row.cells.get("kind") in _ONLY_DRAWN:
                 self.note(Level.LEFT_OUT, "Lines that only show a plan or a corridor", row.place)
+                continue
+            if stripped and not row.shapes and row.cells.get("kind") in _ONLY_OURS:
+                text = f"Settings, drones and routes of an export that has lost its {EXTRA} column"
+                self.note(Level.LEFT_OUT, text, row.place)
                 continue
             for kind in _kinds(row, ours) or [None]:
                 groups[kind].append(row)
@@ -141,14 +148,6 @@ def _kinds(row: Row, ours: bool) -> list[str | None]:
 
 def _columns(rows: Iterable[Row]) -> list[str]:
     return list(dict.fromkeys(column for row in rows for column in row.cells))
-
-
-def paced(items: Sequence[T], progress: Progress, step: str) -> Iterator[T]:
-    """The items, with a report of progress, and so a chance to cancel, now and then."""
-    for index, item in enumerate(items):
-        if not index % 1024:
-            progress(index / len(items), step)
-        yield item
 
 
 def as_text(value: Any) -> str:

@@ -15,6 +15,7 @@ from opac_gui.formats.native import load_scenario, save_scenario
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.progress import Cancelled
+from opac_gui.model.record import replace
 from tests.formats.importing import samples
 from tests.formats.importing.samples import load, unzipped, valley, zipped
 from tests.formats.importing.solved import solved_scenario
@@ -68,6 +69,9 @@ def imports_or_is_refused(folder, *contents):
         message = str(fault)
     else:
         save_scenario(scenario, folder / "out.opac")
+        if scenario.basemap:  # It is looked for beside the file.
+            beside = replace(scenario.basemap, path=str(folder / scenario.basemap.path))
+            scenario = replace(scenario, basemap=beside)
         assert load_scenario(folder / "out.opac") == scenario
         return
     assert "file" in message

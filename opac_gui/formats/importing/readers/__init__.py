@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any, Generic, TypeVar
 
+from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.csv_out import is_our_table, table_paths
 from opac_gui.formats.files import read_bytes
 from opac_gui.formats.importing.readers import (
@@ -29,7 +30,7 @@ from opac_gui.formats.importing.readers.xml_tree import Element, parse_xml
 from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Source
 from opac_gui.formats.json_text import parse_json
-from opac_gui.formats.native import scenario_from_json
+from opac_gui.formats.native import scenario_from_json, with_basemap_from
 from opac_gui.model.errors import InputError
 from opac_gui.model.progress import Progress, silent
 
@@ -82,6 +83,7 @@ _REFUSED = {
 _JSON_START = re.compile(r'\s*(?:(?://[^\n]*\n\s*)?\{|\[\s*(?:[\[{"\]\d]|\Z))')
 
 
+@collector_paused()
 def read_files(
     paths: Iterable[Path], encoding: str | None = None, progress: Progress = silent
 ) -> list[Source]:
@@ -97,6 +99,7 @@ def read_files(
                 sources += _read_archive(unpacked(content), source)
                 continue
             _read(content, source, shapefile.beside(path))
+        source.scenario = source.scenario and with_basemap_from(path, source.scenario)
         for sibling in table_paths(path).values() if is_our_table(path) else ():
             if sibling not in wanted and is_our_table(sibling):
                 text = "Tables that were exported with it, but not chosen for this import"

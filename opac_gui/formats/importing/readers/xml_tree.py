@@ -34,6 +34,8 @@ class Element:
 
     def text_of(self, tag: str) -> str:
         """The text of the first such element within, or nothing."""
+        if self.children and self.children[0].tag == tag:  # The usual case, and far quicker.
+            return self.children[0].text
         return next((element.text for element in self.within(tag)), "")
 
     def within(self, *tags: str) -> Iterator["Element"]:
@@ -66,13 +68,18 @@ def parse_xml(text: str, source: Source) -> Element:
         if not len(siblings) % 256:
             source.progress(min(1.0, parser.CurrentByteIndex / len(text)), step)
 
+    def characters(piece: str) -> None:
+        pieces = open_elements[-1].pieces
+        if pieces or not piece.isspace():  # Indentation would double the memory that is needed.
+            pieces.append(piece)
+
     def doctype(name: str, system: str | None, public: str | None, declares: int) -> None:
         if declares:
             raise InputError(NO_ENTITIES, f"line {parser.CurrentLineNumber}")
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: open_elements.pop()
-    parser.CharacterDataHandler = lambda piece: open_elements[-1].pieces.append(piece)
+    parser.CharacterDataHandler = characters
     parser.StartDoctypeDeclHandler = doctype
     parser.SkippedEntityHandler = lambda name, is_parameter: doctype(name, None, None, True)
     try:
@@ -82,4 +89,7 @@ def parse_xml(text: str, source: Source) -> Element:
         cut_short = problem.startswith(("no element", "unclosed"))
         cause = "the file is cut short" if cut_short else f"not valid XML ({problem})"
         raise InputError(cause, f"line {fault.lineno}, column {fault.offset + 1}") from None
+    finally:
+        parser.StartElementHandler = None  # It refers to the parser, which would keep the tree.
+        parser.StartDoctypeDeclHandler = parser.SkippedEntityHandler = None
     return open_elements[0].children[0]
