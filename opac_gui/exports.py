@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from opac_gui.analysis.findings import Findings
+from opac_gui.formats.mission import PILOT_WARNING as PILOT_WARNING
 from opac_gui.formats.mission import Firmware as Firmware
 from opac_gui.formats.mission import write_missions
 from opac_gui.formats.written import Written
