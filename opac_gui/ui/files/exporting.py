@@ -13,6 +13,7 @@ from opac_gui.exports import (
     FIRMWARES,
     FORMATS,
     PAPERS,
+    PILOT_WARNING,
     ExportOptions,
     Firmware,
     Format,
@@ -71,8 +72,6 @@ class Exporter:
             self._choose_file(chosen)
 
     def _ask_firmware(self, chosen: Format) -> None:
-        from opac_gui.formats.mission import PILOT_WARNING  # Deferred: not for the first screen.
-
         def go_on(values: Values) -> None:
             preferences.remember("export/firmware", values["firmware"])
             self._choose_file(chosen)
