@@ -17,7 +17,7 @@ from functools import partial
 from pathlib import Path
 
 from opac_gui.exports import export
-from opac_gui.formats.csv_out import table_paths
+from opac_gui.formats.exporting.csv_tables import table_paths
 from opac_gui.formats.importing.assemble import import_scenario
 from opac_gui.formats.native import load_scenario
 from opac_gui.model.edits import blank_scenario

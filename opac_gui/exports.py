@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Literal
 
 from opac_gui.analysis.findings import Findings
-from opac_gui.formats.mission import PILOT_WARNING as PILOT_WARNING
-from opac_gui.formats.mission import Firmware as Firmware
-from opac_gui.formats.mission import write_missions
+from opac_gui.formats.exporting.mission import PILOT_WARNING as PILOT_WARNING
+from opac_gui.formats.exporting.mission import Firmware as Firmware
+from opac_gui.formats.exporting.mission import write_missions
 from opac_gui.formats.written import Written
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
@@ -84,25 +84,25 @@ def _picture(job: _Job) -> Written:
 
 
 def _geojson(job: _Job) -> Written:
-    from opac_gui.formats.geojson_out import write_geojson
+    from opac_gui.formats.exporting.geojson import write_geojson
 
     return write_geojson(job.scenario, job.plan, job.path, job.progress)
 
 
 def _csv(job: _Job) -> Written:
-    from opac_gui.formats.csv_out import write_csv
+    from opac_gui.formats.exporting.csv_tables import write_csv
 
     return write_csv(job.scenario, job.plan, job.path, job.progress)
 
 
 def _kml(job: _Job) -> Written:
-    from opac_gui.formats.kml_out import write_kml
+    from opac_gui.formats.exporting.kml import write_kml
 
     return write_kml(job.scenario, job.plan, job.path, job.progress)
 
 
 def _gpx(job: _Job) -> Written:
-    from opac_gui.formats.gpx import write_gpx
+    from opac_gui.formats.exporting.gpx import write_gpx
 
     return write_gpx(job.scenario, job.required_plan, job.path)
 

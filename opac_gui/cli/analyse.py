@@ -13,8 +13,13 @@ from opac_gui.analysis.findings import Findings
 from opac_gui.analysis.summary import format_cost, summarise
 from opac_gui.analysis.sweep import SECONDS, Quantity, Sweep, sweep
 from opac_gui.cli.analysis_text import findings_text, timetable_text
-from opac_gui.cli.export import add_output_arguments, check_outputs, saved_plan, write_outputs
-from opac_gui.formats.native import load_scenario
+from opac_gui.cli.export import (
+    add_output_arguments,
+    check_outputs,
+    open_scenario,
+    saved_plan,
+    write_outputs,
+)
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import replace
@@ -69,7 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    scenario = load_scenario(args.file)
+    scenario = open_scenario(args.file)
     saved = saved_plan(scenario, args.file)
     if saved is None:
         cause = f'it holds no plan; make one with: opac solve "{args.file}" -o "{args.file}"'

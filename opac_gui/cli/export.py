@@ -1,4 +1,4 @@
-"""`opac export`, and the output options that other commands share."""
+"""`opac export`, and the opening and writing that `solve` and `analyse` share with it."""
 
 import argparse
 import sys
@@ -9,6 +9,7 @@ from opac_gui.exports import FIRMWARES, FORMATS, PAPERS, ExportOptions, check_ou
 from opac_gui.formats.native import load_scenario
 from opac_gui.model.errors import InputError, InvalidPlan, OpacError
 from opac_gui.model.freshness import trusted_plan
+from opac_gui.model.misspellings import misspellings
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 
@@ -19,12 +20,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    scenario = load_scenario(args.file)
+    scenario = open_scenario(args.file)
     plan = saved_plan(scenario, args.file)
     check_outputs(scenario, args, has_plan=plan is not None)
     if plan is None:
         print(f"{args.file} holds no plan, so only the network is written.", file=sys.stderr)
     write_outputs(scenario, plan, args)
+
+
+def open_scenario(file: Path) -> Scenario:
+    scenario = load_scenario(file)
+    for sentence in misspellings(scenario):
+        print(f"{file}: {sentence}", file=sys.stderr)
+    return scenario
 
 
 def saved_plan(scenario: Scenario, file: Path) -> Plan | None:

@@ -7,8 +7,8 @@ import threading
 from pathlib import Path
 
 from opac_gui.analysis.summary import format_cost, summarise
-from opac_gui.cli.export import add_output_arguments, check_outputs, write_outputs
-from opac_gui.formats.native import load_scenario
+from opac_gui.analysis.timetable import timetable
+from opac_gui.cli.export import add_output_arguments, check_outputs, open_scenario, write_outputs
 from opac_gui.model.errors import InputError
 from opac_gui.solver.options import METHODS, Options, Update
 from opac_gui.solver.supervisor import solve
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         method=args.method,
         reproducible=args.reproducible,
     )
-    scenario = load_scenario(args.file)
+    scenario = open_scenario(args.file)
     check_outputs(scenario, args)
     stop, last_line = threading.Event(), -_SECONDS_BETWEEN_LINES
 
@@ -75,3 +75,7 @@ def run(args: argparse.Namespace) -> None:
         signal.signal(signal.SIGINT, before)
     print("\n".join(summarise(scenario, plan).lines))
     write_outputs(scenario, plan, args)
+    for warning in timetable(scenario, plan).warnings if plan.loops else ():
+        print(warning)
+    if not args.outputs:
+        print(f'Nothing was saved. To keep the plan, add: -o "{args.file}"', file=sys.stderr)

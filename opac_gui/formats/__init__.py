@@ -1,1 +1,4 @@
-"""One module for each file format."""
+"""Files: our own in `native`, other programs' in `importing` and `exporting`, and basemaps.
+
+The other modules hold what reading and writing share.
+"""

@@ -9,6 +9,7 @@ import numpy as np
 from opac_gui.model.airspace import Airspace
 from opac_gui.model.flights import RANGE_SLACK, Flights
 from opac_gui.model.mesh import mesh_parts
+from opac_gui.model.misspellings import misspellings
 from opac_gui.model.scenario import Demand, Kind, Node, Ref, Scenario
 from opac_gui.model.units import format_length
 
@@ -34,6 +35,7 @@ class Problem:
 def find_problems(scenario: Scenario) -> list[Problem]:
     """The worst first."""
     found = [*_demand_problems(scenario), *_fleet_problems(scenario), *_node_problems(scenario)]
+    found += [Problem("warning", sentence) for sentence in misspellings(scenario)]
     return sorted(found, key=lambda problem: ("error", "warning", "note").index(problem.severity))
 
 

@@ -27,6 +27,8 @@ _SECONDS = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600, "hour": 3600, "d
 _SECONDS |= {"second": 1, "minute": 60, "day": 86400}
 _PREFIXES = ("", "k", "m", "g", "t", "p")
 _LONGEST = 200
+_MONEY = "$€£¥₹₱ "
+"""A spreadsheet saves a cost as it shows it."""
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([ ',.])\d{2,3}(?:\1\d{2,3})*\1|[ ',.])\d{3}")
@@ -49,7 +51,7 @@ def _tidy(text: str) -> str:
     """One spelling for the many dashes, quotes, spaces and digits that keyboards produce."""
     if len(text) > _LONGEST:
         raise InputError(f'"{text[:20]}…" is too long to be a number')
-    return " ".join(unicodedata.normalize("NFKC", text.translate(_SIGNS)).split())
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_SIGNS)).split()).strip(_MONEY)
 
 
 def decimal_mark(text: str) -> Decimal | None:

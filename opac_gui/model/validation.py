@@ -13,6 +13,7 @@ _DRONE_AMOUNTS = (
     *("stop_seconds", "altitude"),
 )
 _WIDEST_ZONE_METRES = 2e6
+_SLOWEST = 0.001
 
 
 def validate(scenario: Scenario) -> None:
@@ -112,6 +113,8 @@ def _check_drone(scenario: Scenario, drone: Drone) -> None:
     for field in _DRONE_AMOUNTS:
         _check_amount(getattr(drone, field), field, place)
     _check_positive(drone.speed, "speed", place)
+    if drone.speed < _SLOWEST:
+        raise InputError(f"speed is {drone.speed:g}, but must be at least {_SLOWEST:g} m/s", place)
     _check_nodes(scenario, drone.depots or (), place)
     if drone.home is not None:
         _check_nodes(scenario, [drone.home], place)

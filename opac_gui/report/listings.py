@@ -81,7 +81,8 @@ def add_undelivered(pages: Pages, scenario: Scenario, causes: Sequence[Cause]) -
     cut = cut_note(pages, len(causes), "most urgent undelivered demands", _IN_ANALYSE)
     urgent = sorted(causes, key=lambda cause: -scenario.demand_by_id[cause.demand].priority)
     shown = [
-        replace(cause, sentence=cause.sentence.replace(DOUBT, "*")) for cause in urgent[:MOST_ROWS]
+        replace(cause, sentence=cause.sentence.replace(f" {DOUBT}", "*"))
+        for cause in urgent[:MOST_ROWS]
     ]
     doubt = f" * {DOUBT}" if shown != urgent[:MOST_ROWS] else ""
     table = causes_table(pages, scenario, shown, lines=6)

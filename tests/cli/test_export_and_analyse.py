@@ -186,3 +186,8 @@ def test_a_damaged_plan_is_refused_with_what_is_wrong(opac, tmp_path, cost, word
     fields["plan"] |= {"cost": cost, "bound": 0, "status": "cancelled"}
     (tmp_path / "plane.opac").write_text(json.dumps(fields))
     assert words in opac("export plane.opac -o a.json", expect=2)
+
+
+def test_a_speed_at_which_a_lap_never_ends_is_refused(opac, tmp_path):
+    save_scenario(changed(PLANE, "fleet", speed=1e-320), tmp_path / "slow.opac")
+    assert "must be at least" in opac("export slow.opac -o a.csv", expect=2)

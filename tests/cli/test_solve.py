@@ -61,3 +61,12 @@ def test_generate_writes_the_seeded_grid(tmp_path):
     path = tmp_path / "grid.opac"
     assert main(["generate", "-o", str(path), "--side", "6", "--demands", "9", "--seed", "3"]) == 0
     assert api.load(path) == generate(6, 9, seed=3)
+
+
+def test_solve_warns_of_a_misspelt_field_a_long_lap_and_a_plan_not_saved(tmp_path, capsys):
+    api.save(api.replace(SHUTTLE, period_hours=0.01, unknown={"nofly": []}), tmp_path / "in.opac")
+    assert main(["solve", str(tmp_path / "in.opac")]) == 0
+    printed = capsys.readouterr()
+    assert "longer than the period" in printed.out
+    assert 'Was "no_fly" meant?' in printed.err
+    assert "Nothing was saved" in printed.err

@@ -12,12 +12,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyogrio import raw
 
-from opac_gui.formats.csv_out import write_csv
 from opac_gui.formats.earth_shapes import Globe
-from opac_gui.formats.geojson_out import write_geojson
+from opac_gui.formats.exporting.csv_tables import write_csv
+from opac_gui.formats.exporting.geojson import write_geojson
+from opac_gui.formats.exporting.kml import write_kml
 from opac_gui.formats.importing.assemble import import_scenario
 from opac_gui.formats.importing.report import Level
-from opac_gui.formats.kml_out import write_kml
 from opac_gui.model.edits import blank_scenario
 from opac_gui.model.errors import OpacError
 from opac_gui.model.record import replace

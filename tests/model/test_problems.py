@@ -23,6 +23,8 @@ def test_a_sound_scenario_has_no_problems_even_at_the_very_end_of_the_range():
     [
         (replace(SOUND, demands=()), "no demands", ()),
         (replace(SOUND, fleet=()), "no drones", ()),
+        (replace(SOUND, unknown={"no-fly": [], "crew": 2}), 'Was "no_fly" meant', ()),
+        (edits.change(SOUND, [A, B], unknown={"Down": True, "Depot": 1}), '"down" meant', ()),
         (replace(SOUND, penalty=0), "penalty", ()),
         (edits.change(SOUND, [B], down=True), "down: a → b", (DEMAND,)),
         (edits.change(SOUND, [B], depot=False), "no depot", (DEMAND,)),

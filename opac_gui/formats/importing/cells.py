@@ -51,7 +51,7 @@ _DOWN = {
 }
 _NUMERIC_ROLES = ("x", "y", "capacity", "cost", "volume", "priority", "range", "speed")
 _UNSEEN = re.compile(r"\x1b\[[\d;]{0,20}m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
-_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
+_AMBIGUOUS = re.compile(r"[^\w.,]{0,3}[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 
 
 class Cells:
@@ -222,7 +222,9 @@ class Cells:
             return "."
         if self.table.ours or self.table.fixed:  # They never group thousands.
             return "," if found[1] == "," else "."
-        marks = self._marks.get(role) or set().union(*self._marks.values())
+        marks = self._marks.get(role, set())
+        if not (marks or self._choices.decimal):  # The user knows better than other columns.
+            marks = set().union(*self._marks.values())
         if len(marks) == 1:
             return next(iter(marks))
         if self._choices.decimal:

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from opac_gui.formats.csv_out import write_csv
-from opac_gui.formats.geojson_out import write_geojson
+from opac_gui.formats.exporting.csv_tables import write_csv
+from opac_gui.formats.exporting.geojson import write_geojson
 from opac_gui.formats.importing.assemble import import_scenario
 from opac_gui.formats.native import load_scenario, save_scenario
 from opac_gui.model import limits

@@ -1,7 +1,7 @@
 import json
 
+from opac_gui.formats.exporting.geojson import write_geojson
 from opac_gui.formats.flat import EXTRA
-from opac_gui.formats.geojson_out import write_geojson
 from opac_gui.formats.importing.assemble import import_scenario
 from opac_gui.formats.native import save_scenario
 from tests.formats.importing.solved import solved_scenario

@@ -109,3 +109,16 @@ def test_a_chosen_reading_replaces_the_guess(tmp_path):
 def test_a_broken_table_is_refused_by_place_and_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=f"file0.dat: .*{message}"):
         load(tmp_path, text)
+
+
+def test_costs_may_be_saved_as_money_is_shown(tmp_path):
+    def link(cells, **choices):
+        (made,) = load(tmp_path, f"from;to;capacity;cost\na;b;{cells}", **choices).scenario.links
+        return made.capacity, made.cost
+
+    assert link("1,500;$1.50") == (1500, 1.5)
+    assert link("1.500;1,50\xa0€") == (1500, 1.5)
+    assert link("2,5;€ 1.500") == (2.5, 1500)
+    assert link("1,500;$1.50", decimal=",") == (1.5, 1.5)
+    with pytest.raises(InputError, match="may be"):
+        link("1;$1,500")

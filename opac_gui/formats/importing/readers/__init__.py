@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Generic, TypeVar
 
 from opac_gui.formats.collector import collector_paused
-from opac_gui.formats.csv_out import is_our_table, table_paths
+from opac_gui.formats.exporting.csv_tables import is_our_table, table_paths
 from opac_gui.formats.files import read_bytes
 from opac_gui.formats.importing.readers import (
     benchmarks,

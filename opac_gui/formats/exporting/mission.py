@@ -67,9 +67,18 @@ def write_missions(scenario: Scenario, plan: Plan, path: Path, firmware: Firmwar
     notes = [PILOT_WARNING, _SET_UP] if paths else [NO_FLIGHTS]
     if any(loop.track for loop in plan.loops):
         notes.append(_FENCE_NOTE)
+    notes += guessed_stops(scenario, plan)
     if others := _left_over(path, paths):
         notes.append(f"Not part of this plan, but still in the folder: {listed(others, 6)}.")
     return Written(paths, notes)
+
+
+def guessed_stops(scenario: Scenario, plan: Plan) -> list[str]:
+    """A note, if a drone would be sent to a position that an import made up."""
+    stops = {stop: scenario.node_by_id[stop] for loop in plan.loops for stop in loop.stops}
+    if guessed := [node.label for node in stops.values() if node.guessed]:
+        return [f"Do not fly yet: an import only guessed the position of {listed(guessed, 6)}."]
+    return []
 
 
 def _paths(plan: Plan, path: Path) -> Iterator[Path]:

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 from opac_gui import __version__
 from opac_gui.analysis.timetable import Schedule, timetable
 from opac_gui.analysis.tracks import leg_tracks
-from opac_gui.formats.mission import NO_FLIGHTS, PILOT_WARNING
+from opac_gui.formats.exporting.mission import NO_FLIGHTS, PILOT_WARNING, guessed_stops
+from opac_gui.formats.exporting.xml_tree import child, degrees, write_xml
 from opac_gui.formats.written import Written
-from opac_gui.formats.xml_out import child, degrees, write_xml
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
@@ -28,7 +28,8 @@ def write_gpx(scenario: Scenario, plan: Plan, path: Path) -> Written:
     for schedule in timetable(scenario, plan).schedules.values():
         _route(child(root, "rte"), scenario, schedule)
     write_xml(root, path)
-    return Written([path], [PILOT_WARNING if plan.loops else NO_FLIGHTS])
+    warning = PILOT_WARNING if plan.loops else NO_FLIGHTS
+    return Written([path], [warning, *guessed_stops(scenario, plan)])
 
 
 def _route(route: Element, scenario: Scenario, schedule: Schedule) -> None:

@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 import pyogrio.raw
 import shapely
 
-from opac_gui.formats.gpx import write_gpx
-from opac_gui.formats.kml_out import write_kml
-from opac_gui.formats.mission import PILOT_WARNING
+from opac_gui.formats.exporting.gpx import write_gpx
+from opac_gui.formats.exporting.kml import write_kml
+from opac_gui.formats.exporting.mission import PILOT_WARNING
 from tests.analysis.paper import changed, demand, depot, flown, link, on_earth, scenario
 
 MADE = on_earth(links=[link("ab", capacity=4, cost=0)])

@@ -3,7 +3,8 @@ import json
 import pytest
 import shapely
 
-from opac_gui.formats.mission import NO_FLIGHTS, PILOT_WARNING, write_missions
+from opac_gui.exports import export
+from opac_gui.formats.exporting.mission import NO_FLIGHTS, PILOT_WARNING, write_missions
 from opac_gui.model.errors import OpacError
 from opac_gui.model.record import replace
 from tests.analysis.paper import changed, flown, on_earth
@@ -89,3 +90,10 @@ def test_a_plan_without_drones_says_that_there_is_no_mission(tmp_path):
 def test_a_flight_at_ground_level_is_refused(tmp_path):
     with pytest.raises(OpacError, match="altitude above 0"):
         mission(tmp_path, changed(MADE, "fleet", altitude=0))
+
+
+@pytest.mark.parametrize("name", ["m.plan", "m.gpx"])
+@pytest.mark.parametrize("guessed", [True, False])
+def test_a_stop_whose_position_is_a_guess_is_pointed_out(tmp_path, name, guessed):
+    notes = export(changed(MADE, "nodes", guessed=guessed), PLAN, tmp_path / name).notes
+    assert any("guessed the position of Clinic and Hut" in note for note in notes) == guessed

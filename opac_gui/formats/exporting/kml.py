@@ -11,8 +11,8 @@ from opac_gui.analysis.summary import summarise
 from opac_gui.analysis.timetable import timetable
 from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.earth_shapes import Globe
+from opac_gui.formats.exporting.xml_tree import child, degrees, write_xml
 from opac_gui.formats.written import Written
-from opac_gui.formats.xml_out import child, degrees, write_xml
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Pacer, Progress, silent
