@@ -40,12 +40,6 @@ class Choices:
     def end(self) -> int:
         return self.drones + 1 + len(self.kind.depots) + len(self.kind.legs[0])
 
-    @cached_property
-    def ends(self) -> tuple[Ints, Ints]:
-        """Of each leg, as positions in `kind.depots`."""
-        tails, heads = np.searchsorted(self.kind.depots, self.kind.legs)
-        return tails, heads
-
     def loop(self, values: Floats) -> Stops | None:
         """The one loop that whole-number values describe, if they do."""
         flown = values[self.legs] > 0.5
@@ -140,7 +134,7 @@ def visit_rules(layer: Choices, ends: Ints) -> list[Rule]:
 def loop_rules(layer: Choices) -> list[Rule]:
     """All that makes a layer's legs into loops within range, except that each is connected."""
     kind, visits = layer.kind, layer.visits.tolist()
-    rules = [rule for ends in layer.ends for rule in visit_rules(layer, ends)]
+    rules = [rule for ends in layer.kind.leg_ends for rule in visit_rules(layer, ends)]
     for depot, visit in zip(kind.depots.tolist(), visits, strict=True):  # (1c)
         rules.append(Rule([visit, layer.drones], [1, -1], 0 if depot == kind.home else -np.inf))
     shares = kind.lengths[kind.legs] / (kind.range or 1)

@@ -36,8 +36,10 @@ class DroneType:
     @cached_property
     def nearest(self) -> Floats:
         """The shortest flight from depot to depot, by way of other depots if need be."""
-        legs = csgraph_from_dense(self.all_lengths, null_value=np.inf)
-        return np.asarray(shortest_path(legs)) if len(self.all_lengths) else self.all_lengths
+        direct = np.where(np.eye(len(self.all_lengths), dtype=bool), 0.0, self.all_lengths)
+        if np.isfinite(direct).all():  # Each leg is a shortest way already.
+            return direct
+        return np.asarray(shortest_path(csgraph_from_dense(self.all_lengths, null_value=np.inf)))
 
     @cached_property
     def lengths(self) -> Floats:
@@ -58,6 +60,12 @@ class DroneType:
     @cached_property
     def depots(self) -> Ints:
         return np.unique(self.legs[0])
+
+    @cached_property
+    def leg_ends(self) -> tuple[Ints, Ints]:
+        """`legs`, as positions in `depots`."""
+        tails, heads = np.searchsorted(self.depots, self.legs)
+        return tails, heads
 
     @cached_property
     def companions(self) -> Flags:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
-from opac_gui.solver.arrays import Floats, Ints, runs
+from opac_gui.solver.arrays import Floats, Ints, Matrix, runs
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.flow.graph import Graph
-from opac_gui.solver.problem import Design, Problem, Stops
+from opac_gui.solver.problem import Design, DroneType, Problem, Stops
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,18 @@ def _rides(stops: Stops) -> tuple[Ints, Ints, Ints, Ints, Ints]:
     counts = (position[second] - position[first]) % len(stops)
     legs = rank[runs(position[first], counts) % len(stops)]
     return ordered, ordered[first], ordered[second], legs, counts
+
+
+def with_layer(graph: Graph, problem: Problem, kind: DroneType, leg_usage: Matrix) -> Graph:
+    """With a layer of all the type's legs, which data boards and leaves at the depots."""
+    landings, (tails, heads) = problem.depot_nodes[kind.depots], kind.leg_ends
+    aloft = graph.node_count + np.arange(len(landings))
+    return graph.extended(
+        tail=np.concatenate([landings, aloft, aloft[tails]]),
+        head=np.concatenate([aloft, landings, aloft[heads]]),
+        cost=np.repeat([kind.ride_cost, 0.0], [len(aloft), len(aloft) + len(tails)]),
+        usage=vstack([csr_array((2 * len(aloft), leg_usage.shape[1])), leg_usage], format="csr"),
+    )
 
 
 def ride_ends(problem: Problem, arc_keys: Ints) -> tuple[Ints, Ints, Ints]:

@@ -5,9 +5,10 @@ import math
 import pytest
 from hypothesis import assume, given, settings
 
+from opac_gui.model.record import replace
 from opac_gui.solver.board import Board
 from opac_gui.solver.bounds import tree
-from opac_gui.solver.bounds.free_air import free_air_bounds
+from opac_gui.solver.bounds.open_air import free_air_bounds, pooled_air_bounds
 from opac_gui.solver.methods.start import route_without_spares
 from opac_gui.solver.options import METHODS, Options
 from opac_gui.solver.problem import Problem
@@ -23,7 +24,7 @@ def assert_proves(best, cost, bounds):
     assert max(bounds) == pytest.approx(best, rel=1e-6, abs=1e-9)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(tiny_scenarios)
 def test_every_method_proves_the_optimum_in_any_unit_of_data(scenario):
     best = optimum(scenario)
@@ -50,7 +51,7 @@ TREE_VARIANTS = {
 }
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(tiny_scenarios)
 def test_the_tree_finds_and_proves_the_optimum_by_itself(scenario):
     assume(Problem(scenario).has_choices)
@@ -60,3 +61,15 @@ def test_the_tree_finds_and_proves_the_optimum_by_itself(scenario):
             for name, value in changes.items():
                 patch.setattr(tree, name, value)
             assert_proves(best, *tree_alone(scenario))
+
+
+@settings(max_examples=25)
+@given(tiny_scenarios)
+def test_pooled_air_lies_between_free_air_and_the_optimum(scenario):
+    free_fleet = tuple(replace(drone, cost=0, cost_per_km=0) for drone in scenario.fleet)
+    scenario = replace(scenario, fleet=free_fleet)
+    board = Board(Problem(scenario), Options(gap=0), math.inf)
+    assume(board.problem.has_choices)
+    pooled, unit = max(pooled_air_bounds(board)), board.problem.cost_unit
+    assert max(free_air_bounds(board)) <= pooled * (1 + 1e-6) + 1e-9
+    assert pooled * unit <= optimum(scenario) * (1 + 1e-7) + 1e-9

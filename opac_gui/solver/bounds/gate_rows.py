@@ -84,7 +84,7 @@ def broken_rows(
 
 
 def _hold_rows(rides: Rides, design: Floats, load: Floats) -> list[Row]:
-    layer, (tails, heads) = rides.layer, rides.layer.ends
+    layer, (tails, heads) = rides.layer, rides.layer.kind.leg_ends
     carried, room = np.zeros((2, len(layer.visits), len(layer.visits)))
     carried[rides.board, rides.alight] = load[rides.gates]
     room[tails, heads] = layer.kind.capacity * design[layer.legs]

@@ -57,7 +57,7 @@ class Relaxation:
                 self._unlisted.append(layer)
                 rules += loop_rules(layer)
             else:
-                rules += visit_rules(layer, layer.ends[0])
+                rules += visit_rules(layer, layer.kind.leg_ends[0])
                 self._listed.append((layer, loops, len(rules)))
                 rules += [Rule([v], [1], lower=0) for v in (*layer.legs.tolist(), layer.drones)]
         self._rules = rule_matrix(rules, layers.size)

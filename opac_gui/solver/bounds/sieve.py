@@ -45,7 +45,7 @@ class _Sieve:
         legs = np.concatenate(
             [np.pad(x, [(0, 0), (0, self._size[-1] - x.shape[1])]) for x in groups]
         )
-        self._stops = np.searchsorted(kind.depots, kind.legs[0])[legs]
+        self._stops = kind.leg_ends[0][legs]
         real = np.arange(legs.shape[1]) < self._size[:, None]
         self._flying = (
             problem.flying_cost(problem.grounded)

@@ -14,7 +14,7 @@ def subtour_cuts(layer: Choices, values: Floats) -> list[Rule]:
     """Of z drones, at least visits(i) + visits(j) - z stop at both i and j, and each of those
     leaves any set of depots that holds i but not j. The sets tried are the pieces that the flown
     legs fall into, which finds every cut that whole numbers break."""
-    (tails, heads), depots = layer.ends, len(layer.visits)
+    (tails, heads), depots = layer.kind.leg_ends, len(layer.visits)
     legs, visits = values[layer.legs], values[layer.visits]
     cuts: dict[bytes, Rule] = {}
     for threshold in _THRESHOLDS:

@@ -8,7 +8,7 @@ from scipy.sparse import block_array, csr_array, eye_array, kron
 from opac_gui.solver.arrays import Floats, Ints, Matrix, ones_at, times, totals
 from opac_gui.solver.flow.graph import Demands, Graph
 from opac_gui.solver.layers import Layers
-from opac_gui.solver.rides import design_graph
+from opac_gui.solver.rides import design_graph, with_layer
 
 _MOST_VARIABLES = 2_000_000
 
@@ -27,15 +27,7 @@ class LegGraph:
         problem = layers.problem
         graph = design_graph(problem, problem.grounded)
         for layer in layers.layers:
-            landings = problem.depot_nodes[layer.kind.depots]
-            aloft, (tails, heads) = graph.node_count + np.arange(len(landings)), layer.ends
-            legs, transfers = np.arange(len(tails)), 2 * len(landings)
-            graph = graph.extended(
-                tail=np.concatenate([landings, aloft, aloft[tails]]),
-                head=np.concatenate([aloft, landings, aloft[heads]]),
-                cost=np.repeat([layer.kind.ride_cost, 0.0], [len(aloft), len(aloft) + len(legs)]),
-                usage=ones_at(transfers + legs, legs, (transfers + len(legs), len(legs))),
-            )
+            graph = with_layer(graph, problem, layer.kind, eye_array(len(layer.legs), format="csr"))
         return LegGraph(
             graph,
             np.concatenate([layer.legs for layer in layers.layers]),

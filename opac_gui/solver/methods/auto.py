@@ -4,14 +4,20 @@ import time
 from collections.abc import Iterator
 
 from opac_gui.solver.board import Board
-from opac_gui.solver.bounds.free_air import free_air_bounds
+from opac_gui.solver.bounds.open_air import free_air_bounds, pooled_air_bounds
 from opac_gui.solver.bounds.tree import Tree, can_branch
 from opac_gui.solver.methods.start import route_without_spares
 from opac_gui.solver.search.local_search import LocalSearch
 from opac_gui.solver.search.polish import polish
 
-_PROOF_PATIENCE_SECONDS = 8.0
-"""Once the bound has stood still this long, its core spends most of its time searching."""
+_PATIENCE_SECONDS = 8.0
+"""Once the bound has stood still this long, the second core spends most of its time searching."""
+_SEARCH_PER_IDLE_PROOF = 3
+_OPENING_SHARE = 0.1
+"""Of the time limit. In it the second core searches too, as a good plan matters most then."""
+_QUICK_PROOF_SECONDS = 0.7
+_DISTANT = 0.03
+"""A gap that more likely comes from a poor plan than from a poor bound."""
 
 
 def search(board: Board) -> None:
@@ -30,38 +36,49 @@ def bound(board: Board) -> None:
     if not board.problem.has_choices:
         return
     proof, steps = _proof(board), LocalSearch(board, board.options.seed + 1).steps()
-    idle, searched, over = 0.0, 0.0, False
+    opening_ends = time.monotonic() + _OPENING_SHARE * board.options.time_limit
+    proving = idle = searched = 0.0
+    is_over = False
     while not board.is_proven():
         began, before = time.monotonic(), board.bound
-        if not over and searched >= 3 * (idle - _PROOF_PATIENCE_SECONDS):
-            over = next(proof, True)
-            gained = board.bound - before > 1e-4 * (board.cost - before)
-            idle, searched = (0.0, 0.0) if gained else (idle + time.monotonic() - began, searched)
-        else:
-            next(steps, None)
+        is_opening = began < opening_ends and 0 < before < (1 - _DISTANT) * board.cost
+        is_stuck = searched < _SEARCH_PER_IDLE_PROOF * (idle - _PATIENCE_SECONDS)
+        if is_over or is_stuck or (is_opening and proving > _QUICK_PROOF_SECONDS):
+            next(steps)
             searched += time.monotonic() - began
+            continue
+        is_over = next(proof, True)
+        spent = time.monotonic() - began
+        proving, idle = proving + spent, idle + spent
+        if board.bound - before > 1e-4 * (board.cost - before):
+            idle = searched = 0.0
 
 
 def alone(board: Board) -> None:
     """Both jobs, step by step, so that the clock decides nothing but when to give up."""
-    proof, steps = _proof(board), LocalSearch(board, board.options.seed).steps()
     if not board.problem.has_choices:
         route_without_spares(board)
         return
+    proof, steps = _proof(board), LocalSearch(board, board.options.seed).steps()
     while not board.is_proven():
-        next(steps, None)
+        next(steps)
         next(proof, None)
     polish(board)
 
 
 def _proof(board: Board) -> Iterator[bool]:
-    problem = board.problem
+    """A plan either flies no spare drone or flies one, so the lower of the two bounds holds."""
     grounded = route_without_spares(board)
-    cheapest_loop, floor = min(kind.cheapest_loop for kind in problem.spare), 0.0
-    for floor in free_air_bounds(board):
-        board.raise_bound(min(grounded, floor + cheapest_loop))
+    for flying in _bounds_with_a_spare_drone(board):
+        board.raise_bound(min(grounded, flying))
         yield False
+
+
+def _bounds_with_a_spare_drone(board: Board) -> Iterator[float]:
+    cheapest_loop, floor = min(kind.cheapest_loop for kind in board.problem.spare), 0.0
+    for floor in free_air_bounds(board):
+        yield floor + cheapest_loop
     if can_branch(board):
-        for flying in Tree(board, floor).bounds():
-            board.raise_bound(min(grounded, flying))
-            yield False
+        yield from Tree(board, floor).bounds()
+    else:
+        yield from (floor + cheapest_loop for floor in pooled_air_bounds(board))

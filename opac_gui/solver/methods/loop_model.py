@@ -59,7 +59,7 @@ class LoopModel:
         model.add_constr(mip.xsum(starts) == self.design[layer.drones])
         for start, visit in zip(starts, layer.visits.tolist(), strict=True):
             model.add_constr(start <= self.design[visit])
-        for leg, i, j in zip(layer.legs.tolist(), *layer.ends, strict=True):
+        for leg, i, j in zip(layer.legs.tolist(), *layer.kind.leg_ends, strict=True):
             model.add_constr(
                 order[i] - order[j] + 1 <= len(depots) * (starts[j] + 1 - self.design[leg])
             )

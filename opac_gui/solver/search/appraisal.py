@@ -17,6 +17,8 @@ _MOST_DEMANDS = 1500
 """Beyond this many, an even sample stands for all."""
 _NEAREST_DEPOTS = 6
 _PACKING_PASSES = 3
+_SHARED_STOP = 0.25
+"""How much less it matters to give up a stop that another drone serves too."""
 _MOST_TABLE_CELLS = 100_000
 
 
@@ -65,7 +67,7 @@ class Ground:
 class Appraisal:
     """Appraises loops for one drone, while the others keep theirs."""
 
-    def __init__(self, ground: Ground, flow: Flow, slot: int) -> None:
+    def __init__(self, ground: Ground, flow: Flow, slot: int, caution: float) -> None:
         problem = ground.problem
         self._kind = problem.drones[slot]
         first_ride = len(problem.mesh.tail)
@@ -90,6 +92,12 @@ class Appraisal:
         depots = len(problem.depot_nodes)
         busy = totals(board, loads, depots) + totals(alight, loads, depots)
         self._throughput = np.maximum(ground.throughput - 0.5 * busy, 0.25 * ground.throughput)
+        # Prices take every link and hold that is not yet full for endless, so they make it look
+        # cheap to give up a busy stop. The more congested the flow, the less that is true.
+        own = flow.arc_loads[first_ride:] * ~others
+        handled = totals(board, own, depots) + totals(alight, own, depots)
+        congestion = flow.prices[flow.prices > 0].sum() / (np.count_nonzero(flow.prices) + 1)
+        self._loyalty = caution * congestion * handled * np.where(busy > 0, _SHARED_STOP, 1.0)
         self._savings: dict[Stops, float] = {(): 0.0}
 
     @cached_property
@@ -101,7 +109,8 @@ class Appraisal:
 
     def saving(self, stops: Stops) -> float:
         if stops not in self._savings:
-            self._savings[stops] = self._carried(stops) - self._kind.cost(stops)
+            loyalty = float(self._loyalty[list(stops)].sum())
+            self._savings[stops] = self._carried(stops) + loyalty - self._kind.cost(stops)
         return self._savings[stops]
 
     def _carried(self, stops: Stops) -> float:

@@ -2,14 +2,14 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from opac_gui.solver.board import Board
-from opac_gui.solver.flow.engine import EXACT
 from opac_gui.solver.options import ROUNDING
 from opac_gui.solver.problem import Design
 from opac_gui.solver.rides import Solution
+from opac_gui.solver.search.jumps import Jumps
 from opac_gui.solver.search.proposals import Proposals
 
 _GLANCE, _THOROUGH = 1, 5
@@ -17,6 +17,10 @@ _GLANCE, _THOROUGH = 1, 5
 _PROMISING, _HEAT = 0.3, 0.05
 """How much dearer a design may be to earn a thorough descent, and on average to be moved to, as
 shares of the gap: much of a cost may be beyond any plan's reach."""
+_LEFT_BEHIND = 0.005
+"""Early on, take over the other worker's plan once it is this much cheaper."""
+_PRECISION = 0.01
+"""Of a routing during the search, as a share of the gap."""
 
 
 class LocalSearch:
@@ -34,12 +38,12 @@ class LocalSearch:
         proposals.move_to(self._route(start, None, math.inf))
         yield
         yield from self._fill()
-        yield from self._descend(_THOROUGH)
-        base = proposals.current
+        yield from self._descend(_THOROUGH, is_first=True)
+        base, jumps = proposals.current, Jumps(self._problem, proposals, self._rng)
         while True:
-            base = self._overtaken(base)
+            base = self._rival() or self._perhaps_best(base)
             proposals.move_to(base)
-            self._try(proposals.shaken(), math.inf)
+            self._try(jumps.jump(), math.inf)
             yield
             yield from self._fill()
             yield from self._descend(_GLANCE)
@@ -53,20 +57,26 @@ class LocalSearch:
             if proposals.current.cost < base.cost + _HEAT * scale * self._rng.expovariate(1):
                 base = proposals.current
 
-    def _overtaken(self, base: Solution) -> Solution:
-        """The other worker's plan if it is the best of all; now and then our own best."""
+    def _rival(self) -> Solution | None:
+        """The other worker's plan, if it is the best of all."""
         board = self._board
         design, board.suggestion = board.suggestion, None
-        if design is not None and board.best is not None and board.cost < board.best.cost:
-            return self._route(design, base, math.inf)
-        if board.best is not None and board.best.cost < base.cost and self._rng.random() < 0.1:
-            return self._route(board.best.design, board.best, math.inf)
-        return base
+        if design is None or board.best is None or board.cost >= board.best.cost:
+            return None
+        return self._route(design, self._proposals.current, math.inf)
+
+    def _perhaps_best(self, base: Solution) -> Solution:
+        """Now and then, go back to the best solution, and finish its routing."""
+        best = self._board.best
+        if best is None or self._rng.random() > 0.1:
+            return base
+        if self._problem.is_large:
+            return self._route(best.design, best, math.inf)
+        return self._board.route(best.design, best.flow)
 
     def _route(self, design: Design, start: Solution | None, cutoff: float) -> Solution:
-        board, gap = self._board, EXACT
-        if self._problem.is_large:
-            gap = max(0.1 * board.options.gap, 0.01 * (1 - board.bound / (board.cost or 1)))
+        board = self._board
+        gap = max(0.1 * board.options.gap, _PRECISION * (1 - board.bound / (board.cost or 1)))
         solution = board.route(design, start.flow if start else None, cutoff, gap)
         self._floors[design] = self._problem.flying_cost(design) + solution.flow.bound
         return solution
@@ -94,15 +104,29 @@ class LocalSearch:
                 failures[kind] += not self._try(proposals.new_loop(slot), proposals.current.cost)
                 yield
 
-    def _descend(self, patience: int) -> Iterator[None]:
+    def _descend(self, patience: int, is_first: bool = False) -> Iterator[None]:
         """Go round the drones until each has had `patience` tries that brought nothing."""
         proposals, failures = self._proposals, 0
         while failures < patience:
+            if is_first and self._board.cost < (1 - _LEFT_BEHIND) * proposals.current.cost:
+                proposals.move_to(self._rival() or proposals.current)
             before = proposals.current.cost
+            yield from self._cover()
             for slot in proposals.turn_order():
-                threshold = proposals.current.cost * (1 + ROUNDING)
-                self._try(
-                    proposals.changed(slot, partial(self._is_open, threshold=threshold)), threshold
-                )
+                self._improve(partial(proposals.changed, slot))
                 yield
             failures = 0 if proposals.current.cost < before * (1 - ROUNDING) else failures + 1
+
+    def _cover(self) -> Iterator[None]:
+        """A depot that is left out is the commonest flaw of a plan, and the dearest."""
+        failures = 0
+        while failures < 2:
+            before = self._proposals.current.cost
+            self._improve(self._proposals.covering)
+            failures += not self._proposals.current.cost < before * (1 - ROUNDING)
+            yield
+
+    def _improve(self, propose: Callable[[Callable[[Design], bool]], Design]) -> None:
+        """A design that costs the same is taken too, so that the search can cross a plateau."""
+        threshold = self._proposals.current.cost * (1 + ROUNDING)
+        self._try(propose(partial(self._is_open, threshold=threshold)), threshold)

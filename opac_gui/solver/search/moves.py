@@ -70,6 +70,22 @@ class Moves:
             stops = min((stops[:i] + stops[i + 1 :] for i in tried), key=self.length)
         return ()
 
+    def serving(self, stops: Stops, depot: int, spare: set[int]) -> Stops:
+        """With the depot, at the price of as many stops as it takes, by preference spare ones."""
+        stops = self.inserted(stops, depot)
+        while len(stops) > 2 and (length := self.length(stops)) > self.kind.range:
+            if math.isinf(length) and self.sparse:
+                return ()
+            options = []
+            for place, stop in enumerate(stops):
+                if stop not in (depot, self.kind.home):
+                    rest = stops[:place] + stops[place + 1 :]
+                    saved = min(length, 2 * self.kind.range) - self.length(rest)
+                    bias = (1.0 if stop in spare else 0.15) * (0.2 + self._rng.random())
+                    options.append((max(saved, 0) * bias, self._rng.random(), rest))
+            stops = max(options)[-1]
+        return self.fitted(stops)
+
     def adopted(self, stops: Stops) -> Stops:
         """As much of another type's loop as this type can fly."""
         home, stops = self.kind.home, tuple(stop for stop in stops if stop in self._beside)

@@ -15,8 +15,11 @@ def polish(board: Board) -> None:
     """Unlike `tidied`, this may reroute the data."""
     problem = board.problem
     tries, tried = _WORK // (len(problem.demands) * problem.mesh.node_count + 5000), set[Design]()
-    if tries and board.suggestion and (board.best is None or board.best.cost > board.cost):
-        board.route(board.suggestion, board.best.flow if board.best else None, ties_win=True)
+    if not tries or board.best is None:
+        return
+    is_behind = board.best.cost > board.cost
+    winner = board.suggestion if is_behind and board.suggestion else board.best.design
+    board.route(winner, board.best.flow, ties_win=True)
     while (best := board.best) is not None and len(tried) < tries:
         design = next((x for x in _simpler(problem, best.design) if x not in tried), None)
         if design is None:

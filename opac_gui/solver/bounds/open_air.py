@@ -1,0 +1,67 @@
+"""Quick bounds from routing through air that is more generous than any loops could be."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from opac_gui.solver.board import Board
+from opac_gui.solver.flow.graph import Graph
+from opac_gui.solver.problem import Problem
+from opac_gui.solver.rides import design_graph, with_layer
+
+_MOST_LEGS = 100_000
+
+
+def free_air_bounds(board: Board) -> Iterator[float]:
+    """Rising bounds on what any plan costs, apart from flying its spare drones."""
+    return _bounds(board, _free_air(board.problem))
+
+
+def pooled_air_bounds(board: Board) -> Iterator[float]:
+    """The same, but slower and mindful of how much the drones can hold."""
+    if sum(len(kind.legs[0]) for kind in board.problem.spare) <= _MOST_LEGS:
+        yield from _bounds(board, _pooled_air(board.problem))
+
+
+def _bounds(board: Board, graph: Graph) -> Iterator[float]:
+    pinned = board.problem.flying_cost(board.problem.grounded)
+    for flow in board.engine.rounds(graph):
+        yield pinned + flow.bound
+        if flow.cost - flow.bound <= 0.01 * board.options.gap * flow.cost:
+            return
+
+
+def _free_air(problem: Problem) -> Graph:
+    """One hub without limits joins each group of depots that a type's legs connect."""
+    graph = design_graph(problem, problem.grounded)
+    for kind in problem.spare:
+        _, group = connected_components(csr_array(np.isfinite(kind.lengths)))
+        hubs, landings = graph.node_count + group[kind.depots], problem.depot_nodes[kind.depots]
+        graph = graph.extended(
+            tail=np.concatenate([landings, hubs]),
+            head=np.concatenate([hubs, landings]),
+            cost=np.repeat([kind.ride_cost, 0.0], len(hubs)),
+        )
+    return graph
+
+
+def _pooled_air(problem: Problem) -> Graph:
+    """Every leg is open, but k drones of a type take at most k holds out of a depot, and carry at
+    most k holds over their whole range."""
+    graph = design_graph(problem, problem.grounded)
+    for kind, count in problem.spare.items():
+        lengths, depots = kind.lengths[kind.legs], len(kind.depots)
+        typical = float(lengths.mean()) or 1.0
+        uses = np.column_stack([np.ones(len(lengths)), lengths / typical])
+        resources = np.column_stack([kind.leg_ends[0], np.full(len(lengths), depots)])
+        usage = csr_array(
+            (uses.ravel(), resources.ravel(), 2 * np.arange(len(lengths) + 1)),
+            shape=(len(lengths), depots + 1),
+        )
+        holds = count * kind.capacity * np.append(np.ones(depots), kind.range / typical)
+        capacity = np.concatenate([graph.capacity, holds])
+        graph = replace(with_layer(graph, problem, kind, usage), capacity=capacity)
+    return graph
