@@ -31,7 +31,7 @@ def _open(w: "MainWindow") -> bool:
 
 
 def _has_nodes(w: "MainWindow") -> bool:
-    return len(w.document.scenario.nodes) > 1
+    return bool(w.document.scenario.nodes)
 
 
 def _has_plan(w: "MainWindow") -> bool:

@@ -31,6 +31,8 @@ class Preparer:
     def _scope(self) -> tuple[list[Node], list[Node], str]:
         """The selected nodes, those to work on, and the latter in words."""
         nodes, selection = self._document.scenario.nodes, self._document.selected("node")
+        if len(nodes) < 2:
+            raise InputError("that takes two or more nodes; place another first")
         # The Damage tool leaves what it marked selected.
         selected = [node for node in nodes if node.id in selection and not node.down]
         if len(selected) > 1:

@@ -7,21 +7,10 @@ import sys
 from pathlib import Path
 
 from opac_gui.model.errors import OpacError
+from opac_gui.report import system_libraries
+from opac_gui.report.system_libraries import QT_LIBRARIES, Libraries
 
-# Each library, with its package on Debian and Ubuntu, and on Fedora.
-_QT = {
-    "libEGL.so.1": ("libegl1", "libglvnd-egl"),
-    "libGL.so.1": ("libgl1", "libglvnd-glx"),
-    "libX11.so.6": ("libx11-6", "libX11"),
-    "libbrotlidec.so.1": ("libbrotli1", "libbrotli"),
-    "libdbus-1.so.3": ("libdbus-1-3", "dbus-libs"),
-    "libfontconfig.so.1": ("libfontconfig1", "fontconfig"),
-    "libfreetype.so.6": ("libfreetype6", "freetype"),
-    "libglib-2.0.so.0": ("libglib2.0-0", "glib2"),
-    "libgssapi_krb5.so.2": ("libgssapi-krb5-2", "krb5-libs"),
-    "libxkbcommon.so.0": ("libxkbcommon0", "libxkbcommon"),
-}
-_X11 = {
+_X11: Libraries = {
     "libX11-xcb.so.1": ("libx11-xcb1", "libX11-xcb"),
     "libxcb-cursor.so.0": ("libxcb-cursor0", "xcb-util-cursor"),
     "libxcb-icccm.so.4": ("libxcb-icccm4", "xcb-util-wm"),
@@ -47,9 +36,9 @@ def check_system() -> None:
         return
     platform = os.environ.get("QT_QPA_PLATFORM", "").partition(":")[0]
     if platform != "xcb" and (platform or _wayland_is_running()):
-        _check_libraries("offscreen", _QT)
+        _check_libraries("offscreen", QT_LIBRARIES)
         return
-    _check_libraries("xcb", _QT | _X11)
+    _check_libraries("xcb", QT_LIBRARIES | _X11)
     if not _x_server_answers():
         name = os.environ.get("DISPLAY")
         cause = f'the display "{name}" does not answer' if name else "there is no display"
@@ -59,34 +48,18 @@ def check_system() -> None:
         )
 
 
-def _check_libraries(plugin: str, libraries: dict[str, tuple[str, str]]) -> None:
+def _check_libraries(plugin: str, libraries: Libraries) -> None:
     # Qt's own files say what this version needs; the table only says where to get it.
-    if all(_loads(str(file)) for file in _qt_files(plugin)):
+    if all(system_libraries.loads(str(file)) for file in _qt_files(plugin)):
         return
-    missing = [name for name in libraries if not _loads(name)]
-    if missing:
-        debian, fedora = (
-            " ".join(sorted({libraries[name][system] for name in missing})) for system in (0, 1)
-        )
-        raise OpacError(
-            f"the window needs system libraries that are not installed: {', '.join(missing)}\n"
-            f"  Debian, Ubuntu:  sudo apt install {debian}\n"
-            f"  Fedora:          sudo dnf install {fedora}\n" + _WITHOUT_A_WINDOW
-        )
+    if advice := system_libraries.how_to_install(libraries):
+        raise OpacError(f"the window needs {advice}\n{_WITHOUT_A_WINDOW}")
 
 
 def _qt_files(plugin: str) -> list[Path]:
     package = importlib.util.find_spec("PySide6")
     qt = Path(package.origin or "").parent / "Qt" if package else Path()
     return [qt / "plugins" / "platforms" / f"libq{plugin}.so", qt / "lib" / "libQt6Network.so.6"]
-
-
-def _loads(library: str) -> bool:
-    try:
-        ctypes.CDLL(library)
-    except OSError:
-        return False
-    return True
 
 
 def _wayland_is_running() -> bool:

@@ -33,7 +33,7 @@ from opac_gui.ui.panels.welcome import Welcome
 from opac_gui.ui.preparing import Preparer
 from opac_gui.ui.theme import apply_chosen_theme
 from opac_gui.ui.toolbar import Toolbar
-from opac_gui.ui.widgets import column, holding, is_typing, scrolling
+from opac_gui.ui.widgets import column, delayed, holding, is_typing, scrolling
 
 _TABLES: tuple[Kind, ...] = ("node", "link", "demand")
 _ROOMY = QSize(1440, 860)
@@ -101,7 +101,8 @@ class MainWindow(QMainWindow):
         middle.setStretchFactor(0, 1)
         middle.setSizes([400, 240])
         self._workspace = sides = QSplitter(handleWidth=1, childrenCollapsible=False)
-        sides.addWidget(scrolling(column(self.fleet, self.inspector, None, margin=10, spacing=14)))
+        self._fields = scrolling(column(self.fleet, self.inspector, None, margin=10, spacing=14))
+        sides.addWidget(self._fields)
         sides.addWidget(middle)
         sides.addWidget(scrolling(column(self.results, margin=10)))
         sides.setStretchFactor(1, 1)
@@ -132,8 +133,9 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(self._refresh)
         document.scenario_changed.connect(self._start_working)
-        document.replaced.connect(view.setFocus)
+        document.replaced.connect(view.take_keyboard)
         document.replaced.connect(partial(view.set_tool, view.tools[0].name))
+        document.selection_changed.connect(delayed(self, 0, self._show_selected_fields).start)
         view.hint_changed.connect(status.set_hint)
         view.cursor_moved.connect(status.position.setText)
         status.set_hint(view.hint)
@@ -161,6 +163,10 @@ class MainWindow(QMainWindow):
             self.status.show()
             self.view.setFocus()
             self._refresh()
+
+    def _show_selected_fields(self) -> None:
+        if self.document.selection:  # All the fields of the fleet can push them out of sight.
+            self._fields.ensureWidgetVisible(self.inspector, 0, 0)
 
     def _refresh(self) -> None:
         name = self.storage.title.replace("[*]", "[*][*]")

@@ -7,9 +7,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from opac_gui.model import edits
-from opac_gui.model.scenario import Ref
+from opac_gui.model.scenario import Drone, Ref
 from opac_gui.ui.files import storage
 from opac_gui.ui.importing.preview import ImportPreview
+from opac_gui.ui.theme import current_theme
 from tests.ui.user import hamlets, planned
 
 
@@ -80,3 +81,55 @@ def test_a_new_plan_is_shown_whole_though_a_loop_of_the_old_was_chosen(user):
     assert user.view.stage.frame.spotlight
     user.optimise()
     assert not user.view.stage.frame.spotlight
+
+
+def test_a_town_typed_straight_after_new_map_picks_no_tool(user):
+    user.press("Ctrl+N")
+    for key in "DN":
+        user.press(key)
+    assert user.view.welcome.field.text().upper() == "DN"
+    assert user.view.tool == "select"
+
+
+def test_adding_demands_to_a_lone_node_says_what_is_missing(user):
+    user.start_with(edits.add_node(edits.blank_scenario("plane"), (0, 0))[0])
+    user.wait(lambda: user.window.problems.found)
+    QApplication.processEvents()
+    user.click_button("Add demands…")
+    assert "two or more nodes" in user.answer("OK")
+
+
+def test_the_fields_of_a_selection_are_scrolled_into_sight(user):
+    user.start_with(hamlets())
+    user.click(user.window.fleet.form.fold.toggle)
+    user.click_map("farm")
+    last = user.window.inspector.form.editors["y"]
+    user.wait(lambda: last.visibleRegion().boundingRect() == last.rect())
+
+
+def test_the_look_follows_the_system_unless_one_is_chosen(user, monkeypatch):
+    hints = QApplication.styleHints()
+    monkeypatch.setattr(type(hints), "colorScheme", lambda _: Qt.ColorScheme.Dark)
+    user.choose("look_")
+    assert current_theme().dark
+    user.choose("look_light")
+    assert not current_theme().dark
+
+
+def test_the_fleet_panel_names_the_types_that_it_does_not_show(user):
+    user.start_with(hamlets())
+    assert not user.window.fleet.others.isVisible()
+    wing = Drone(id="wing", count=3, range=9e4, capacity=5.0, cost=1.0)
+    user.start_with(hamlets(fleet=(*hamlets().fleet, wing)))
+    assert user.window.fleet.others.text() == "Also in the fleet: 3 wing"
+
+
+def test_on_a_new_map_a_pasted_position_is_a_place_and_pasted_rows_are_a_network(user):
+    user.press("Ctrl+N")
+    QApplication.clipboard().setText("45.3, 6.6")
+    user.press("Ctrl+V")
+    assert user.view.welcome.field.text() == "45.3, 6.6"
+    QApplication.clipboard().setText("Camp\t45.3\t6.6\nMill\t45.4\t6.6\n")
+    user.press("Ctrl+V")
+    assert user.view.welcome.field.text() == "45.3, 6.6"
+    user.dialog(ImportPreview).reject()

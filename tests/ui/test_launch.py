@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from opac_gui.model.errors import OpacError
+from opac_gui.report import system_libraries
 from opac_gui.ui import preferences, system_check
 from opac_gui.ui.crash import log_path, reporting_faults
 from opac_gui.ui.tasks import run_task
@@ -17,7 +18,7 @@ linux = pytest.mark.skipif(not sys.platform.startswith("linux"), reason="only Li
 def test_missing_libraries_are_named_with_their_packages(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
     lacking = ("libqxcb", "libxcb-cursor", "libxcb-icccm")
-    monkeypatch.setattr(system_check, "_loads", lambda name: not any(x in name for x in lacking))
+    monkeypatch.setattr(system_libraries, "loads", lambda name: not any(x in name for x in lacking))
     with pytest.raises(OpacError, match="apt install libxcb-cursor0 libxcb-icccm4\n"):
         system_check.check_system()
 

@@ -89,7 +89,7 @@ class Towns:
 
     def _landmark(self, row: int) -> str:
         larger = self.world[: min(row, _LANDMARKS)]
-        return self.names[np.hypot(*(larger - self.world[row]).T).argmin()]
+        return self.names[int(np.hypot(*(larger - self.world[row]).T).argmin())]
 
 
 @cache

@@ -24,6 +24,7 @@ _MOST_IN_A_CROWD = 30
 """Of the depots, the busiest keep their names when there is no room for all."""
 _MOST_STOPS = 4
 _FEW_LINKS = 300
+_FEW_DEMANDS = 20
 _ROOMY = 55.0
 """Pixels between neighbours from which every node gets its label."""
 _BESIDE = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
@@ -47,6 +48,10 @@ class Room:
         seen, _ = shapes.clip(segments, (0, 0), (self._width - 1, self._height - 1))
         x, y = (shapes.spaced(seen, 2 * _CELL, 0.5)[0] // _CELL).astype(np.intp).T
         self._lines[y, x] = True
+
+    def take_lines(self) -> None:
+        """From now on, lines are not covered at all."""
+        self._taken |= self._lines
 
     def take(self, x: float, y: float, width: float, height: float) -> None:
         self._taken[_cells(max(x, 0), max(y, 0), width, height)] = True
@@ -113,6 +118,8 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
         room.avoid(frame.track_lines(track))
     if len(frame.links) <= _FEW_LINKS:
         room.avoid(frame.links)
+    if len(frame.demands) <= _FEW_DEMANDS:
+        room.avoid(shapes.segments_of(frame.arcs(frame.demands)))
     if frame.overlay and (frame.spotlight or not frame.crowded):
         _paint_stops(painter, frame, theme, room)
 
@@ -140,7 +147,8 @@ def paint_labels(painter: QPainter, frame: Frame, theme: Theme, taken: Iterable[
         name(row, (7, 20))
     room.take_points(frame.nodes[seen], frame.node_radius - 1)
     for row in wanted[~np.isin(wanted, urgent)].tolist():
-        name(row, (4, 12, 22) if network.depot[row] and not frame.crowded else (4,))
+        may_stray = network.depot[row] and (row == wanted[0] or not frame.crowded)
+        name(row, (4, 12, 22) if may_stray else (4,))
     for zone in frame.seen_zones[:_MOST_LABELS]:
         ring = frame.zone(zone)
         width, height = symbols.text_size(zone, False)[1:]
@@ -157,6 +165,7 @@ def paint_towns(
     """Faint, slanted and without a dot, so that none is taken for a node."""
     nodes = frame.nodes[frame.seen_nodes]
     written = {frame.network.scenario.nodes[row].label for row in frame.seen_nodes[:_MOST_LABELS]}
+    room.take_lines()
     slanted = symbols.font()
     slanted.setItalic(True)
     painter.save()

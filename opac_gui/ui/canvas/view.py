@@ -54,7 +54,6 @@ class MapView(QWidget):
     cursor_moved = Signal(str)
     context_menu_requested = Signal(QPoint)
     """Where, in the view's own coordinates."""
-    message = Signal(str)
 
     tools = TOOLS
 
@@ -103,6 +102,10 @@ class MapView(QWidget):
 
     def set_tool(self, name: str) -> None:
         self._controls.set_tool(name)
+
+    def take_keyboard(self) -> None:
+        """While the map asks for a place, letters are its name and not the keys of tools."""
+        (self.welcome.field if self.welcome.field.isVisibleTo(self) else self).setFocus()
 
     def fit(self) -> None:
         self._navigator.fit()
@@ -168,7 +171,6 @@ class MapView(QWidget):
     def _tell(self, text: str) -> None:
         self._notice = text
         self._notice_timer.start()
-        self.message.emit(text)
         self.update()
 
     def _go_and_draw(self, point: Point) -> None:

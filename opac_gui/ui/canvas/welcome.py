@@ -1,7 +1,7 @@
 """The card on an empty map: how to reach your place, and what to do there."""
 
-from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from opac_gui.model.errors import InputError
@@ -20,6 +20,20 @@ _OR_DROP = "Or drop a file of your network here."
 _WIDTH = 400
 
 
+class _PlaceField(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        """Cells and files that are pasted here are a network, which the window imports."""
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and event.matches(QKeySequence.StandardKey.Paste)
+            and (content := QGuiApplication.clipboard().mimeData())
+            and (content.hasUrls() or "\n" in content.text().strip())
+        ):
+            return False
+        return super().event(event)
+
+
 class Welcome(QWidget):
     """Clicks go through it to the map. Only `field` takes them, so that is the map's own child."""
 
@@ -32,7 +46,7 @@ class Welcome(QWidget):
         self.title, self.text = QLabel(), QLabel(wordWrap=True)
         self.title.setProperty("look", "headline")
         self._slot = QWidget()
-        self.field = QLineEdit(
+        self.field = _PlaceField(
             parent, placeholderText="A town, or a position such as 18.54, -72.34"
         )
         self.field.setAccessibleName("Go to a town or a position")

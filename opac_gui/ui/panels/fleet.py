@@ -15,7 +15,7 @@ from opac_gui.ui.forms.editors import Choice
 from opac_gui.ui.forms.fields import Field, fields_of
 from opac_gui.ui.forms.form import Form, common_values
 from opac_gui.ui.messages import show_error
-from opac_gui.ui.widgets import column, icon_button, label, row
+from opac_gui.ui.widgets import column, icon_button, label, row, say
 
 _SHORTEST, _LONGEST, _STEPS = 500.0, 500e3, 120
 """The slider's ends in metres. Each step is the same factor, and the field takes any range."""
@@ -46,9 +46,9 @@ class FleetPanel(QWidget):
         self.form.add_below("range", self.slider)
         heading = row(label("Fleet", "heading", wrap=False), self.types, spacing=10)
         heading.setStretch(1, 1)
-        self.setLayout(
-            column(row(heading, self.add_button, self.remove_button, spacing=2), self.form)
-        )
+        self.others = label(tone="muted")
+        top = row(heading, self.add_button, self.remove_button, spacing=2)
+        self.setLayout(column(top, self.others, self.form))
         self.types.activated.connect(self._refresh)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self._end_drag)
@@ -110,6 +110,8 @@ class FleetPanel(QWidget):
         self.types.clear()
         self.types.addItems([each.id for each in scenario.fleet])
         self.types.setPlaceholderText("No drones")
+        others = [f"{each.count} {each.id}" for each in scenario.fleet if each is not drone]
+        say(self.others, f"Also in the fleet: {', '.join(others)}" if others else "")
         self.form.setVisible(drone is not None)
         self.remove_button.setEnabled(drone is not None)
         if drone is not None:

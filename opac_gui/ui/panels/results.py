@@ -157,6 +157,7 @@ def _draw_history(history: Sequence[Sample], figure: "Figure", theme: Theme) -> 
     top = min(costs[0], costs[-1] + 4 * spread) + spread / 4
     axes.set(xlim=(0, None), ylim=(max(0.0, bounds[-1] - spread), top))
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:g} s")
+    axes.tick_params(axis="x", pad=7)  # Clear of the lowest cost.
     axes.set_ylabel("Cost", color=theme.muted, fontsize=TEXT_POINTS)
     figure.legend(
         loc="outside upper right",

@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 
+from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.spreadsheet_text import guarded, unguarded
 from opac_gui.model import edits
 from opac_gui.model.scenario import Kind
@@ -184,9 +185,10 @@ class ItemTable(QWidget):
 
     def _select_items(self) -> None:
         if not self._selecting:
-            refs = [self.cells.ref(index) for index in self.grid.selected()[0]]
             self._selecting = True
-            self._document.select(refs)
+            with collector_paused():
+                refs = [self.cells.ref(index) for index in self.grid.selected()[0]]
+                self._document.select(refs)
             self._selecting = False
             if len(refs) == 1:
                 self.reveal_requested.emit(refs)
