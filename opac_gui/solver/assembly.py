@@ -1,7 +1,7 @@
 """From the solver's arrays to a `Plan`."""
 
-from collections import Counter
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
@@ -11,17 +11,26 @@ from opac_gui.solver.problem import Design, Problem
 from opac_gui.solver.rides import ride_ends
 
 
-def named_loops(problem: Problem, design: Design) -> list[Loop | None]:
-    """The loop of each drone that flies, numbered within its type."""
-    flown: Counter[str] = Counter()
-    loops: list[Loop | None] = []
-    for kind, stops in zip(problem.drones, design, strict=True):
-        name = kind.drone.id
-        flown[name] += bool(stops)
-        ids = [problem.flights.depots[stop].id for stop in stops]
-        loops.append(
-            problem.flights.loop(f"{name}-{flown[name]}", kind.drone, ids) if ids else None
-        )
+def named_loops(problem: Problem, design: Design, before: Sequence[Loop]) -> list[Loop | None]:
+    """The loop of each drone that flies. One that was in the plan `before` keeps its name, since
+    a crew may already know it; the others are numbered within their type."""
+    depots, unclaimed = problem.flights.depots, list(before)
+    flying = {
+        slot: (problem.drones[slot].drone, tuple(depots[stop].id for stop in stops))
+        for slot, stops in enumerate(design)
+        if stops
+    }
+    names: dict[int, str] = {}
+    for slot, (drone, stops) in flying.items():
+        if same := next((x for x in unclaimed if (x.drone, x.stops) == (drone.id, stops)), None):
+            names[slot] = same.id
+            unclaimed = [loop for loop in unclaimed if loop.id != same.id]
+    taken, loops = set(names.values()), list[Loop | None]([None] * len(design))
+    for slot, (drone, stops) in flying.items():
+        numbered = (f"{drone.id}-{number}" for number in count(1))
+        name = names.get(slot) or next(name for name in numbered if name not in taken)
+        taken.add(name)
+        loops[slot] = problem.flights.loop(name, drone, stops)
     return loops
 
 

@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Iterator
 from queue import SimpleQueue
 
-from opac_gui.model.plan import MeshAlone, Plan
+from opac_gui.model.plan import Loop, MeshAlone, Plan
+from opac_gui.model.record import replace
 from opac_gui.solver.assembly import assemble, named_loops
 from opac_gui.solver.flow.engine import EXACT, Flow, FlowEngine
-from opac_gui.solver.messages import Bound, NamedLoops, News, Report
+from opac_gui.solver.messages import Bound, News, Report
 from opac_gui.solver.options import ROUNDING, Options
 from opac_gui.solver.problem import Design, Problem
 from opac_gui.solver.rides import Solution, design_graph
@@ -19,7 +20,7 @@ class Board:
     """Every method routes its designs and posts its bounds here. Costs are in solver units."""
 
     def __init__(
-        self, problem: Problem, options: Options, deadline: float, start: NamedLoops = ()
+        self, problem: Problem, options: Options, deadline: float, start: tuple[Loop, ...] = ()
     ) -> None:
         self.problem, self.options, self.deadline = problem, options, deadline
         self.engine = FlowEngine(problem.mesh, problem.demands, deadline)
@@ -27,6 +28,7 @@ class Board:
         self.cost = math.inf
         """Of the best plan of any worker."""
         self.bound = 0.0
+        self._start = start
         self.suggestion: Design | None = self._design(start) if start else None
         """A design worth trying: the last plan's, or the other worker's best."""
         self._send: Callable[[Report], None] = lambda report: None
@@ -100,9 +102,15 @@ class Board:
         self.best = Solution(design, flow, cost)
         if cost <= self.cost * (1 + ROUNDING):
             self.cost = min(self.cost, cost)
-            self._send_plan(
-                lambda: assemble(problem, named_loops(problem, design), flow, "searching")
-            )
+            self._send_plan(lambda: self._plan(design, flow))
+
+    def _plan(self, design: Design, flow: Flow) -> Plan:
+        problem = self.problem
+        plan = assemble(problem, named_loops(problem, design, self._start), flow, "searching")
+        # A loop's colour follows its place, so the order must not depend on what is pinned.
+        types = list(problem.types)
+        loops = sorted(plan.loops, key=lambda x: (types.index(x.drone), len(x.id), x.id))
+        return replace(plan, loops=tuple(loops))
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
@@ -116,9 +124,9 @@ class Board:
             MeshAlone(cost=flow.cost * problem.cost_unit, delivered=delivered * problem.volume_unit)
         )
 
-    def _design(self, loops: NamedLoops) -> Design:
+    def _design(self, loops: tuple[Loop, ...]) -> Design:
         """As much of some loops as can be flown now; the scenario may have changed since."""
-        problem, unpinned = self.problem, list(loops)
+        problem, unpinned = self.problem, [(loop.drone, loop.stops) for loop in loops]
         for pin in problem.scenario.pinned:
             if (pin.drone, pin.stops) in unpinned:
                 unpinned.remove((pin.drone, pin.stops))

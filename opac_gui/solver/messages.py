@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-from opac_gui.model.plan import MeshAlone, Plan
+from opac_gui.model.plan import Loop, MeshAlone, Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.solver.options import Options
-
-NamedLoops = tuple[tuple[str, tuple[str, ...]], ...]
-"""Loops as a drone type's id and the ids of the stops."""
 
 
 @dataclass(frozen=True)
@@ -18,7 +15,7 @@ class Job:
     """One of `worker.ROLES`."""
     ends_at: float
     """By the wall clock, the only one that two processes are sure to share."""
-    start: NamedLoops
+    start: tuple[Loop, ...]
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Rival:
     """Another worker's plan."""
 
     cost: float
-    loops: NamedLoops
+    loops: tuple[Loop, ...]
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,3 @@ class Ended:
 
 Report = Plan | Bound | MeshAlone | Ended
 News = Bound | Rival
-
-
-def loops_of(plan: Plan | None) -> NamedLoops:
-    return tuple((loop.drone, loop.stops) for loop in plan.loops) if plan else ()

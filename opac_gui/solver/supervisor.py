@@ -18,7 +18,7 @@ from opac_gui.model.scenario import Scenario
 from opac_gui.model.validation import validate
 from opac_gui.solver.best import Best
 from opac_gui.solver.child import Child, Reports
-from opac_gui.solver.messages import Ended, Job, Report, Rival, loops_of
+from opac_gui.solver.messages import Ended, Job, Report, Rival
 from opac_gui.solver.options import Options, Update
 
 _log = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ def solve(
     began = time.monotonic()
     validate(scenario)
     best = Best(scenario, options, began)
-    start = () if options.reproducible else loops_of(scenario.plan)
+    start = scenario.plan.loops if scenario.plan and not options.reproducible else ()
     bare = replace(scenario, plan=None)
     ends_at = time.time() + began + options.time_limit - time.monotonic()
     two = options.method == "auto" and not options.reproducible and _has_choices(scenario)
@@ -106,7 +106,7 @@ class _Relay:
                 _log.error("A solver process failed: %s", report.fault)
                 self._failed.add(child)
         elif accepted and not isinstance(report, MeshAlone):
-            news = Rival(report.cost, loops_of(report)) if isinstance(report, Plan) else report
+            news = Rival(report.cost, report.loops) if isinstance(report, Plan) else report
             for other in self._running - {child}:
                 other.tell(news)
         return accepted

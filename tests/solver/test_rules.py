@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 import pytest
 import shapely
 
+from opac_gui.model.plan import Loop
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Link, PinnedLoop, Zone
 from opac_gui.solver.board import Board
@@ -19,6 +20,13 @@ LINE = {"a": (0, 0), "b": (3000, 0)}
 TRIANGLE = {"a": (0, 0), "b": (3000, 0), "c": (0, 4000)}
 CROSS = {"hub": (0, 0), "west": (-1000, 0), "east": (1000, 0)}
 WALL = Zone(id="wall", polygon=((1499, -9000), (1501, -9000), (1501, 2000), (1499, 2000)))
+
+
+def last_loops(*loops):
+    return tuple(
+        Loop(id=f"quad-{number}", drone="quad", stops=tuple(stops), length=0)
+        for number, stops in enumerate(loops, 1)
+    )
 
 
 def link(**fields):
@@ -104,8 +112,7 @@ def test_free_flying_leaves_no_idle_drone_needless_stop_or_crossing(seed):
     depots = {name: (rng.uniform(0, 1000), rng.uniform(0, 1000)) for name in "abcdefgh"}
     demands = [(a, b, 1) for a, b in combinations("abcdef", 2)]
     scenario = plane(depots, demands, [quad(count=3, cost=0)])
-    tangle = (("quad", tuple("hcafdgbe")),)
-    plan, _ = run_here(scenario, start=tangle + (("quad", ("a", "g")),) * 2, seed=seed)
+    plan, _ = run_here(scenario, start=last_loops("hcafdgbe", "ag", "ag"), seed=seed)
     (loop,) = plan.loops
     assert sorted(loop.stops) == list("abcdef")
     assert shapely.LinearRing([depots[stop] for stop in loop.stops]).is_simple
@@ -115,6 +122,14 @@ def test_the_search_starts_from_as_much_of_the_last_plan_as_can_still_be_flown()
     depots = {f"n{i}": (1000 * math.cos(i), 1000 * math.sin(i)) for i in range(6)}
     scenario = plane(depots, [(a, b, 1) for a, b in pairwise(depots)], [quad(range=20_000)])
     last = ("n0", "n1", "gone", "n2", "n3", "n4", "n5")
-    board = Board(Problem(scenario), Options(), math.inf, start=(("quad", last),))
+    board = Board(Problem(scenario), Options(), math.inf, start=last_loops(last))
     next(LocalSearch(board, seed=0).steps())
     assert board.best.design == ((0, 1, 2, 3, 4, 5),)
+
+
+def test_a_loop_keeps_its_name_and_place_when_it_is_pinned():
+    west, east = ("hub", "west"), ("hub", "east")
+    scenario = plane(CROSS, [("west", "east", 10)], [quad(count=2, range=2000)])
+    scenario = replace(scenario, pinned=(PinnedLoop(drone="quad", stops=east),))
+    plan, _ = run_here(scenario, start=last_loops(west, east))
+    assert [(loop.id, loop.stops) for loop in plan.loops] == [("quad-1", west), ("quad-2", east)]
