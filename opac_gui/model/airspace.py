@@ -1,5 +1,6 @@
 """The shortest ways round the no-fly zones, from a visibility graph over their corners."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -73,10 +74,7 @@ class _Region:
         near = self._in_sight(points)
         plain = near[starts] & near[ends]
         blocked = np.zeros(len(starts), bool)
-        # A line with both ends off to the same side cannot come near.
-        low, high = np.reshape(self._closed.bounds, (2, 2))
-        sides = np.packbits(np.hstack([flat < low, flat > high]), axis=1)[:, 0]
-        close = np.flatnonzero(plain & (sides[starts] & sides[ends] == 0))
+        close = self._may_touch(flat, starts, ends, plain)
         for some in np.split(close, range(_LINES_AT_ONCE, len(close), _LINES_AT_ONCE)):
             lines = shapely.linestrings(np.stack([flat[starts[some]], flat[ends[some]]], axis=1))
             blocked[some] = shapely.intersects(self._closed, lines)
@@ -86,6 +84,17 @@ class _Region:
         for index in far[spans > _HORIZON / 2]:
             blocked[index] = self._blocks_long_leg(points[starts[index]], points[ends[index]])
         return blocked
+
+    def _may_touch(self, flat: Floats, starts: Indices, ends: Indices, among: Flags) -> Indices:
+        """The lines that are not wholly to one side of the region's box, nor aimed past it."""
+        low, high = np.reshape(self._closed.bounds, (2, 2))
+        sides = np.packbits(np.hstack([flat < low, flat > high]), axis=1)[:, 0]
+        close = np.flatnonzero(among & (sides[starts] & sides[ends] == 0))
+        spots = np.nan_to_num(flat - (low + high) / 2, posinf=0, neginf=0) @ np.array([1, 1j])
+        start, heading = spots[starts[close]], spots[ends[close]] - spots[starts[close]]
+        radius = math.dist(low, high) / 2
+        aimed: Flags = np.abs((start.conj() * heading).imag) <= radius * np.abs(heading)
+        return close[aimed]
 
     def _in_sight(self, points: Floats) -> Flags:
         if self._coordinates == "plane":
@@ -130,7 +139,7 @@ class Ways:
         used = np.zeros((len(self._points),) * 2, bool)
         origins, here = np.indices((count, count)).reshape(2, -1)
         while len(here):
-            before = self._previous[origins, here]
+            before = self._previous[origins, here].astype(np.intp)
             goes_on = before >= 0
             used[before[goes_on], here[goes_on]] = True
             origins, here = origins[goes_on], before[goes_on]
