@@ -90,6 +90,7 @@ def solve(
 def export(scenario: Scenario, plan: Plan | None, path: FilePath) -> list[Path]:
     """Write in the format that the path's ending picks, and return the files written."""
     validate(scenario)
-    if plan is not None and current_plan(replace(scenario, plan=plan)) is None:
+    current = current_plan(replace(scenario, plan=plan))
+    if plan is not None and current is None:
         raise InvalidPlan("the plan is out of date: it was not made for this scenario as it stands")
-    return exports.export(scenario, plan, Path(path)).paths
+    return exports.export(scenario, current, Path(path)).paths

@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 
-from opac_gui.model.errors import InputError, InvalidPlan
+from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import digest
 from opac_gui.model.plan import Loop, MeshAlone, Plan, Undelivered
 from opac_gui.model.record import replace
@@ -33,7 +33,7 @@ class Best:
         return self._options.is_met(self._plan.cost, self._bound)
 
     def take(self, report: Report, ties_win: bool) -> bool:
-        """Whether the report is an improvement. Raises `InvalidPlan` if it cannot be true."""
+        """Whether the report is an improvement. Raises `InvalidPlan` for a false plan."""
         match report:
             case Plan(cost=cost):
                 margin = ROUNDING if ties_win or not self.found else -ROUNDING
@@ -47,10 +47,14 @@ class Best:
                 self._mesh_alone = report
             case _:
                 return False
-        if self._bound > self._plan.cost * (1 + 1e-6) + 1e-12:
-            disproved, self._bound = self._bound, 0.0
-            raise InvalidPlan(f"the bound {disproved} is above a plan's cost, {self._plan.cost}")
         return True
+
+    def drop_bound_if_false(self) -> str | None:
+        """Say what is wrong if the best plan disproves the bound."""
+        if self._bound <= self._plan.cost * (1 + 1e-6) + 1e-12:
+            return None
+        disproved, self._bound = self._bound, 0.0
+        return f"its bound {disproved} is above a plan's cost, {self._plan.cost}"
 
     def plan(self, status: str) -> Plan:
         if not self.found:

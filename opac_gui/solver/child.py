@@ -34,13 +34,17 @@ class Child:
         self._outbox: SimpleQueue[Job | News | None] = SimpleQueue()
         self._outbox.put(job)
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed in `end`
-        one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+        # A worker that is killed cannot clear up its own temporary files.
+        self._scratch = tempfile.TemporaryDirectory(prefix="opac-", ignore_cleanup_errors=True)
+        settings = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+        settings["TMPDIR"] = self._scratch.name
+        settings["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
             COMMAND,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            env=os.environ | one_thread | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=os.environ | settings,
             **_detached(),
         )
         self._threads = [
@@ -53,12 +57,16 @@ class Child:
     def tell(self, news: News) -> None:
         self._outbox.put(news)
 
-    def end(self) -> None:
+    def kill(self) -> None:
         self._process.kill()
+
+    def end(self) -> None:
+        self.kill()
         self._outbox.put(None)
         for thread in self._threads:
             thread.join()
         self._errors.close()
+        self._scratch.cleanup()
 
     def _write(self) -> None:
         pipe = self._process.stdin

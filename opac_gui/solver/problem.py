@@ -16,6 +16,9 @@ Stops = tuple[int, ...]
 Design = tuple[Stops, ...]
 """A loop for each of `Problem.drones`."""
 
+_WIDEST_PRICES = 1e8
+"""HiGHS breaks down on a penalty much further above the unit price than this."""
+
 
 @dataclass(frozen=True, eq=False)
 class DroneType:
@@ -181,7 +184,9 @@ class Problem:
         if not any(prices):
             prices = [drone.cost / drone.capacity for drone in fleet if drone.capacity]
         penalty = self.scenario.penalty * _typical([demand.priority for demand in self.wanted])
-        return min(_typical(prices), penalty) if any(prices) and penalty else penalty or 1.0
+        typical = min(_typical(prices), penalty) if any(prices) and penalty else penalty or 1.0
+        highest = self.scenario.penalty * max((d.priority for d in self.wanted), default=0)
+        return max(typical, highest / _WIDEST_PRICES)
 
     def _drone_type(self, drone: Drone) -> DroneType:
         return DroneType(

@@ -18,8 +18,8 @@ from opac_gui.model.scenario import Scenario
 from opac_gui.model.validation import validate
 from opac_gui.solver.best import Best
 from opac_gui.solver.child import Child, Reports
-from opac_gui.solver.messages import Ended, Job, Report, Rival
-from opac_gui.solver.options import Options, Update
+from opac_gui.solver.messages import Bound, Ended, Job, Report, Rival
+from opac_gui.solver.options import ROUNDING, Options, Update
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.05
@@ -70,6 +70,8 @@ class _Relay:
     def __init__(self, best: Best, children: list[Child], options: Options) -> None:
         self._best, self._options = best, options
         self._lead, self._running, self._failed = children[0], set(children), set[Child]()
+        self._prover = self._lead
+        """The worker whose bound stands."""
         self._too_large = False
         self._tidy_until = math.inf
 
@@ -79,9 +81,11 @@ class _Relay:
         while True:
             stopped, overdue = stop.is_set(), best.seconds > limit + _GRACE_SECONDS
             batch = _drain(reports, 0 if stopped or overdue else _POLL_SECONDS)
-            # Cheapest first, so that a plan which is already beaten is never verified.
-            for child, report in sorted(batch, key=lambda item: _cost(item[1])):
-                untold |= child not in self._failed and self._take(child, report)
+            costs = (report.cost for _, report in batch if isinstance(report, Plan))
+            beaten = min(costs, default=math.inf) * (1 + ROUNDING)
+            for child, report in batch:
+                is_beaten = isinstance(report, Plan) and report.cost > beaten  # Spare verifying it.
+                untold |= not is_beaten and child not in self._failed and self._take(child, report)
             over = stopped or overdue or self._is_over()
             if (
                 on_update
@@ -95,21 +99,32 @@ class _Relay:
                 return "cancelled" if stopped else self._ending()
 
     def _take(self, child: Child, report: Report) -> bool:
-        try:
-            accepted = self._best.take(report, ties_win=child is self._lead)
-        except InvalidPlan as fault:
-            accepted, report = False, Ended(f"its result was refused: {fault}")
         if isinstance(report, Ended):
-            self._running.discard(child)
             self._too_large |= report.too_large
-            if report.fault:
-                _log.error("A solver process failed: %s", report.fault)
-                self._failed.add(child)
-        elif accepted and not isinstance(report, MeshAlone):
+            self._dismiss(child, report.fault)
+            return False
+        try:
+            if not self._best.take(report, ties_win=child is self._lead):
+                return False
+        except InvalidPlan as fault:
+            self._dismiss(child, f"its plan was refused: {fault}")
+            return False
+        if isinstance(report, Bound):
+            self._prover = child
+        if disproof := self._best.drop_bound_if_false():
+            self._dismiss(self._prover, disproof)
+        elif not isinstance(report, MeshAlone):
             news = Rival(report.cost, report.loops) if isinstance(report, Plan) else report
             for other in self._running - {child}:
                 other.tell(news)
-        return accepted
+        return True
+
+    def _dismiss(self, child: Child, fault: str | None) -> None:
+        self._running.discard(child)
+        child.kill()
+        if fault:
+            _log.error("A solver process failed: %s", fault)
+            self._failed.add(child)
 
     def _is_over(self) -> bool:
         """The lead tidies the plan once it is proven, so the end waits a little for it."""
@@ -124,10 +139,6 @@ class _Relay:
         return (
             "time-limit" if self._best.seconds >= _NEARLY * self._options.time_limit else "stalled"
         )
-
-
-def _cost(report: Report) -> float:
-    return report.cost if isinstance(report, Plan) else math.inf
 
 
 def _drain(reports: Reports, wait: float) -> list[tuple[Child, Report]]:

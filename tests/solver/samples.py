@@ -107,7 +107,7 @@ def tiny(rng):
             id=f"d{number}",
             **dict(zip(("source", "target"), rng.sample(names, 2), strict=True)),
             volume=rng.choice([0, 0.5, 4, 9, 17, 30]),
-            priority=rng.choice([0, 1, 1, 1, 3]),
+            priority=rng.choice([0, 1, 1, 1, 3, 100]),
         )
         for number in range(rng.randint(3, 7))
     ]
@@ -129,7 +129,7 @@ def tiny(rng):
     corridors = tuple(tuple(rng.sample(depots, 2)) for _ in range(6))
     scenario = Scenario(
         coordinates="plane",
-        penalty=rng.choice([0, 6, 40, 40, 40, 1000, 1000, 1e6]),
+        penalty=rng.choice([0, 6, 40, 40, 40, 1000, 1000, 1e7]),
         nodes=tuple(nodes),
         links=tuple(links),
         demands=tuple(demands),

@@ -14,6 +14,7 @@ from opac_gui.solver.board import Board
 from opac_gui.solver.options import METHODS, Options
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.search.local_search import LocalSearch
+from tests.solver.brute_force import optimum
 from tests.solver.samples import plane, quad, run_here
 
 LINE = {"a": (0, 0), "b": (3000, 0)}
@@ -133,3 +134,37 @@ def test_a_loop_keeps_its_name_and_place_when_it_is_pinned():
     scenario = replace(scenario, pinned=(PinnedLoop(drone="quad", stops=east),))
     plan, _ = run_here(scenario, start=last_loops(west, east))
     assert [(loop.id, loop.stops) for loop in plan.loops] == [("quad-1", west), ("quad-2", east)]
+
+
+def test_a_sliver_that_does_not_fit_pays_its_penalty():
+    plan, bounds = run_here(plane(LINE, [("a", "b", 100)], [quad(count=3, capacity=33.333333)]))
+    assert plan.cost == pytest.approx(250.000999, abs=1e-6)
+    assert max(bounds) <= plan.cost + 1e-9
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_huge_penalty_gives_no_false_bound(method):
+    depots = {"a": (2000, 0), "b": (500, 500), "c": (1000, 1500), "d": (2000, 500)}
+    wanted = {"ay": (9, 1), "ca": (0.5, 10), "yc": (17, 100), "cx": (17, 100), "db": (30, 1)}
+    free = {"upload_cost": 0, "cost_per_km": 4}
+    scenario = plane(
+        depots,
+        [(*ends, volume) for ends, (volume, _) in wanted.items()],
+        [
+            quad(range=2100, capacity=200, cost=0, **free),
+            quad(id="wing", range=3300, capacity=20, cost=5, **free),
+        ],
+        [
+            link(id="ac", target="c", capacity=3, direction="one-way"),
+            link(id="ax", target="x", cost=0, direction="shared"),
+            link(id="yc", source="y", target="c", direction="one-way"),
+            link(id="dx", source="d", target="x", capacity=None, direction="one-way"),
+        ],
+        others={"x": (500, 1500), "y": (0, 500)},
+        penalty=1e7,
+        corridors=(("b", "a"), ("d", "c"), ("d", "b"), ("c", "b"), ("d", "a")),
+    )
+    urgent = [replace(d, priority=wanted[d.source + d.target][1]) for d in scenario.demands]
+    scenario = replace(scenario, demands=tuple(urgent))
+    plan, bounds = run_here(scenario, method)
+    assert (plan.cost, max(bounds)) == pytest.approx((optimum(scenario),) * 2, rel=1e-6)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 
@@ -22,12 +23,12 @@ from tests.solver.samples import plane, quad
 SHUTTLE = plane({"a": (0, 0), "b": (1000, 0)}, [("a", "b", 40)], [quad()])
 HARD = generate(21, 1000, drones=1)
 
-# Sends the true plan for SHUTTLE as `plan`, and then runs the line under test.
+# The start of a worker that knows the true plan for SHUTTLE.
 STAND_IN = """
 import os, pickle, sys, time
 from opac_gui.model.plan import Hop, Loop, Plan, Route
 from opac_gui.model.record import replace
-from opac_gui.solver.messages import Bound
+from opac_gui.solver.messages import Bound, Ended
 def send(report):
     sys.stdout.buffer.write(pickle.dumps(report))
     sys.stdout.buffer.flush()
@@ -36,7 +37,6 @@ plan = Plan(
     loops=(Loop(id="quad-1", drone="quad", stops=("a", "b"), length=2000.0),),
     routes=(Route(demand="d0", volume=40.0, hops=(Hop(loop="quad-1", to="b"),)),),
 )
-send(plan)
 """
 
 
@@ -50,7 +50,9 @@ def no_process_is_left():
 @pytest.fixture
 def worker_then(monkeypatch):
     def use(line):
-        monkeypatch.setattr(child, "COMMAND", [sys.executable, "-c", STAND_IN + line])
+        monkeypatch.setattr(
+            child, "COMMAND", [sys.executable, "-c", f"{STAND_IN}send(plan)\n{line}"]
+        )
 
     return use
 
@@ -110,6 +112,28 @@ def test_a_false_plan_or_bound_is_never_passed_on(worker_then, lie):
     plan = solve(SHUTTLE, Options(method="compact"), on_update=lambda x: seen.append(x.plan))
     assert plan.status == "solver-error"
     assert {(each.cost, each.bound) for each in [*seen, plan]} == {(90, 0)}
+
+
+def test_the_worker_whose_bound_is_disproved_is_not_heard_again(monkeypatch, caplog):
+    script = """
+if pickle.load(sys.stdin.buffer).role == "bound":
+    send(Bound(500.0)); time.sleep(3); send(Bound(90.0)); time.sleep(3600)
+pickle.load(sys.stdin.buffer)  # The false bound, passed on.
+send(plan)
+send(Ended())
+"""
+    monkeypatch.setattr(child, "COMMAND", [sys.executable, "-c", STAND_IN + script])
+    plan = solve(SHUTTLE)
+    assert (plan.status, plan.cost, plan.bound) == ("solver-error", 90, 0)
+    assert "its bound 500.0" in caplog.text
+
+
+def test_a_killed_worker_leaves_no_temporary_file(worker_then, monkeypatch, tmp_path):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    worker_then("import tempfile; tempfile.mkdtemp(); os._exit(1)")
+    assert solve(SHUTTLE).cost == 90
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_workers_end_when_their_parent_is_killed():

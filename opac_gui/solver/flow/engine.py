@@ -15,8 +15,6 @@ from opac_gui.solver.flow.pricing import Pricing
 from opac_gui.solver.lp import LinearProgram
 
 EXACT = 1e-9
-_OVERLOAD = 1e-8
-"""Relative rounding on a capacity that is let pass; the verifier allows a hundred times this."""
 _RETIREMENT_AGE = 2
 _CEILING_GROWTH = 2.0
 _MOST_IDLE_ROUNDS = 60
@@ -43,16 +41,22 @@ class Flow:
     """No routing over this graph costs less, whether or not the rounds have ended."""
     finished: bool = False
 
+    def _rounding(self, amounts: Floats) -> Floats:
+        """How far from an amount a sum may be and still count as equal to it: well within what
+        the verifier allows, and too little to matter to the cost even at the highest penalty."""
+        harmless = 1e-8 * self.bound / max(1e-300, self.demands.penalty.max(initial=0))
+        return np.asarray(np.clip(harmless, 1e-12 * amounts, 1e-8 * amounts))
+
     @cached_property
     def volumes(self) -> Floats:
         """On each path, cut back wherever the LP overflows, so always a feasible routing."""
         paths, graph = self.paths, self.graph
         volumes = np.where(paths.delivers, paths.volume, 0.0)
-        volumes[volumes < 1e-10 * self.demands.volume[paths.owner]] = 0
+        volumes[volumes < 0.1 * self._rounding(self.demands.volume[paths.owner])] = 0
         too_much = paths.carried(self.demands) / self.demands.volume
         volumes /= np.maximum(too_much, 1)[paths.owner]
         load = (volumes @ paths.arcs) @ graph.usage
-        over = np.flatnonzero(load > graph.capacity * (1 + _OVERLOAD))
+        over = np.flatnonzero(load > graph.capacity + self._rounding(graph.capacity))
         if len(over):
             crossings = (paths.arcs @ graph.usage[:, over]).tocoo()
             share = np.ones(len(paths))
@@ -64,7 +68,7 @@ class Flow:
     def shortfall(self) -> Floats:
         wanted = self.demands.volume
         missing = wanted - totals(self.paths.owner, self.volumes, len(wanted))
-        return np.where(missing > _OVERLOAD * wanted, missing, 0.0)
+        return np.where(missing > self._rounding(wanted), missing, 0.0)
 
     @cached_property
     def arc_loads(self) -> Floats:

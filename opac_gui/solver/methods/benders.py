@@ -22,6 +22,8 @@ from opac_gui.solver.search.polish import polish
 
 _FIRST_CORE_POINT = 0.001
 _CORE_POINT_INERTIA = 0.5
+_LARGEST_COEFFICIENT = 1e4
+"""Of a cut, roughly. With 1e9 beside 1 in a row, HiGHS proves bounds that are false."""
 _RELAXED_PATIENCE = 5
 """Rounds on the master's LP with no gain in the bound, before it turns to whole numbers."""
 
@@ -79,7 +81,8 @@ class _Master:
         constant, worth = self._cut(np.ones(len(self._legs.holds)))
         self._floor = max(0.0, constant - float(worth.sum()))
         """What the data costs with every leg open."""
-        self._data_cost = self.loops.model.add_var(obj=1.0, lb=self._floor)
+        self._unit = max(1.0, board.cost / _LARGEST_COEFFICIENT)
+        self._data_cost = self.loops.model.add_var(obj=self._unit, lb=self._floor / self._unit)
         self._core = np.full(len(self._legs.holds), _FIRST_CORE_POINT)
         self._add_cut(self._core)
 
@@ -109,11 +112,11 @@ class _Master:
         constant, worth = self._cut(flown)
         if constant > self._floor:
             # Legs are whole, so none need be worth more than brings the cut down to the floor.
-            worth = np.minimum(worth, constant - self._floor)
+            worth = np.minimum(worth, constant - self._floor) / self._unit
             slight = worth < 1e-7
             legs = [self.loops.design[each] for each in self._legs.variables[~slight]]
             left = weighted([self._data_cost, *legs], [1.0, *worth[~slight].tolist()])
-            self.loops.model.add_constr(left >= constant - float(worth[slight].sum()))
+            self.loops.model.add_constr(left >= constant / self._unit - float(worth[slight].sum()))
 
 
 def _run(board: Board, subproblem: Callable[[Board, Graph], Subproblem]) -> None:

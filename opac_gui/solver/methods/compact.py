@@ -41,9 +41,11 @@ def run(board: Board) -> None:
         outcome = thread.submit(loops.optimise)
         with log.open() as file:
             logged = _logged_designs(file, len(loops.design))
-            while not wait([outcome], _POLL_SECONDS).done:
-                if (values := next(logged)) is not None:
-                    route(values)
+            is_done = False
+            while not is_done:
+                is_done = bool(wait([outcome], _POLL_SECONDS).done)
+                for found in next(logged):
+                    route(found)
     bound, values = outcome.result()
     board.raise_bound(bound)
     if values is not None:
@@ -75,16 +77,16 @@ def _add_flows(loops: LoopModel, board: Board) -> None:
         model.add_constr(load <= room)
 
 
-def _logged_designs(file: TextIO, size: int) -> Iterator[Floats | None]:
-    """The design variables of the newest solution each time, or None if there is no new one."""
+def _logged_designs(file: TextIO, size: int) -> Iterator[list[Floats]]:
+    """Each time, the design variables of the solutions that have been logged since the last."""
     unfinished, values = "", list[float]()
     while True:
         *lines, unfinished = (unfinished + file.read()).split("\n")
-        newest = None
+        new = []
         for line in lines:
             if line.startswith(("Objective", "#")):
                 values = []
             elif len(values) < size:
                 values.append(float(line.split()[-1]))
-                newest = np.array(values) if len(values) == size else newest
-        yield newest
+                new += [np.array(values)] if len(values) == size else []
+        yield new
