@@ -15,8 +15,8 @@ from opac_gui.model.record import Point
 from opac_gui.model.scenario import Coordinates
 
 _EQUATOR = 40_075_017.0
-_SMALLEST_VIEW = 300.0
-"""Metres, so that a single node does not zoom in without end."""
+_SMALLEST_VIEW = {"wgs84": 300.0 / _EQUATOR, "plane": 20.0}
+"""300 m on Earth, so that a single node does not zoom in without end."""
 _PADDING = np.array([46.0, 32.0])
 """Points, which leave room for the labels at the edge."""
 
@@ -35,7 +35,7 @@ class Frame:
         self._meridian = _middle_meridian(places[:, 0]) if self.on_earth else 0.0
         world = self._world(self._near_side(places))
         low, high = world.min(axis=0), world.max(axis=0)
-        span = np.maximum(high - low, _SMALLEST_VIEW / (_EQUATOR if self.on_earth else 1))
+        span = np.maximum(high - low, _SMALLEST_VIEW[coordinates])
         size = np.array([width, height])
         self.scale = float(((size - 2 * _PADDING) / span).min())
         """Points to a unit of the world: a metre on the plane, else the length of the equator."""

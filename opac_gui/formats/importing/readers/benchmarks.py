@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import PurePath
 
 from opac_gui.formats.importing.readers.text import lines_of
 from opac_gui.formats.importing.report import Level
@@ -9,6 +10,7 @@ from opac_gui.formats.importing.tables import Source
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.paper_grid import PENALTY, paper_grid
+from opac_gui.model.record import replace
 from opac_gui.model.scenario import Demand, Link, Node, Scenario
 from opac_gui.model.units import parse_number
 from opac_gui.model.validation import validate
@@ -90,7 +92,7 @@ def read_paper_instance(text: str, source: Source) -> None:
     (_, (demands, nodes, links)), (_, (upload, download, capacity)) = sections.take(
         2, "sizes", 0, 3
     )
-    source.scenario = paper_grid(
+    grid = paper_grid(
         [Node(id=name, x=x, y=y) for (name,), (x, y) in sections.take(nodes, "nodes", 1, 2)],
         sections.links(links, 3, capacity=1, cost=2),
         sections.final_demands(demands),
@@ -99,6 +101,7 @@ def read_paper_instance(text: str, source: Source) -> None:
         upload_cost=upload,
         download_cost=download,
     )
+    source.scenario = replace(grid, name=PurePath(source.name).stem)
     validate(source.scenario)
     source.note(Level.ASSUMED, "Depots, corridors and the drone's range and cost are the paper's")
 
@@ -110,6 +113,7 @@ def read_flow_benchmark(text: str, source: Source) -> None:
         raise InputError(f"it announces {nodes:,} nodes; the limit is 1 to {limits.NODES:,}")
     side = math.isqrt(nodes)
     source.scenario = Scenario(
+        name=PurePath(source.name).stem,
         coordinates="plane",
         penalty=PENALTY,
         nodes=tuple(Node(id=str(n + 1), x=n % side + 0.0, y=n // side + 0.0) for n in range(nodes)),
