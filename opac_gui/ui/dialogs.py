@@ -6,11 +6,9 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
 from opac_gui.model.progress import Progress
-from opac_gui.model.record import Point
 from opac_gui.model.scenario import Ref, Scenario
-from opac_gui.model.units import parse_length
 from opac_gui.solver.options import Options
-from opac_gui.ui.basemap.places import PlaceCompleter, has_coordinates
+from opac_gui.ui.basemap.places import PlaceCompleter, has_coordinates, x_and_y
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.files.storage import Storage
@@ -93,7 +91,7 @@ def ask_place(window: QWidget, document: Document, view: MapView) -> None:
         elif on_earth:
             view.go_to(places.place(text))
         elif has_coordinates(text):
-            view.go_to(_x_and_y(text))
+            view.go_to(x_and_y(text))
         else:
             raise InputError(f'no node has "{text}" in its name' if text else "type a name first")
         view.setFocus()
@@ -129,10 +127,3 @@ def _nodes_called(scenario: Scenario, text: str) -> list[Ref]:
     exact = [name for name, known in names if wanted in known]
     partly = [name for name, known in names if wanted and wanted in known[0]]
     return [Ref("node", name) for name in exact or partly]
-
-
-def _x_and_y(text: str) -> Point:
-    for between in (";", ", ", ",", None):
-        if len(halves := text.split(between)) == 2:
-            return parse_length(halves[0]), parse_length(halves[1])
-    raise InputError(f'"{text}" is neither the name of a node nor an x and a y')

@@ -38,8 +38,9 @@ class Editing:
         self._document.edit(text, edits.remove(self._document.scenario, refs))
 
     def all_are(self, flag: str, *kinds: Kind) -> bool:
-        refs, scenario = self.selected(*kinds), self._document.scenario
-        return bool(refs) and all(getattr(edits.item(scenario, ref), flag) for ref in refs)
+        selected, scenario = self._document.selected, self._document.scenario
+        items = (edits.item(scenario, Ref(kind, name)) for kind in kinds for name in selected(kind))
+        return any(map(selected, kinds)) and all(getattr(each, flag) for each in items)
 
     def toggle(self, flag: str, *kinds: Kind) -> None:
         value = not self.all_are(flag, *kinds)

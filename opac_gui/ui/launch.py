@@ -7,7 +7,7 @@ from pathlib import Path
 from opac_gui import __version__
 from opac_gui.ui.system_check import check_system
 
-_INTERRUPTED = 130
+_SIGNALLED = 128
 
 
 def launch(file: Path | None) -> int:
@@ -40,7 +40,9 @@ def launch(file: Path | None) -> int:
             window.storage.open([file])
         window.autosave.offer_recovery()
 
-    signal.signal(signal.SIGINT, lambda *_: application.exit(_INTERRUPTED))
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # Ctrl+C, shutting down, a closed terminal.
+        if (ending := getattr(signal, name, None)) and signal.getsignal(ending) != signal.SIG_IGN:
+            signal.signal(ending, lambda number, _: application.exit(_SIGNALLED + number))
     with reporting_faults(window, window.storage.save_as):
         window.show()
         QTimer.singleShot(0, window, begin)

@@ -59,8 +59,8 @@ class Menus(QObject):
             if command.checked:
                 self.actions[name].setChecked(bool(command.checked(window)))
         for name, step in (("undo", history.undoText()), ("redo", history.redoText())):
-            words = without_mnemonic(step[:1].lower() + step[1:])
-            self.actions[name].setText(f"{COMMANDS[name].label} {words}".strip())
+            words = step[:1].lower() + step[1:]
+            self.actions[name].setText(f"{COMMANDS[name].label} {without_mnemonic(words)}".strip())
             self.actions[name].setToolTip(tooltip(f"{name.capitalize()} {words}"))
         for name, action in self.tools.items():
             action.setEnabled(window.is_working)

@@ -1,5 +1,6 @@
 """Runs the search on a background thread, and feeds its plans to the document."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -15,6 +16,8 @@ from opac_gui.ui.tasks import Task, run_task
 
 _TICK_MS = 250
 """Better plans can come faster than anyone could look at them."""
+_STOP_SECONDS = 0.5
+"""A huge search takes longer to wind up, and then does so out of sight."""
 
 
 class Sample(NamedTuple):
@@ -39,9 +42,9 @@ class Optimiser(QObject):
         self._task: Task | None = None
         self._stop = threading.Event()
         self._updates: deque[Update] = deque()
-        self._began = 0.0
+        self._began, self._end_by = 0.0, math.inf
         self._timer = QTimer(self, interval=_TICK_MS)
-        self._timer.timeout.connect(self._take_updates)
+        self._timer.timeout.connect(self._tick)
         document.scenario_changed.connect(self._check_problem)
         document.replaced.connect(self._forget)
 
@@ -59,6 +62,7 @@ class Optimiser(QObject):
         scenario, options = self._document.for_saving(), self.options
         self._scenario, self._began, self.history = self._document.scenario, time.monotonic(), []
         stop = self._stop = threading.Event()
+        self._end_by = math.inf
         updates = self._updates = deque[Update]()
 
         def search(_: Progress) -> Plan:
@@ -74,6 +78,7 @@ class Optimiser(QObject):
     def stop(self) -> None:
         """End the search soon, and keep the best plan."""
         self._stop.set()
+        self._end_by = min(self._end_by, time.monotonic() + _STOP_SECONDS)
 
     def abandon(self) -> None:
         """End the search now, and keep the plan that was last shown."""
@@ -82,6 +87,12 @@ class Optimiser(QObject):
             self._task.cancel()
             self._updates = deque()
             self._end()
+
+    def _tick(self) -> None:
+        self._take_updates()
+        if time.monotonic() >= self._end_by and (plan := settled(self._document.plan)):
+            self.abandon()
+            self._document.set_plan(plan, self._scenario)
 
     def _take_updates(self) -> None:
         news = [self._updates.popleft() for _ in range(len(self._updates))]

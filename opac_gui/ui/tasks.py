@@ -162,7 +162,8 @@ class Latest:
 
     @property
     def busy(self) -> bool:
-        return self._task is not None
+        """A result is still to come."""
+        return bool(self._next or (self._task and not self._task.cancelled.is_set()))
 
     def run(
         self,

@@ -1,6 +1,7 @@
 """Small parts that the panels share. All of them show text as it is, never as markup."""
 
 import html
+import re
 from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QEvent, QMargins, QObject, QSize, Qt, QTimer
@@ -27,17 +28,35 @@ _COMMANDING = (
     | Qt.KeyboardModifier.AltModifier
     | Qt.KeyboardModifier.MetaModifier
 )
+_LONG_WORD, _PIECE, _BREAK = re.compile(r"\S{24,}"), re.compile(r".{6}(?=\w)"), "\u200b"
+_RIGHT_TO_LEFT, _MARK = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"), "\u200e"
+_BETWEEN_NAMES = re.compile(r"^|(?= [→↔·] |: )", re.MULTILINE)
 Part = QWidget | QLayout | None
 """Something to lay out. None is empty space that stretches."""
 
 
+def left_to_right(text: str) -> str:
+    """Unmarked, two Arabic names swap sides, and the arrow between them points the wrong way."""
+    return _BETWEEN_NAMES.sub(_MARK, text) if _RIGHT_TO_LEFT.search(text) else text
+
+
 class _Paragraph(QLabel):
+    """Qt wraps only between words, so a very long one is given places to break."""
+
+    def setText(self, text: str) -> None:
+        text = _LONG_WORD.sub(lambda word: _PIECE.sub(rf"\g<0>{_BREAK}", word[0]), text)
+        super().setText(left_to_right(text))
+
+    def text(self) -> str:
+        return super().text().replace(_BREAK, "").replace(_MARK, "")
+
     def minimumSizeHint(self) -> QSize:
         return QSize(1, self.fontMetrics().height())  # One long name must not widen its panel.
 
 
 def label(text: str = "", look: str = "", tone: str = "", wrap: bool = True) -> QLabel:
-    made = (_Paragraph if wrap else QLabel)(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made = (_Paragraph if wrap else QLabel)(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made.setText(text)
     made.setProperty("look", look)
     made.setProperty("tone", tone)
     return made
@@ -58,7 +77,7 @@ def say(widget: QLabel, text: str, tone: str | None = None) -> None:
 
 
 def tooltip(text: str) -> str:
-    return f"<p>{html.escape(text)}</p>" if text else ""
+    return f"<p>{html.escape(left_to_right(text))}</p>" if text else ""
 
 
 def without_mnemonic(text: str) -> str:

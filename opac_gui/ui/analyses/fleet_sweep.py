@@ -10,6 +10,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
+from opac_gui.solver.options import ROUNDING
 from opac_gui.ui.analyses.page import Page
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
@@ -63,7 +64,16 @@ class SweepPage(Page["Sweep"]):
     def still_holds(self) -> bool:
         """Adopting one point leaves the others just as true."""
         known = [point.scenario for point in self.result.points] if self.result else []
-        return self.document.scenario in (self.subject, *known)
+        return self.document.scenario in (self.subject, *known) and not self._outdone()
+
+    def _outdone(self) -> bool:
+        """A later search has beaten the sweep's own plan for the fleet as it stands."""
+        plan, points = self.document.plan, self.result.points if self.result else []
+        return plan is not None and any(
+            plan.cost < point.plan.cost * (1 - ROUNDING)
+            and point.scenario == self.document.scenario
+            for point in points
+        )
 
     def present(self, result: "Sweep") -> str:
         scenario = self.document.scenario
@@ -74,6 +84,10 @@ class SweepPage(Page["Sweep"]):
         self.table.selectRow(current)
         self.chart.draw(partial(_draw, self.result), [point.value for point in points])
         return f"{result.title} Click a point or a row to adopt it."
+
+    def forget(self, reason: str) -> None:
+        self.chart.clear()
+        super().forget(reason)
 
     def adopt(self, index: int) -> None:
         if self.result is not None and not (point := self.result.points[index]).current:

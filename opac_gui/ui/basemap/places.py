@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point
-from opac_gui.model.units import parse_position
+from opac_gui.model.units import parse_length, parse_position
 from opac_gui.ui.basemap.towns import load_towns
 
 _MOST_NODES = 6
@@ -15,6 +15,13 @@ _MOST_NODES = 6
 
 def has_coordinates(text: str) -> bool:
     return sum(letter.isdigit() for letter in text) >= 2
+
+
+def x_and_y(text: str) -> Point:
+    for between in (";", ", ", ",", None):
+        if len(halves := text.split(between)) == 2:
+            return parse_length(halves[0]), parse_length(halves[1])
+    raise InputError(f'"{text}" is neither the name of a node nor an x and a y')
 
 
 class PlaceCompleter(QCompleter):

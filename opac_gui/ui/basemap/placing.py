@@ -21,7 +21,8 @@ from PySide6.QtWidgets import (
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Anchor, Basemap, Scenario
-from opac_gui.model.units import parse_length, parse_position
+from opac_gui.model.units import parse_position
+from opac_gui.ui.basemap.places import x_and_y
 from opac_gui.ui.canvas import symbols
 from opac_gui.ui.canvas.camera import Camera, Projection
 from opac_gui.ui.canvas.strokes import draw_lines
@@ -175,10 +176,7 @@ class PlacePictureDialog(QDialog):
                 raise InputError("say where it is")
             if self._scenario.coordinates == "wgs84":
                 return parse_position(text)
-            parts = text.split(";" if ";" in text else ",")
-            if len(parts) != 2:
-                raise InputError(f'"{text}" is neither a node nor two numbers, x and y')
-            return parse_length(parts[0]), parse_length(parts[1])
+            return x_and_y(text)
         except InputError as fault:
             raise InputError(fault.cause, row.name) from None
 

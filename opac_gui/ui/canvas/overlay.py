@@ -18,6 +18,9 @@ from opac_gui.model.record import replace
 from opac_gui.ui.canvas.network import Network
 from opac_gui.ui.canvas.shapes import Flags, Indices, headings, right_of, segments_of
 
+_MOST_LANES = 16
+"""More loops than this on one road overlap, or they would cover the map."""
+
 
 @dataclass(frozen=True)
 class Flows:
@@ -150,7 +153,9 @@ def side_by_side(chords: Floats) -> Floats:
         roads[tuple(key)].append(index)
     for road in roads.values():
         for taken in _overlapping(sorted(road, key=lambda i: (spans[i, 0], signs[i])), spans):
-            lanes[list(taken)] = np.array(list(taken.values())) - max(taken.values()) / 2
+            last = max(taken.values())
+            squeeze = min(1, _MOST_LANES / (last + 1))
+            lanes[list(taken)] = (np.array(list(taken.values())) - last / 2) * squeeze
     return lanes * signs
 
 

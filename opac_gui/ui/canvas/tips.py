@@ -7,6 +7,7 @@ from opac_gui.model.scenario import Ref
 from opac_gui.model.units import format_duration, format_length, format_volume
 from opac_gui.ui.canvas.frame import Frame
 from opac_gui.ui.canvas.overlay import Track
+from opac_gui.ui.widgets import left_to_right
 
 _MOST_STOPS = 12
 
@@ -19,7 +20,7 @@ def tip(frame: Frame, hit: Ref | Track) -> str:
     else:
         describe = {"node": _node, "link": _link, "demand": _demand}[hit.kind]
         lines = describe(frame, frame.network.rows(hit.kind)[hit.id])
-    return "\n".join(line if len(line) < 200 else f"{line[:200]}…" for line in lines)
+    return left_to_right("\n".join(line if len(line) < 200 else f"{line[:200]}…" for line in lines))
 
 
 def _amount(frame: Frame, volume: float) -> str:

@@ -36,6 +36,11 @@ def _lock(copy: Path) -> QLockFile:
     return lock
 
 
+def _left_behind(lock: QLockFile) -> bool:
+    """On a full disk no lock can be made, and the copy must be offered all the same."""
+    return lock.tryLock(0) or lock.error() != QLockFile.LockError.LockFailedError
+
+
 def _delete(copy: Path) -> None:
     with suppress(OSError):
         copy.unlink()
@@ -55,6 +60,9 @@ class Autosave(QObject):
         document.scenario_changed.connect(self._schedule)
         document.saved_state_changed.connect(self._schedule)
         storage.saved.connect(self._tidy)
+        # Both of these take the warning off the screen.
+        storage.saved.connect(self._warn_again)
+        document.replaced.connect(self._warn_again)
 
     def close(self) -> None:
         """The work was saved or given up, and no task is running."""
@@ -98,7 +106,11 @@ class Autosave(QObject):
             self._lock.tryLock(0)
         return replace(scenario, unknown=(scenario.unknown or {}) | {_ORIGIN: path and str(path)})
 
+    def _warn_again(self) -> None:
+        self._has_failed = False
+
     def _report(self, fault: OpacError) -> None:
+        self._schedule()  # There may be room by then.
         if not self._has_failed:
             self._has_failed = True
             self.failed.emit(f"Autosave does not work, so save often. {fault}")
@@ -110,7 +122,7 @@ class Autosave(QObject):
             with suppress(OSError):  # Another window may just have removed it.
                 dated.append((copy.stat().st_mtime, copy))
         for seconds, copy in sorted(dated, reverse=True):
-            if copy != self.copy and (lock := _lock(copy)).tryLock(0):
+            if copy != self.copy and _left_behind(lock := _lock(copy)):
                 when = datetime.fromtimestamp(seconds).strftime("%d %b at %H:%M")
                 offer = partial(self._offer, copy, lock, when)
                 damaged = partial(self._set_aside, copy, lock)
@@ -122,9 +134,12 @@ class Autosave(QObject):
 
     def _set_aside(self, copy: Path, lock: QLockFile, fault: OpacError) -> None:
         with suppress(OSError):
-            copy.rename(copy.with_suffix(".damaged"))
+            copy = copy.rename(copy.with_suffix(".damaged"))
         lock.unlock()
-        show_error(self._window, f"Unsaved work could not be recovered. {fault}")
+        news = f"Unsaved work could not be recovered. {fault}.\n\nThe copy is kept as {copy}"
+        box = show_error(self._window, news)
+        if not copy.match("*.opac"):  # Or the same one would be tried for ever.
+            box.finished.connect(lambda: self.offer_recovery())
 
     def _offer(
         self, copy: Path, lock: QLockFile, when: str, found: tuple[Scenario, Plan | None]

@@ -21,7 +21,9 @@ from opac_gui.exports import (
     export,
 )
 from opac_gui.formats.written import Written
+from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
+from opac_gui.model.scenario import Scenario
 from opac_gui.ui import preferences
 from opac_gui.ui.document import Document, settled
 from opac_gui.ui.files.pickers import pick_target
@@ -33,6 +35,7 @@ from opac_gui.ui.tasks import run_with_dialog
 from opac_gui.ui.widgets import Banner
 
 OFFERED = [each for each in FORMATS.values() if each.extension != ".opac"]
+_OVERTAKEN = "The scenario or its plan changed meanwhile: export again for the latest."
 
 
 def paper() -> Paper:
@@ -99,16 +102,19 @@ class Exporter:
         def write(progress: Progress) -> Written:
             return export(scenario, plan, path, options, progress)
 
-        run_with_dialog(self._window, f"Exporting {path.name}", write, self._announce)
+        announce = partial(self._announce, scenario, self._document.plan)
+        run_with_dialog(self._window, f"Exporting {path.name}", write, announce)
 
-    def _announce(self, written: Written) -> None:
+    def _announce(self, scenario: Scenario, plan: Plan | None, written: Written) -> None:
         paths, answers = written.paths, {}
         if len(paths) == 1:
             answers["Open"] = partial(_show, paths[0])
         if paths:
             answers["Show folder"] = partial(_show, paths[0].parent)
         what = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
-        self.banner.tell(" ".join([f"Exported {what}.", *written.notes]), answers)
+        current = self._document.scenario is scenario and self._document.plan is plan
+        notes = written.notes if current else [_OVERTAKEN, *written.notes]
+        self.banner.tell(" ".join([f"Exported {what}.", *notes]), answers)
 
 
 def _firmware() -> Firmware:

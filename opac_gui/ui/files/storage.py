@@ -20,6 +20,7 @@ from opac_gui.ui import preferences
 from opac_gui.ui.basemap.dialogs import BASEMAP_SUFFIXES, use_basemap_file
 from opac_gui.ui.document import Document, checked_plan
 from opac_gui.ui.files.pickers import pick_files, pick_target
+from opac_gui.ui.forms.form import commit_typing
 from opac_gui.ui.messages import Answers, ask, show_error
 from opac_gui.ui.tasks import Task, run_task, run_with_dialog
 from opac_gui.ui.widgets import Banner
@@ -89,6 +90,7 @@ class Storage(QObject):
 
     def confirm_discard(self, done: Done) -> None:
         """Tell `done` whether the open scenario may go, after offering to save it."""
+        commit_typing()
         if not self._document.modified:
             done(True)
             return
@@ -254,15 +256,17 @@ class Storage(QObject):
                 self.banner.tell(
                     f"{path.name} was changed by another program.",
                     {
-                        "Reload": partial(self._reload, path, had_work),
+                        "Reload": partial(self._reload, path, had_work, self._document.last_plan),
                         "Keep mine": self.banner.hide,
                     },
                 )
 
-    def _reload(self, path: Path, had_work: bool) -> None:
-        if had_work or self._document.undo_stack.canUndo():
+    def _reload(self, path: Path, had_work: bool, plan_then: Plan | None) -> None:
+        commit_typing()
+        document = self._document
+        if had_work or document.undo_stack.canUndo() or document.last_plan is not plan_then:
             answers = {"&Reload": partial(self._read, path), "Cancel": None}
-            ask(self._window, "Reloading drops the edits made here.", answers)
+            ask(self._window, "Reloading drops the work done here.", answers)
         else:
             self._read(path)
 

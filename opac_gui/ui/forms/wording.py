@@ -11,6 +11,7 @@ from opac_gui.model.scenario import Scenario
 from opac_gui.ui.forms.fields import Field
 
 _DIGITS = 9
+_MOST_QUOTED = 60
 _UNLIMITED = ("", "unlimited", "no limit", "none", "inf", "∞")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", ""), False)
@@ -91,7 +92,8 @@ class Wording:
             return text
         if named:
             raise InputError(f'{len(named)} nodes are named "{text}"; type an id, like {named[0]}')
-        raise InputError(f'there is no node "{text}"' if text else "a node's name is needed")
+        quoted = text if len(text) <= _MOST_QUOTED else f"{text[:_MOST_QUOTED]}…"
+        raise InputError(f'there is no node "{quoted}"' if text else "a node's name is needed")
 
     @cached_property
     def _ids_by_label(self) -> dict[str, list[str]]:

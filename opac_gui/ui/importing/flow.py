@@ -55,7 +55,6 @@ def _open(
             )
         elif confirm_replace():
             document.reset(scenario)
-            document.undo_stack.resetClean()  # It is in no file yet.
         else:
             return
         preview.accept()

@@ -42,6 +42,11 @@ class Chart(QWidget):
             self.setCursor(Qt.CursorShape.PointingHandCursor)
         self._render()
 
+    def clear(self) -> None:
+        """So that the last picture is not seen, or clicked, while the next one is drawn."""
+        self._renderer.cancel()
+        self._drawing, self.image, self.mark_pixels = None, QImage(), []
+
     def _render(self) -> None:
         # A picture that is under way is finished first, or a stream of news would starve them all.
         self._stale = self._renderer.busy

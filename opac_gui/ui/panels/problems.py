@@ -60,13 +60,13 @@ class Problems(QObject):
         self._checker = Latest(self)
         self._pause = delayed(self, _PAUSE_MS, self._check)
         document.scenario_changed.connect(self._pause.start)
+        document.scenario_changed.connect(self._checker.cancel)
         document.replaced.connect(lambda: self._take([]))
 
     def _check(self) -> None:
         if self.document.scenario.nodes:
             self._checker.run(partial(_find, self.document.scenario), self._take)
         else:
-            self._checker.cancel()
             self._take([])
 
     def _take(self, found: "list[Problem]") -> None:

@@ -16,7 +16,7 @@ from opac_gui.model.scenario import Kind
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.panels.item_model import RIGHT, Cells, Index, ItemModel, Role
-from opac_gui.ui.widgets import column, delayed, is_typing, label, row, say, tooltip
+from opac_gui.ui.widgets import column, delayed, is_typing, label, left_to_right, row, say, tooltip
 
 Key = QKeySequence.StandardKey
 
@@ -34,7 +34,7 @@ class _ListModel(Cells[Column]):
     def data(self, index: Index, role: int = 0) -> Any:
         if role in (Role.DisplayRole, Role.ToolTipRole):
             text = self.text(index.row(), index.column())
-            return text if role == Role.DisplayRole else tooltip(text)
+            return left_to_right(text) if role == Role.DisplayRole else tooltip(text)
         numeric = self.fields[index.column()].numeric
         return RIGHT if role == Role.TextAlignmentRole and numeric else None
 

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
+from opac_gui.analysis.summary import counted
 from opac_gui.model import edits
 from opac_gui.model.geometry import Floats
 from opac_gui.model.scenario import Ref
@@ -116,12 +117,8 @@ def _mark_down(stage: Stage, ring: Floats) -> bool:
     elif stage.edit("Mark an area as down", lambda s: edits.change(s, refs, down=True)):
         stage.document.select(refs)
         links = int(np.isin(network.link_ends, rows).any(axis=1).sum())
-        stage.message.emit(f"Now down: {_count(len(refs), 'node')} and {_count(links, 'link')}.")
+        stage.message.emit(f"Now down: {counted(len(refs), 'node')} and {counted(links, 'link')}.")
     return True
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 ZONE = Tool(
