@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import format_number, format_volume
+from opac_gui.model.units import counted, format_number, format_volume
 
 PROVEN = 1e-9
 """A gap this small is rounding in the sums."""
@@ -92,10 +92,6 @@ def delivered_volume(scenario: Scenario, plan: Plan) -> float:
     if not plan.routes:
         return 0.0
     return max(0.0, wanted_volume(scenario) - math.fsum(rest.volume for rest in plan.undelivered))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def format_cost(cost: float) -> str:

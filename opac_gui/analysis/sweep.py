@@ -8,7 +8,7 @@ from functools import partial
 from typing import Literal
 
 from opac_gui.analysis.pool import run_all
-from opac_gui.analysis.summary import counted, delivered_volume, format_share, wanted_volume
+from opac_gui.analysis.summary import delivered_volume, format_share, wanted_volume
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import current_plan
@@ -16,7 +16,7 @@ from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Drone, Scenario
-from opac_gui.model.units import format_length
+from opac_gui.model.units import counted, format_length
 from opac_gui.model.validation import validate
 from opac_gui.solver.options import Options
 from opac_gui.solver.supervisor import solve

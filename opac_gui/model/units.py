@@ -45,6 +45,7 @@ _ANGLE = re.compile(
     re.IGNORECASE,
 )
 _SIGNS = str.maketrans("−–’‘′″”“º˚", "--'''\"\"\"°°")
+_SIGNS |= str.maketrans(dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹", "^"))  # Or 10² would be read as 102.
 
 
 def _tidy(text: str) -> str:
@@ -173,6 +174,10 @@ def parse_position(text: str) -> Point:
             raise InputError(f'"{tidy}" is not on Earth; give the latitude, then the longitude')
         return longitude, latitude
     raise InputError(f'"{tidy}" is not a position; write one like 43.998, 7.331')
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def format_number(value: float, digits: int = 4) -> str:

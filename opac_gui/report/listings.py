@@ -6,11 +6,16 @@ from dataclasses import replace
 
 from opac_gui.analysis.causes import DOUBT, Cause
 from opac_gui.analysis.loads import LinkLoad, link_loads
-from opac_gui.analysis.summary import counted
 from opac_gui.analysis.timetable import Timetable
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Demand, Scenario
-from opac_gui.model.units import format_duration, format_length, format_number, format_volume
+from opac_gui.model.units import (
+    counted,
+    format_duration,
+    format_length,
+    format_number,
+    format_volume,
+)
 from opac_gui.report.map.legend import loop_symbol
 from opac_gui.report.pages import Pages
 from opac_gui.report.table import MOST_ROWS, Column, Row, Table, cut_note, numbers

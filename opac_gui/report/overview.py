@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from PySide6.QtGui import QPainter
 
 from opac_gui.analysis.causes import Cause
-from opac_gui.analysis.summary import counted, format_cost, summarise, wanted_volume
+from opac_gui.analysis.summary import format_cost, summarise, wanted_volume
 from opac_gui.analysis.timetable import Timetable
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import format_duration, format_volume
+from opac_gui.model.units import counted, format_duration, format_volume
 from opac_gui.report import listings
 from opac_gui.report.blocks import Block, Blocks, gap, stacked
 from opac_gui.report.map.atlas import Atlas

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from opac_gui.analysis import prepare
-from opac_gui.analysis.summary import counted
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
 from opac_gui.model.scenario import Drone, Kind, Node, Ref, Scenario
+from opac_gui.model.units import counted
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.fields import CAPACITY, VOLUME, Field, fields_of
 from opac_gui.ui.forms.form import FormDialog, Values

@@ -98,3 +98,8 @@ def test_what_is_shown_can_be_typed_back(value, x, y):
 def test_durations_show_their_two_largest_units():
     shown = [units.format_duration(s) for s in (45, 750, 3599.7, 7500, 273600)]
     assert shown == ["45 s", "12 min 30 s", "1 h", "2 h 05 min", "3 d 4 h"]
+
+
+def test_a_power_is_refused_rather_than_read_as_more_digits():
+    with pytest.raises(InputError):
+        units.parse_number("10²")

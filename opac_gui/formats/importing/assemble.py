@@ -13,7 +13,7 @@ from opac_gui.formats.importing.columns import LABELS, ROLES, SKIP, unused_colum
 from opac_gui.formats.importing.draft import Draft
 from opac_gui.formats.importing.nodes import add_nodes
 from opac_gui.formats.importing.readers import read_files
-from opac_gui.formats.importing.report import Level, Report, counted
+from opac_gui.formats.importing.report import Level, Report
 from opac_gui.formats.importing.systems import Positions
 from opac_gui.formats.importing.tables import Source
 from opac_gui.formats.importing.zones import add_zones
@@ -22,7 +22,7 @@ from opac_gui.model.errors import InputError
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Coordinates, Scenario
-from opac_gui.model.units import format_length, format_number, format_volume
+from opac_gui.model.units import counted, format_length, format_number, format_volume
 from opac_gui.model.validation import validate
 
 _PLACED_KINDS = ("node", "link", "demand", "zone")

@@ -65,7 +65,3 @@ class Report:
 
     def __str__(self) -> str:
         return self.text()
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -9,12 +9,12 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from opac_gui.analysis.bottlenecks import Bottleneck, bottlenecks
 from opac_gui.analysis.causes import Cause, undelivered_causes
 from opac_gui.analysis.naming import demand_label
-from opac_gui.analysis.summary import counted, format_cost
+from opac_gui.analysis.summary import format_cost
 from opac_gui.analysis.timetable import Timetable, timetable
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Ref, Scenario
-from opac_gui.model.units import format_duration, format_volume
+from opac_gui.model.units import counted, format_duration, format_volume
 from opac_gui.ui.analyses.page import Page, T
 from opac_gui.ui.canvas.playback import clock_text
 from opac_gui.ui.canvas.view import MapView

@@ -10,11 +10,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF, QTransform
 from PySide6.QtWidgets import QWidget
 
-from opac_gui.analysis.summary import counted
 from opac_gui.model.geometry import Floats, centre
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Node, Scenario
-from opac_gui.model.units import format_length, format_position
+from opac_gui.model.units import counted, format_length, format_position
 from opac_gui.ui.theme import Theme, current_theme
 
 T = TypeVar("T")

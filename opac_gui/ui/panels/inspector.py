@@ -7,11 +7,10 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from opac_gui.analysis.summary import counted
 from opac_gui.model import edits
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Kind, Ref, Scenario
-from opac_gui.model.units import format_volume
+from opac_gui.model.units import counted, format_volume
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice, TextEditor
 from opac_gui.ui.forms.fields import SCENARIO_FIELDS, Field, fields_of

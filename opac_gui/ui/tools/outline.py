@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
-from opac_gui.analysis.summary import counted
 from opac_gui.model import edits
 from opac_gui.model.geometry import Floats
 from opac_gui.model.scenario import Ref
+from opac_gui.model.units import counted
 from opac_gui.ui.canvas import shapes
 from opac_gui.ui.canvas.network_layer import stamp
 from opac_gui.ui.canvas.stage import Stage
