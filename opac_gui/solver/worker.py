@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 import traceback
+from collections import deque
 from collections.abc import Callable
 from queue import SimpleQueue
 from typing import BinaryIO
@@ -42,8 +43,9 @@ class _Outbox:
 
     def __init__(self, pipe: BinaryIO) -> None:
         self._pipe, self._pipe_lock = pipe, threading.Lock()
-        self._plans: SimpleQueue[Callable[[], Plan] | None] = SimpleQueue()
-        self._closing = threading.Event()
+        self._newest: deque[Callable[[], Plan]] = deque(maxlen=1)
+        """Only one waits, as each holds on to a whole flow."""
+        self._wake, self._closing = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._send_plans)
         self._thread.start()
 
@@ -54,23 +56,23 @@ class _Outbox:
             self._pipe.flush()
 
     def send_plan(self, build: Callable[[], Plan]) -> None:
-        self._plans.put(build)
+        self._newest.append(build)
+        self._wake.set()
 
     def close(self, ending: Ended) -> None:
         self._closing.set()
-        self._plans.put(None)
+        self._wake.set()
         self._thread.join()
         self.send(ending)
 
     def _send_plans(self) -> None:
-        waiting: list[Callable[[], Plan] | None] = []
-        while None not in waiting:
-            waiting = [self._plans.get()]
-            while not self._plans.empty():
-                waiting.append(self._plans.get())
-            began = time.thread_time()
-            if builders := [build for build in waiting if build]:
-                self.send(builders[-1]())
+        is_last = False
+        while not is_last:
+            self._wake.wait()
+            self._wake.clear()
+            is_last, began = self._closing.is_set(), time.thread_time()
+            if self._newest:
+                self.send(self._newest.pop()())
             self._closing.wait(_REST_PER_PLAN * (time.thread_time() - began))
 
 
