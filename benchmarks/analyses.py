@@ -19,12 +19,12 @@ from opac_gui.analysis.loads import link_loads
 from opac_gui.analysis.timetable import timetable
 from opac_gui.formats.native import load_scenario
 from opac_gui.model.airspace import Airspace
+from opac_gui.model.flights import Flights
 from opac_gui.model.freshness import current_plan
 from opac_gui.model.plan import Plan, Undelivered
 from opac_gui.model.progress import Cancelled
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Demand, Drone, Link, Node, Scenario, Zone
-from opac_gui.model.verify import verify
 from opac_gui.solver.options import Options
 from opac_gui.solver.supervisor import solve
 
@@ -115,11 +115,7 @@ def time_zones():
     )
     show("first flying plan, no zones", without)
     show("first flying plan, with zones", within, f"{within - without:+.2f} s")
-    plan = solve(zoned, Options(time_limit=5))
-    legs = sum(len(loop.stops) for loop in plan.loops)
-    show(
-        "checking a plan against the zones", timed(partial(verify, zoned, plan))[0], f"{legs} legs"
-    )
+    show("finding the detours alone", timed(partial(Flights, zoned))[0])
 
 
 def time_scattered_causes(side=101, demands=3000):

@@ -17,6 +17,8 @@ _MOST_DEMANDS = 1500
 """Beyond this many, an even sample stands for all."""
 _NEAREST_DEPOTS = 6
 _PACKING_PASSES = 3
+_UNSERVED = 0.6
+"""The share of its need that a depot is worth on top, if no other drone serves it."""
 _SHARED_STOP = 0.25
 """How much less it matters to give up a stop that another drone serves too."""
 _MOST_TABLE_CELLS = 100_000
@@ -98,6 +100,8 @@ class Appraisal:
         handled = totals(board, own, depots) + totals(alight, own, depots)
         congestion = flow.prices[flow.prices > 0].sum() / (np.count_nonzero(flow.prices) + 1)
         self._loyalty = caution * congestion * handled * np.where(busy > 0, _SHARED_STOP, 1.0)
+        if congestion:
+            self._loyalty += _UNSERVED * self.need * (busy == 0)
         self._savings: dict[Stops, float] = {(): 0.0}
 
     @cached_property

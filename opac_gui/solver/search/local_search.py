@@ -19,7 +19,7 @@ _PROMISING, _HEAT = 0.3, 0.05
 shares of the gap: much of a cost may be beyond any plan's reach."""
 _LEFT_BEHIND = 0.005
 """Early on, take over the other worker's plan once it is this much cheaper."""
-_PRECISION = 0.01
+_PRECISION = 0.04
 """Of a routing during the search, as a share of the gap."""
 
 
@@ -38,7 +38,10 @@ class LocalSearch:
         proposals.move_to(self._route(start, None, math.inf))
         yield
         yield from self._fill()
-        yield from self._descend(_THOROUGH, is_first=True)
+        for _ in self._descend(_THOROUGH):
+            yield
+            if board.cost < (1 - _LEFT_BEHIND) * proposals.current.cost:
+                proposals.move_to(self._rival() or proposals.current)
         base, jumps = proposals.current, Jumps(self._problem, proposals, self._rng)
         while True:
             base = self._rival() or self._perhaps_best(base)
@@ -49,10 +52,8 @@ class LocalSearch:
             yield from self._descend(_GLANCE)
             proposals.held = None
             scale = max(board.cost - board.bound, 0.01 * board.cost)
-            if (
-                proposals.current.cost < base.cost + _PROMISING * scale
-                and proposals.current.design != base.design
-            ):
+            has_moved = proposals.current.design != base.design
+            if has_moved and proposals.current.cost < base.cost + _PROMISING * scale:
                 yield from self._descend(_THOROUGH)
             if proposals.current.cost < base.cost + _HEAT * scale * self._rng.expovariate(1):
                 base = proposals.current
@@ -104,12 +105,10 @@ class LocalSearch:
                 failures[kind] += not self._try(proposals.new_loop(slot), proposals.current.cost)
                 yield
 
-    def _descend(self, patience: int, is_first: bool = False) -> Iterator[None]:
+    def _descend(self, patience: int) -> Iterator[None]:
         """Go round the drones until each has had `patience` tries that brought nothing."""
         proposals, failures = self._proposals, 0
         while failures < patience:
-            if is_first and self._board.cost < (1 - _LEFT_BEHIND) * proposals.current.cost:
-                proposals.move_to(self._rival() or proposals.current)
             before = proposals.current.cost
             yield from self._cover()
             for slot in proposals.turn_order():
