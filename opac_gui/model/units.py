@@ -45,7 +45,7 @@ _ANGLE = re.compile(
     re.IGNORECASE,
 )
 _SIGNS = str.maketrans("−–’‘′″”“º˚", "--'''\"\"\"°°")
-_SIGNS |= str.maketrans(dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹", "^"))  # Or 10² would be read as 102.
+_SIGNS |= str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "^" * 10)  # Or 10² would be read as 102.
 
 
 def _tidy(text: str) -> str:
