@@ -24,7 +24,7 @@ _NAMES_SHOWN = 3
 
 
 @dataclass(frozen=True)
-class Problem:
+class Concern:
     severity: Severity
     """With an error, there is nothing to optimise or no plan can exist."""
     text: str
@@ -32,28 +32,28 @@ class Problem:
     remedy: Remedy | None = None
 
 
-def find_problems(scenario: Scenario) -> list[Problem]:
+def find_problems(scenario: Scenario) -> list[Concern]:
     """The worst first."""
     found = [*_demand_problems(scenario), *_fleet_problems(scenario), *_node_problems(scenario)]
-    found += [Problem("warning", sentence) for sentence in misspellings(scenario)]
+    found += [Concern("warning", sentence) for sentence in misspellings(scenario)]
     return sorted(found, key=lambda problem: ("error", "warning", "note").index(problem.severity))
 
 
 def _about(
     severity: Severity, kind: Kind, named: dict[str, str], text: str, remedy: Remedy | None = None
-) -> Iterator[Problem]:
+) -> Iterator[Concern]:
     """One problem for all the items that share it, if there are any."""
     if named:
         names, more = list(named.values())[:_NAMES_SHOWN], len(named) - _NAMES_SHOWN
         listing = ", ".join(names) + (f" and {more:,} more" if more > 0 else "")
-        yield Problem(severity, f"{text}: {listing}.", tuple(Ref(kind, i) for i in named), remedy)
+        yield Concern(severity, f"{text}: {listing}.", tuple(Ref(kind, i) for i in named), remedy)
 
 
 def _labels(nodes: Sequence[Node]) -> dict[str, str]:
     return {node.id: node.label for node in nodes}
 
 
-def _demand_problems(scenario: Scenario) -> Iterator[Problem]:
+def _demand_problems(scenario: Scenario) -> Iterator[Concern]:
     nodes, part = scenario.node_by_id, mesh_parts(scenario)
     wanted = [demand for demand in scenario.demands if demand.volume > 0]
     served = {part[node.id] for node in scenario.nodes if node.depot and not node.down}
@@ -62,12 +62,12 @@ def _demand_problems(scenario: Scenario) -> Iterator[Problem]:
         return {d.id: f"{nodes[d.source].label} → {nodes[d.target].label}" for d in demands}
 
     if not wanted:
-        yield Problem("error", "There are no demands yet.", remedy="add_demands")
+        yield Concern("error", "There are no demands yet.", remedy="add_demands")
         if not served and len(set(part.values())) > 1:
             text = f"The mesh is in {len(set(part.values())):,} parts, and has no depot."
-            yield Problem("warning", text, remedy="suggest_depots")
+            yield Concern("warning", text, remedy="suggest_depots")
     elif scenario.penalty == 0:
-        yield Problem("warning", "The penalty is 0, so no data is worth delivering.")
+        yield Concern("warning", "The penalty is 0, so no data is worth delivering.")
     dead = [d for d in wanted if d.source not in part or d.target not in part]
     yield from _about("warning", "demand", named(dead), "Data to or from a node that is down")
     stranded = [
@@ -83,7 +83,7 @@ def _demand_problems(scenario: Scenario) -> Iterator[Problem]:
     yield from _about("note", "demand", named(ignored), "Priority 0, so not worth delivering")
 
 
-def _node_problems(scenario: Scenario) -> Iterator[Problem]:
+def _node_problems(scenario: Scenario) -> Iterator[Concern]:
     depots = [node for node in scenario.nodes if node.depot and not node.down]
     covered = Airspace(scenario.coordinates, scenario.no_fly).covers([d.point for d in depots])
     shut = [depot for depot, inside in zip(depots, covered, strict=True) if inside]
@@ -94,15 +94,15 @@ def _node_problems(scenario: Scenario) -> Iterator[Problem]:
     text = "Nodes whose position is a guess"
     yield from _about("note", "node", _labels([n for n in guessed if not n.depot]), text)
     if not scenario.links and len(scenario.nodes) > len(depots) + 1:
-        yield Problem("note", "There are no links between the nodes.", remedy="link_nodes")
+        yield Concern("note", "There are no links between the nodes.", remedy="link_nodes")
     blocked = {link.id: link.id for link in scenario.links if link.capacity == 0}
     yield from _about("note", "link", blocked, "Links with no capacity")
 
 
-def _fleet_problems(scenario: Scenario) -> Iterator[Problem]:
+def _fleet_problems(scenario: Scenario) -> Iterator[Concern]:
     if not any(drone.count for drone in scenario.fleet):
         remedy: Remedy | None = None if scenario.fleet else "add_drone"
-        yield Problem("warning", "There are no drones, so only links carry data.", remedy=remedy)
+        yield Concern("warning", "There are no drones, so only links carry data.", remedy=remedy)
     empty = {drone.id: drone.id for drone in scenario.fleet if drone.count and not drone.capacity}
     yield from _about("warning", "drone", empty, "Drones that can carry nothing")
     if sum(node.depot for node in scenario.nodes) <= _MOST_DEPOTS_TO_MEASURE:
@@ -112,13 +112,13 @@ def _fleet_problems(scenario: Scenario) -> Iterator[Problem]:
             yield from _reach_problems(scenario, flights)
 
 
-def _pin_problems(scenario: Scenario, flights: Flights) -> Iterator[Problem]:
+def _pin_problems(scenario: Scenario, flights: Flights) -> Iterator[Concern]:
     for index, reason in flights.unflyable_pins():
         refs = tuple(Ref("node", stop) for stop in scenario.pinned[index].stops)
-        yield Problem("error", f"A pinned loop cannot be flown: {reason}.", refs, "unpin_all")
+        yield Concern("error", f"A pinned loop cannot be flown: {reason}.", refs, "unpin_all")
 
 
-def _reach_problems(scenario: Scenario, flights: Flights) -> Iterator[Problem]:
+def _reach_problems(scenario: Scenario, flights: Flights) -> Iterator[Concern]:
     reached, grounded = np.zeros(len(flights.depots), bool), False
     fleet = [drone for drone in scenario.fleet if drone.count]
     for drone in fleet:
@@ -139,7 +139,7 @@ def _reach_problems(scenario: Scenario, flights: Flights) -> Iterator[Problem]:
                 cause = "its home is down or inside a no-fly zone"
             elif np.isfinite(shortest.min()):
                 cause = f"the shortest loop needs a range of {format_length(shortest.min())}"
-            yield Problem("warning", f"No {drone.id} drone can fly: {cause}.", refs)
+            yield Concern("warning", f"No {drone.id} drone can fly: {cause}.", refs)
     # Along corridors, a ring may reach a depot that no flight out and back does.
     if fleet and (reached.any() or not grounded) and scenario.corridors is None:
         far = [depot for depot, near in zip(flights.depots, reached, strict=True) if not near]

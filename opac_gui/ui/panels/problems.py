@@ -24,7 +24,7 @@ from opac_gui.ui.widgets import (
 )
 
 if TYPE_CHECKING:
-    from opac_gui.model.problems import Problem
+    from opac_gui.model.problems import Concern
 
 _PAUSE_MS = 200
 _REMEDIES = {
@@ -56,7 +56,7 @@ class Problems(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
-        self.found: list[Problem] = []
+        self.found: list[Concern] = []
         self._checker = Latest(self)
         self._pause = delayed(self, _PAUSE_MS, self._check)
         document.scenario_changed.connect(self._pause.start)
@@ -69,12 +69,12 @@ class Problems(QObject):
         else:
             self._take([])
 
-    def _take(self, found: "list[Problem]") -> None:
+    def _take(self, found: "list[Concern]") -> None:
         if found != self.found:
             self.found = found
             self.changed.emit()
 
-    def widgets(self, problem: "Problem") -> list[QWidget]:
+    def widgets(self, problem: "Concern") -> list[QWidget]:
         heading, tone = _HEADINGS[problem.severity], _TONES[problem.severity]
         card = Card(heading, problem.text, partial(self._point_at, problem), tone)
         if problem.remedy is None:
@@ -82,7 +82,7 @@ class Problems(QObject):
         remedy = partial(self.remedy_requested.emit, problem.remedy)
         return [card, button(_REMEDIES[problem.remedy], remedy)]
 
-    def _point_at(self, problem: "Problem") -> None:
+    def _point_at(self, problem: "Concern") -> None:
         if refs := [ref for ref in problem.refs if self.document.scenario.holds(ref)]:
             self.document.select(refs)
             self.reveal_requested.emit(refs)
@@ -90,7 +90,7 @@ class Problems(QObject):
             self.remedy_requested.emit(problem.remedy)
 
 
-def _find(scenario: Scenario, progress: Progress) -> "list[Problem]":
+def _find(scenario: Scenario, progress: Progress) -> "list[Concern]":
     from opac_gui.model.problems import find_problems  # Deferred: it loads scipy and shapely.
 
     return find_problems(scenario)
