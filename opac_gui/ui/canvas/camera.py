@@ -86,7 +86,7 @@ class Camera:
 
     def to_world(self, screen: ArrayLike) -> Floats:
         centred = np.asarray(screen, float) - (self.width / 2, self.height / 2)
-        return centred / self.scale + (self.x, self.y)
+        return np.asarray(centred / self.scale + (self.x, self.y))
 
     def sees(self, screen: Floats, margin: float = 0) -> np.ndarray:
         x, y = screen.T
