@@ -27,7 +27,7 @@ def suggest_hub(scenario: Scenario, among: Sequence[Node]) -> Node:
     size = Counter(part.values())
     return max(
         _central_first(scenario, among),
-        key=lambda n: (not n.down, size[part.get(n.id, "")], n.depot, not n.guessed, degree[n.id]),
+        key=lambda n: (not n.down, size[part.get(n.id, -1)], n.depot, not n.guessed, degree[n.id]),
     )
 
 
@@ -115,7 +115,7 @@ def suggest_depots(scenario: Scenario) -> list[str]:
     part, degree = mesh_parts(scenario), _degrees(scenario)
     working = [node for node in scenario.nodes if not node.down]
     shut = Airspace(scenario.coordinates, scenario.no_fly).covers([n.point for n in working])
-    members: dict[str, list[Node]] = defaultdict(list)
+    members: dict[int, list[Node]] = defaultdict(list)
     for node, inside in zip(working, shut, strict=True):
         if not inside:
             members[part[node.id]].append(node)

@@ -22,7 +22,7 @@ from opac_gui.model.scenario import Drone, Node, Scenario
 Flags = NDArray[np.bool_]
 
 
-class Mesh:
+class Connectivity:
     """Where data can get to, whatever the capacity, over working links and some fixed loops."""
 
     def __init__(self, scenario: Scenario, loops: list[tuple[str, ...]]) -> None:
@@ -115,7 +115,8 @@ class Reach:
         self, scenario: Scenario, flights: Flights, fixed: list[tuple[str, tuple[str, ...]]]
     ) -> None:
         self.flights = flights
-        self.mesh = Mesh(scenario, [s for d, s in fixed if scenario.drone_by_id[d].capacity > 0])
+        carrying = [stops for drone, stops in fixed if scenario.drone_by_id[drone].capacity > 0]
+        self.mesh = Connectivity(scenario, carrying)
         taken = Counter(drone for drone, _ in fixed)
         self.drones = [d for d in scenario.fleet if d.count > taken[d.id] and d.capacity > 0]
         self.free = sum(drone.count - taken[drone.id] for drone in self.drones)

@@ -9,7 +9,13 @@ from opac_gui.analysis.sweep import Sweep
 from opac_gui.analysis.timetable import Schedule, timetable
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import format_duration, format_length, format_number, format_volume
+from opac_gui.model.units import (
+    format_clock,
+    format_duration,
+    format_length,
+    format_number,
+    format_volume,
+)
 
 
 def timetable_text(scenario: Scenario, plan: Plan, top: int) -> list[str]:
@@ -56,16 +62,11 @@ def _schedule(scenario: Scenario, schedule: Schedule) -> list[str]:
     rows = [["Stop", "Arrive", "Leave", f"Unload {unit}", f"Load {unit}", f"Aboard {unit}"]]
     for stop in schedule.stops:
         amounts = map(format_number, (stop.unloaded, stop.loaded, stop.aboard))
-        rows.append([stop.node.label, _clock(stop.arrival), _clock(stop.departure), *amounts])
+        rows.append(
+            [stop.node.label, format_clock(stop.arrival), format_clock(stop.departure), *amounts]
+        )
     lap = f"{format_length(loop.length)}, {format_duration(schedule.lap)} a lap"
     return _section(f"Timetable of {loop.id} ({lap})", _aligned(rows))
-
-
-def _clock(seconds: float | None) -> str:
-    if seconds is None:
-        return ""
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
 def _sweep(sweep: Sweep) -> list[str]:

@@ -214,6 +214,14 @@ def format_duration(seconds: float) -> str:
     return f"{days:,} d" + (f" {rest} h" if rest else "")
 
 
+def format_clock(seconds: float | None) -> str:
+    """A time after take-off, such as 1:05:00. No time gives no text."""
+    if seconds is None:
+        return ""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
 def format_position(coordinates: Coordinates, point: Point) -> str:
     x, y = point
     if coordinates == "plane":

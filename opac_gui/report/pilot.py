@@ -8,7 +8,13 @@ from opac_gui.analysis.tracks import along, leg_tracks
 from opac_gui.model.geometry import distance
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import format_duration, format_length, format_number, format_volume
+from opac_gui.model.units import (
+    format_clock,
+    format_duration,
+    format_length,
+    format_number,
+    format_volume,
+)
 from opac_gui.report.blocks import Block, gap, stacked
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.map.legend import legend, pilot_entries
@@ -110,7 +116,7 @@ def _rows(scenario: Scenario, schedule: Schedule) -> Iterator[Row]:
             if step:
                 turns += 1
                 place = (f"T{turns}", "Turn", _position(scenario, here))
-                yield (*place, _clock(clock), "", "", "", _amount(stop.aboard), *flight)
+                yield (*place, format_clock(clock), "", "", "", _amount(stop.aboard), *flight)
             else:
                 yield (str(number), *_stop_cells(scenario, stop), *flight)
             clock += metres / schedule.drone.speed
@@ -121,7 +127,7 @@ def _stop_cells(scenario: Scenario, stop: Stop) -> tuple[str, ...]:
     return (
         stop.node.label,
         _position(scenario, stop.node.point),
-        *map(_clock, (stop.arrival, stop.departure)),
+        *map(format_clock, (stop.arrival, stop.departure)),
         *map(_amount, (stop.unloaded, stop.loaded, stop.aboard)),
     )
 
@@ -130,13 +136,6 @@ def _position(scenario: Scenario, point: Point) -> str:
     """As it is typed into a ground station."""
     x, y = point
     return f"{y:.5f}, {x:.5f}" if scenario.coordinates == "wgs84" else f"{x:.0f}, {y:.0f}"
-
-
-def _clock(seconds: float | None) -> str:
-    if seconds is None:
-        return ""
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
 def _amount(volume: float) -> str:

@@ -100,6 +100,11 @@ def test_durations_show_their_two_largest_units():
     assert shown == ["45 s", "12 min 30 s", "1 h", "2 h 05 min", "3 d 4 h"]
 
 
+def test_the_clock_rounds_to_the_second_and_runs_past_a_day():
+    shown = [units.format_clock(s) for s in (None, 0, 59.6, 3900, 90_000)]
+    assert shown == ["", "0:00:00", "0:01:00", "1:05:00", "25:00:00"]
+
+
 def test_a_power_is_refused_rather_than_read_as_more_digits():
     with pytest.raises(InputError):
         units.parse_number("10²")

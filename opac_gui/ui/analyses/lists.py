@@ -14,9 +14,8 @@ from opac_gui.analysis.timetable import Timetable, timetable
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Ref, Scenario
-from opac_gui.model.units import counted, format_duration, format_volume
+from opac_gui.model.units import counted, format_clock, format_duration, format_volume
 from opac_gui.ui.analyses.page import Page, T
-from opac_gui.ui.canvas.playback import clock_text
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.panels.tables import Column, ListTable
@@ -42,10 +41,6 @@ class _TablePage(Page[T]):
         self.view.reveal([ref])
 
 
-def _clock(seconds: float | None) -> str:
-    return "" if seconds is None else clock_text(round(seconds))
-
-
 class TimetablePage(_TablePage[Timetable]):
     title, quick = "Timetable", True
 
@@ -55,8 +50,8 @@ class TimetablePage(_TablePage[Timetable]):
             view,
             Column("Drone", lambda row: row[0]),
             Column("Stop", lambda row: row[1].node.label),
-            Column("Arrives", lambda row: _clock(row[1].arrival), True),
-            Column("Leaves", lambda row: _clock(row[1].departure), True),
+            Column("Arrives", lambda row: format_clock(row[1].arrival), True),
+            Column("Leaves", lambda row: format_clock(row[1].departure), True),
             Column("Unloads", lambda row: self.volume(row[1].unloaded), True),
             Column("Loads", lambda row: self.volume(row[1].loaded), True),
             Column("Then aboard", lambda row: self.volume(row[1].aboard)),

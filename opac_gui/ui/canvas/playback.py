@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from opac_gui.model.units import format_clock
 from opac_gui.ui.icons import icon
 
 SPEEDS = (1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600)
@@ -95,11 +96,6 @@ class Playback(QObject):
         self.seek(later if later < self.duration else 0)
 
 
-def clock_text(seconds: float) -> str:
-    minutes, rest = divmod(int(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
 class PlaybackBar(QWidget):
     def __init__(self, playback: Playback, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -143,7 +139,7 @@ class PlaybackBar(QWidget):
         self.button.setText(action)
         self.button.setToolTip(f"{action} (Space)")
         self.speeds.setCurrentIndex(self.speeds.findData(playback.speed))
-        whole = clock_text(playback.duration)
+        whole = format_clock(playback.duration)
         # A fixed size spares the window a new layout at every tick.
         metrics = self.clock.fontMetrics()
         self.clock.setFixedSize(metrics.horizontalAdvance(f"0{whole} / {whole}"), metrics.height())
@@ -151,6 +147,6 @@ class PlaybackBar(QWidget):
 
     def _show_time(self) -> None:
         playback = self._playback
-        self.clock.setText(f"{clock_text(playback.seconds)} / {clock_text(playback.duration)}")
+        self.clock.setText(f"{format_clock(playback.seconds)} / {format_clock(playback.duration)}")
         with QSignalBlocker(self.slider):
             self.slider.setValue(round(_STEPS * playback.seconds / (playback.duration or 1)))
