@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QKeySequence
 
@@ -13,32 +12,31 @@ from opac_gui.ui import dialogs, help, preferences
 from opac_gui.ui.basemap.dialogs import BASEMAP_FILTER, AddressDialog, use_basemap_file
 from opac_gui.ui.files.exporting import OFFERED, paper
 from opac_gui.ui.files.pickers import pick_files
-
-if TYPE_CHECKING:
-    from opac_gui.ui.window import MainWindow
+from opac_gui.ui.theme import apply_chosen_theme
+from opac_gui.ui.workbench import Workbench
 
 Key = QKeySequence.StandardKey
-Rule = Callable[["MainWindow"], object]
+Rule = Callable[[Workbench], object]
 _ZOOM = 1.5
 
 
-def _always(w: "MainWindow") -> bool:
+def _always(w: Workbench) -> bool:
     return True
 
 
-def _open(w: "MainWindow") -> bool:
+def _open(w: Workbench) -> bool:
     return w.is_working
 
 
-def _has_nodes(w: "MainWindow") -> bool:
+def _has_nodes(w: Workbench) -> bool:
     return bool(w.document.scenario.nodes)
 
 
-def _has_plan(w: "MainWindow") -> bool:
+def _has_plan(w: Workbench) -> bool:
     return w.document.plan is not None and not w.optimiser.running
 
 
-def _on_earth(w: "MainWindow") -> bool:
+def _on_earth(w: Workbench) -> bool:
     return w.is_working and w.document.scenario.coordinates == "wgs84"
 
 
@@ -69,10 +67,10 @@ def _table(name: str, label: str, keys: str) -> dict[str, Command]:
 
 
 def _flag(name: str, label: str, keys: str, *kinds: Kind) -> dict[str, Command]:
-    def toggle(w: "MainWindow") -> None:
+    def toggle(w: Workbench) -> None:
         w.editing.toggle(name, *kinds)
 
-    def is_set(w: "MainWindow") -> bool:
+    def is_set(w: Workbench) -> bool:
         return w.editing.all_are(name, *kinds)
 
     return {name: Command(label, toggle, _selected(*kinds), keys, checked=is_set)}
@@ -88,14 +86,19 @@ def _export(extension: str, label: str, needs_plan: bool) -> Command:
 
 
 def _basemap(label: str, files: str, when: Rule) -> Command:
-    def choose(w: "MainWindow") -> None:
+    def choose(w: Workbench) -> None:
         pick_files(w, "Background", files, lambda paths: use_basemap_file(w, w.document, paths[0]))
 
     return Command(label, choose, when)
 
 
 def _setting(key: str, value: str, label: str, now: Callable[[], str]) -> Command:
-    return Command(label, lambda w: w.choose(key, value), _always, checked=lambda w: now() == value)
+    def choose(w: Workbench) -> None:
+        preferences.remember(key, value)
+        if key == "look":
+            apply_chosen_theme()
+
+    return Command(label, choose, _always, checked=lambda w: now() == value)
 
 
 _LOOKS = {"": "Follow the &system", "light": "&Light", "dark": "&Dark"}
@@ -205,7 +208,7 @@ COMMANDS: dict[str, Command] = {
         lambda w: w.editing.configure("Unpin all loops", pinned=()),
         lambda w: w.document.scenario.pinned,
     ),
-    "keys": Command("&Keys and mouse", lambda w: w.menus.show_keys(), _always, "F1"),
+    "keys": Command("&Keys and mouse", help.show_keys, _always, "F1"),
     "about": Command("&About OPAC", help.show_about, _always),
 }
 

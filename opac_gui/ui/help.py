@@ -43,7 +43,9 @@ def _keys(actions: Iterable[QAction]) -> list[tuple[str, str]]:
     ]
 
 
-def show_keys(window: QWidget, tools: Iterable[QAction], others: Iterable[QAction]) -> None:
+def show_keys(window: QWidget) -> None:
+    tools = [action for action in window.actions() if action.actionGroup()]
+    others = [action for action in window.actions() if action not in tools]
     dialog = QDialog(window)
     dialog.setWindowTitle("Keys and mouse")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -2,29 +2,26 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from opac_gui.model.errors import OpacError
-from opac_gui.ui import help, preferences
+from opac_gui.ui import preferences
 from opac_gui.ui.commands import COMMANDS, CONTEXT_MENU, MENU_BAR, MENUS, Command
 from opac_gui.ui.forms.form import commit_typing
 from opac_gui.ui.icons import icon
 from opac_gui.ui.messages import show_error
 from opac_gui.ui.panels.welcome import examples
 from opac_gui.ui.widgets import tooltip, without_mnemonic
-
-if TYPE_CHECKING:
-    from opac_gui.ui.window import MainWindow
+from opac_gui.ui.workbench import Workbench
 
 
 class Menus(QObject):
     refreshed = Signal()
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Workbench) -> None:
         super().__init__(window)
         self._window = window
         self.actions = {name: self._action(name, command) for name, command in COMMANDS.items()}
@@ -66,9 +63,6 @@ class Menus(QObject):
             action.setEnabled(window.is_working)
             action.setChecked(name == window.view.tool)
         self.refreshed.emit()
-
-    def show_keys(self) -> None:
-        help.show_keys(self._window, self.tools.values(), self.actions.values())
 
     def _action(self, name: str, command: Command) -> QAction:
         action = QAction(command.label, self._window, checkable=command.checked is not None)

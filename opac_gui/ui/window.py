@@ -1,84 +1,40 @@
-"""The main window. It makes the parts, lays them out and wires them together."""
+"""The main window. It lays the parts out and wires them together."""
 
 from functools import partial
 
-from PySide6.QtCore import QByteArray, QPoint, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from opac_gui.model import edits
 from opac_gui.model.scenario import Kind
 from opac_gui.ui import preferences, tasks
-from opac_gui.ui.analyses.desk import Analyses
-from opac_gui.ui.analyses.loop_editor import LoopEditor
 from opac_gui.ui.canvas.playback import PlaybackBar
-from opac_gui.ui.canvas.view import MapView
-from opac_gui.ui.document import Document
-from opac_gui.ui.editing import Editing
-from opac_gui.ui.files.autosave import Autosave
-from opac_gui.ui.files.exporting import Exporter
-from opac_gui.ui.files.storage import Storage, local_files
+from opac_gui.ui.files.storage import local_files
 from opac_gui.ui.forms.form import commit_typing
 from opac_gui.ui.menus import Menus
-from opac_gui.ui.messages import Answers, ask, show_error
-from opac_gui.ui.optimiser import Optimiser
-from opac_gui.ui.panels.drawer import Drawer
-from opac_gui.ui.panels.fleet import FleetPanel
-from opac_gui.ui.panels.inspector import Inspector
-from opac_gui.ui.panels.problems import Guide, ProblemList, Problems
+from opac_gui.ui.messages import show_error
+from opac_gui.ui.panels.problems import Guide, ProblemList
 from opac_gui.ui.panels.results import ResultsPanel
-from opac_gui.ui.panels.status import StatusBar
 from opac_gui.ui.panels.tables import ItemTable
-from opac_gui.ui.panels.welcome import Welcome
-from opac_gui.ui.preparing import Preparer
-from opac_gui.ui.theme import apply_chosen_theme
+from opac_gui.ui.panels.welcome import StartScreen
 from opac_gui.ui.toolbar import Toolbar
 from opac_gui.ui.widgets import column, delayed, holding, is_typing, scrolling
+from opac_gui.ui.workbench import Workbench
 
 _TABLES: tuple[Kind, ...] = ("node", "link", "demand")
 _ROOMY = QSize(1440, 860)
 _INTERRUPTED = "The scenario changed, so the search was stopped."
-_NO_DEMANDS = (
-    "There is no data to move yet.\n\nA demand says how much data must go from one node to another."
-)
 
 
-class MainWindow(QMainWindow):
-    # The parts that commands act on.
-    document: Document
-    view: MapView
-    drawer: Drawer
-    optimiser: Optimiser
-    storage: Storage
-    autosave: Autosave
-    analyses: Analyses
-    editing: Editing
-    preparer: Preparer
-    menus: Menus
-    fleet: FleetPanel
-    inspector: Inspector
-
+class MainWindow(Workbench):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        self.is_working = False
-        """The welcome screen has made way for the map."""
         self._may_close = False
-        self.document = document = Document(edits.blank_scenario(), self)
-        self.view, self.drawer = MapView(document), Drawer()
-        self.optimiser, self.problems = Optimiser(document), Problems(document)
-        self.storage = Storage(self, document)
-        self.autosave = Autosave(self, document, self.storage)
-        self.analyses = Analyses(document, self.view, self.drawer)
-        self.exporter = Exporter(
-            self, document, self.storage, self.analyses.findings, self.optimise
-        )
-        self.editing = Editing(document, self.view, self.storage)
-        self.status = StatusBar(self.drawer.tab_bar)
-        self.preparer = Preparer(self, document, self.status.tell)
+        document = self.document
         self.menus = Menus(self)
-        self.toolbar, self.welcome = Toolbar(self.menus), Welcome(self.menus.run)
-        self.fleet, self.inspector = FleetPanel(document), Inspector(document)
+        self.toolbar, self.welcome = Toolbar(self.menus), StartScreen(self.menus.run)
         self.guide = Guide(self.problems, partial(self.menus.run, "optimise"))
         self.results = ResultsPanel(
             document, self.optimiser, self.guide, partial(self.analyses.show, "causes")
@@ -178,38 +134,6 @@ class MainWindow(QMainWindow):
         for tab, count in (counts | {"problems": len(self.problems.found)}).items():
             self.drawer.tabs[tab].setText(tab.capitalize() + (f" {count:,}" if count else ""))
         self.menus.refresh()
-
-    def optimise(self) -> None:
-        if self.document.scenario.demands:
-            self.view.set_tool(self.view.tools[0].name)
-            # A chosen loop or demand would dim the rest of the plan, and a crowd would hide it.
-            self.view.highlight_loop(None)
-            if len(self.document.selection) > 1 or self.document.selected("demand"):
-                self.document.select([])
-            self.optimiser.start()
-        else:
-            answers: Answers = {"Draw a demand": partial(self.view.set_tool, "demand")}
-            if self.menus.actions["add_demands"].isEnabled():
-                answers = {**answers, "Add many…": partial(self.menus.run, "add_demands")}
-            ask(self, _NO_DEMANDS, {**answers, "Cancel": None})
-
-    def edit_loop(self, loop_id: str | None) -> None:
-        self.optimiser.abandon()
-        if plan := self.optimiser.shown_plan():
-            editor = LoopEditor(self, self.document, self.view, plan, loop_id, self.optimise)
-            editor.adjustSize()  # Over the results, to leave the map in view.
-            editor.move(self.mapToGlobal(QPoint(self.width() - editor.width() - 8, 90)))
-            editor.open()
-
-    def show_settings(self) -> None:
-        self.document.select([])
-        self.inspector.form.fold.toggle.setChecked(True)
-        self.inspector.focus_first_field()
-
-    def choose(self, setting: str, value: str) -> None:
-        preferences.remember(setting, value)
-        if setting == "look":
-            apply_chosen_theme()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Escape leads back to the map from any panel, and a digit from the map to an amount."""

@@ -22,7 +22,7 @@ def loop_swatch(index: int) -> QIcon:
     return swatch
 
 
-class LoopList(QWidget):
+class LoopsPanel(QWidget):
     chosen_changed = Signal(object)
     """A loop's id, or None."""
     edit_requested = Signal(str)

@@ -17,7 +17,7 @@ from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.optimiser import Optimiser, Sample
 from opac_gui.ui.panels.chart import TEXT_POINTS, Chart, quieten
-from opac_gui.ui.panels.loops import LoopList
+from opac_gui.ui.panels.loops import LoopsPanel
 from opac_gui.ui.tasks import Latest
 from opac_gui.ui.theme import Theme
 from opac_gui.ui.widgets import Card, button, clear, column, holding, label, say, thin_bar
@@ -42,7 +42,7 @@ class ResultsPanel(QWidget):
         self._charted: tuple[int, int] | None = None
         self.headline, self.volumes = label(look="headline"), label(tone="muted")
         self.fleet, self.quality, self.warnings = label(), label(), label(tone="warning")
-        self.loops = LoopList(document)
+        self.loops = LoopsPanel(document)
         self.chart = Chart("The cost of the best plan, and the least possible, over time")
         self.chart.setFixedHeight(140)
         self._clock, self._time_bar = label(tone="muted"), thin_bar("Time used")

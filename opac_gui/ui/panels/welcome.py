@@ -27,7 +27,7 @@ def examples() -> list[tuple[Path, str, str]]:
     return found
 
 
-class Welcome(QWidget):
+class StartScreen(QWidget):
     file_chosen = Signal(object)
 
     def __init__(self, run: Callable[[str], object]) -> None:

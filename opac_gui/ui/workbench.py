@@ -1,0 +1,77 @@
+"""The parts of the main window, and the steps that need several of them."""
+
+from functools import partial
+
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QMainWindow
+
+from opac_gui.model import edits
+from opac_gui.ui.analyses.desk import Analyses
+from opac_gui.ui.analyses.loop_editor import LoopEditor
+from opac_gui.ui.canvas.view import MapView
+from opac_gui.ui.document import Document
+from opac_gui.ui.editing import Editing
+from opac_gui.ui.files.autosave import Autosave
+from opac_gui.ui.files.exporting import Exporter
+from opac_gui.ui.files.storage import Storage
+from opac_gui.ui.messages import Answers, ask
+from opac_gui.ui.optimiser import Optimiser
+from opac_gui.ui.panels.drawer import Drawer
+from opac_gui.ui.panels.fleet import FleetPanel
+from opac_gui.ui.panels.inspector import Inspector
+from opac_gui.ui.panels.problems import Problems
+from opac_gui.ui.panels.status import StatusBar
+from opac_gui.ui.preparing import Preparer
+
+_NO_DEMANDS = (
+    "There is no data to move yet.\n\nA demand says how much data must go from one node to another."
+)
+
+
+class Workbench(QMainWindow):
+    """All that commands act on. `MainWindow` adds the menus and the layout."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.is_working = False
+        """The welcome screen has made way for the map."""
+        self.document = document = Document(edits.blank_scenario(), self)
+        self.view, self.drawer = MapView(document), Drawer()
+        self.optimiser, self.problems = Optimiser(document), Problems(document)
+        self.storage = Storage(self, document)
+        self.autosave = Autosave(self, document, self.storage)
+        self.analyses = Analyses(document, self.view, self.drawer)
+        self.exporter = Exporter(
+            self, document, self.storage, self.analyses.findings, self.optimise
+        )
+        self.editing = Editing(document, self.view, self.storage)
+        self.status = StatusBar(self.drawer.tab_bar)
+        self.preparer = Preparer(self, document, self.status.tell)
+        self.fleet, self.inspector = FleetPanel(document), Inspector(document)
+
+    def optimise(self) -> None:
+        if self.document.scenario.demands:
+            self.view.set_tool(self.view.tools[0].name)
+            # A chosen loop or demand would dim the rest of the plan, and a crowd would hide it.
+            self.view.highlight_loop(None)
+            if len(self.document.selection) > 1 or self.document.selected("demand"):
+                self.document.select([])
+            self.optimiser.start()
+        else:
+            answers: Answers = {"Draw a demand": partial(self.view.set_tool, "demand")}
+            if self.document.scenario.nodes:
+                answers = {**answers, "Add many…": self.preparer.add_demands}
+            ask(self, _NO_DEMANDS, {**answers, "Cancel": None})
+
+    def edit_loop(self, loop_id: str | None) -> None:
+        self.optimiser.abandon()
+        if plan := self.optimiser.shown_plan():
+            editor = LoopEditor(self, self.document, self.view, plan, loop_id, self.optimise)
+            editor.adjustSize()  # Over the results, to leave the map in view.
+            editor.move(self.mapToGlobal(QPoint(self.width() - editor.width() - 8, 90)))
+            editor.open()
+
+    def show_settings(self) -> None:
+        self.document.select([])
+        self.inspector.form.fold.toggle.setChecked(True)
+        self.inspector.focus_first_field()
