@@ -72,6 +72,10 @@ class Drone(Record, frozen=True, kw_only=True):
     stop_seconds: float = 60.0
     altitude: float = 60.0
 
+    def flight_cost(self, metres: float) -> float:
+        """What one drone of this type costs on a loop of this length."""
+        return self.cost + self.cost_per_km * metres / 1000
+
 
 class Zone(Record, frozen=True, kw_only=True):
     id: str

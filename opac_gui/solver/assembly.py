@@ -38,10 +38,7 @@ def assemble(problem: Problem, loops: Sequence[Loop | None], flow: Flow, status:
     """A plan that claims no bound."""
     flying = tuple(loop for loop in loops if loop is not None)
     fleet = problem.scenario.drone_by_id
-    flying_cost = sum(
-        fleet[loop.drone].cost + fleet[loop.drone].cost_per_km * loop.length / 1000
-        for loop in flying
-    )
+    flying_cost = sum(fleet[loop.drone].flight_cost(loop.length) for loop in flying)
     left = np.flatnonzero(flow.shortfall)
     return Plan(
         status=status,

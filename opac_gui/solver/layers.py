@@ -18,7 +18,7 @@ FLEET = 0
 
 
 @dataclass(frozen=True, eq=False)
-class Choices:
+class VariableBlock:
     """Where the whole numbers of some drones of one type stand among the design variables."""
 
     kind: DroneType
@@ -52,7 +52,7 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class Rule:
+class Constraint:
     """lower ≤ Σ weights × variables ≤ upper."""
 
     variables: Sequence[int]
@@ -61,11 +61,13 @@ class Rule:
     upper: float = 0.0
 
 
-def rule_matrix(rules: Sequence[Rule], variable_count: int) -> Matrix:
-    starts = np.cumsum([0, *(len(rule.variables) for rule in rules)])
-    variables = np.array([each for rule in rules for each in rule.variables], np.int64)
-    weights = np.array([each for rule in rules for each in rule.weights], float)
-    return csr_array((weights, variables, starts), shape=(len(rules), variable_count))
+def constraint_matrix(constraints: Sequence[Constraint], variable_count: int) -> Matrix:
+    starts = np.cumsum([0, *(len(constraint.variables) for constraint in constraints)])
+    variables = np.array(
+        [each for constraint in constraints for each in constraint.variables], np.int64
+    )
+    weights = np.array([each for constraint in constraints for each in constraint.weights], float)
+    return csr_array((weights, variables, starts), shape=(len(constraints), variable_count))
 
 
 class Layers:
@@ -76,14 +78,14 @@ class Layers:
         self.problem = problem
         self.size = 1
         counts = problem.spare if apart is None else apart
-        self.totals = [self._choices(kind, counts[kind]) for kind in problem.spare]
+        self.totals = [self._block(kind, counts[kind]) for kind in problem.spare]
         """For each type, over all its drones. They stand in the same places whatever is apart."""
-        self.layers: list[Choices] = []
+        self.layers: list[VariableBlock] = []
         for total in self.totals:
             if apart is None or total.count == 1:
                 self.layers.append(total)
             else:
-                self.layers += [self._choices(total.kind, 1) for _ in range(total.count)]
+                self.layers += [self._block(total.kind, 1) for _ in range(total.count)]
 
         self.pinned_cost = problem.flying_cost(problem.grounded)
         self.cost, self.upper = np.zeros(self.size), np.zeros(self.size)
@@ -91,22 +93,22 @@ class Layers:
             self.cost[total.drones] = total.kind.fixed_cost
             self.cost[total.legs] = total.kind.metre_cost * total.kind.lengths[total.kind.legs]
         self.upper[FLEET] = sum(counts.values())
-        for choices in self.totals + self.layers:
-            self.upper[choices.drones : choices.end] = choices.count
+        for block in self.totals + self.layers:
+            self.upper[block.drones : block.end] = block.count
 
-    def _choices(self, kind: DroneType, count: int) -> Choices:
-        choices = Choices(kind, count, self.size)
-        self.size = choices.end
-        return choices
+    def _block(self, kind: DroneType, count: int) -> VariableBlock:
+        block = VariableBlock(kind, count, self.size)
+        self.size = block.end
+        return block
 
-    def sum_rules(self) -> list[Rule]:
+    def sum_constraints(self) -> list[Constraint]:
         """The fleet is the sum of the types, and each type is the sum of its layers."""
         sums = [[FLEET, *(total.drones for total in self.totals)]]
         for total in self.totals:
             parts = [x.drones for x in self.layers if x.kind is total.kind and x is not total]
             for shift in range(total.end - total.drones if parts else 0):
                 sums.append([first + shift for first in (total.drones, *parts)])
-        return [Rule(each, [-1.0] + [1.0] * (len(each) - 1), lower=0) for each in sums]
+        return [Constraint(each, [-1.0] + [1.0] * (len(each) - 1), lower=0) for each in sums]
 
     def design(self, values: Floats) -> Design | None:
         """The design that whole-number values describe, if each layer holds at most one loop."""
@@ -119,25 +121,31 @@ class Layers:
         return self.problem.design_of(loops)
 
 
-def visit_rules(layer: Choices, ends: Ints) -> list[Rule]:
+def visit_constraints(layer: VariableBlock, ends: Ints) -> list[Constraint]:
     """As many legs leave a depot, or arrive at it, as it has visits: (1f)."""
     order = np.argsort(ends, kind="stable")
     groups = np.split(
         layer.legs[order], np.searchsorted(ends[order], np.arange(1, len(layer.visits)))
     )
     return [
-        Rule([visit, *legs.tolist()], [-1.0] + [1.0] * len(legs), lower=0)
+        Constraint([visit, *legs.tolist()], [-1.0] + [1.0] * len(legs), lower=0)
         for visit, legs in zip(layer.visits.tolist(), groups, strict=True)
     ]
 
 
-def loop_rules(layer: Choices) -> list[Rule]:
+def loop_constraints(layer: VariableBlock) -> list[Constraint]:
     """All that makes a layer's legs into loops within range, except that each is connected."""
     kind, visits = layer.kind, layer.visits.tolist()
-    rules = [rule for ends in layer.kind.leg_ends for rule in visit_rules(layer, ends)]
+    constraints = [
+        constraint for ends in layer.kind.leg_ends for constraint in visit_constraints(layer, ends)
+    ]
     for depot, visit in zip(kind.depots.tolist(), visits, strict=True):  # (1c)
-        rules.append(Rule([visit, layer.drones], [1, -1], 0 if depot == kind.home else -np.inf))
+        constraints.append(
+            Constraint([visit, layer.drones], [1, -1], 0 if depot == kind.home else -np.inf)
+        )
     shares = kind.lengths[kind.legs] / (kind.range or 1)
-    rules.append(Rule([*layer.legs.tolist(), layer.drones], [*shares.tolist(), -1]))  # (1e)
-    rules.append(Rule([*visits, layer.drones], [-1] * len(visits) + [2]))
-    return rules
+    constraints.append(
+        Constraint([*layer.legs.tolist(), layer.drones], [*shares.tolist(), -1])
+    )  # (1e)
+    constraints.append(Constraint([*visits, layer.drones], [-1] * len(visits) + [2]))
+    return constraints

@@ -16,8 +16,8 @@ from opac_gui.model.plan import MeshAlone, Plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.validation import validate
-from opac_gui.solver.best import Best
 from opac_gui.solver.child import Child, Reports
+from opac_gui.solver.incumbent import Incumbent
 from opac_gui.solver.messages import Bound, Ended, Job, Report, Rival
 from opac_gui.solver.options import ROUNDING, Options, Update
 
@@ -43,7 +43,7 @@ def solve(
     """The best plan found before the gap is proven, the time is up or `stop` is set."""
     began = time.monotonic()
     validate(scenario)
-    best = Best(scenario, options, began)
+    best = Incumbent(scenario, options, began)
     start = scenario.plan.loops if scenario.plan and not options.reproducible else ()
     bare = replace(scenario, plan=None)
     ends_at = time.time() + began + options.time_limit - time.monotonic()
@@ -67,7 +67,7 @@ def _has_choices(scenario: Scenario) -> bool:
 class _Relay:
     """Passes reports from the workers to the best plan, to each other and to the caller."""
 
-    def __init__(self, best: Best, children: list[Child], options: Options) -> None:
+    def __init__(self, best: Incumbent, children: list[Child], options: Options) -> None:
         self._best, self._options = best, options
         self._lead, self._running, self._failed = children[0], set(children), set[Child]()
         self._prover = self._lead

@@ -13,9 +13,9 @@ from queue import SimpleQueue
 from typing import BinaryIO
 
 from opac_gui.model.plan import Plan
-from opac_gui.solver.board import Board
 from opac_gui.solver.messages import Ended, Job, News, Report
 from opac_gui.solver.problem import Problem
+from opac_gui.solver.state import SearchState
 
 ROLES = {
     "search": ("auto", "search"),
@@ -30,10 +30,10 @@ _REST_PER_PLAN = 4
 """After sending a plan, rest this many times as long as it took, to leave time for the search."""
 
 
-def work(board: Board, role: str) -> None:
+def work(state: SearchState, role: str) -> None:
     module, function = ROLES[role]
     try:
-        getattr(importlib.import_module(f"opac_gui.solver.methods.{module}"), function)(board)
+        getattr(importlib.import_module(f"opac_gui.solver.methods.{module}"), function)(state)
     except TimeoutError:
         return
 
@@ -99,9 +99,9 @@ def main() -> None:
     outbox, ending = _Outbox(pipe), Ended()
     try:
         deadline = time.monotonic() + job.ends_at - time.time()
-        board = Board(Problem(job.scenario), job.options, deadline, job.start)
-        board.connect(outbox.send, outbox.send_plan, inbox)
-        work(board, job.role)
+        state = SearchState(Problem(job.scenario), job.options, deadline, job.start)
+        state.connect(outbox.send, outbox.send_plan, inbox)
+        work(state, job.role)
     except MemoryError:
         ending = Ended(too_large=True)
     except Exception:

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Demand, Drone, Link, Node, PinnedLoop, Scenario
 from opac_gui.model.verify import verify
-from opac_gui.solver.board import Board
 from opac_gui.solver.messages import Bound
 from opac_gui.solver.options import Options
 from opac_gui.solver.problem import Problem
+from opac_gui.solver.state import SearchState
 from opac_gui.solver.worker import work
 from tests.solver.brute_force import flyable
 
@@ -43,13 +43,13 @@ def run_here(scenario, method="auto", start=(), seconds=60, **options):
         verify(scenario, plans[-1])
 
     options = Options(**{"gap": 1e-7} | options)
-    board = Board(Problem(scenario), options, time.monotonic() + seconds, start)
-    board.connect(
+    state = SearchState(Problem(scenario), options, time.monotonic() + seconds, start)
+    state.connect(
         lambda report: bounds.append(report.value) if isinstance(report, Bound) else None,
         take_plan,
         SimpleQueue(),
     )
-    work(board, method)
+    work(state, method)
     return plans[-1], bounds
 
 

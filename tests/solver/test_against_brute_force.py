@@ -6,12 +6,12 @@ import pytest
 from hypothesis import assume, given, settings
 
 from opac_gui.model.record import replace
-from opac_gui.solver.board import Board
 from opac_gui.solver.bounds import tree
-from opac_gui.solver.bounds.open_air import free_air_bounds, pooled_air_bounds
+from opac_gui.solver.bounds.flow_relaxations import aggregated_bounds, uncapacitated_bounds
 from opac_gui.solver.methods.start import route_without_spares
 from opac_gui.solver.options import METHODS, Options
 from opac_gui.solver.problem import Problem
+from opac_gui.solver.state import SearchState
 from tests.solver.brute_force import optimum
 from tests.solver.samples import counted_in, run_here, tiny_scenarios
 
@@ -36,16 +36,19 @@ def test_every_method_proves_the_optimum_in_any_unit_of_data(scenario):
 
 def tree_alone(scenario):
     """With no search to hand it the optimum, a wrong cut or split would lose it."""
-    board = Board(Problem(scenario), Options(gap=1e-7), math.inf)
-    grounded = route_without_spares(board)
-    bounds = [min(grounded, x) for x in tree.Tree(board, max(free_air_bounds(board))).bounds()]
-    unit = board.problem.cost_unit
-    return board.cost * unit, [bound * unit for bound in bounds]
+    state = SearchState(Problem(scenario), Options(gap=1e-7), math.inf)
+    grounded = route_without_spares(state)
+    bounds = [
+        min(grounded, x)
+        for x in tree.BranchAndPrice(state, max(uncapacitated_bounds(state))).bounds()
+    ]
+    unit = state.problem.cost_unit
+    return state.cost * unit, [bound * unit for bound in bounds]
 
 
 TREE_VARIANTS = {
     "as shipped": {},
-    "no sieve": {"can_sieve": lambda *_: False},
+    "no screening": {"can_screen": lambda *_: False},
     "loops too many to list": {"_MOST_LISTED_PATHS": 0},
     "drones share a layer": {"_MOST_DRONES_APART": 0},
 }
@@ -65,11 +68,11 @@ def test_the_tree_finds_and_proves_the_optimum_by_itself(scenario):
 
 @settings(max_examples=25)
 @given(tiny_scenarios)
-def test_pooled_air_lies_between_free_air_and_the_optimum(scenario):
+def test_aggregated_lies_between_uncapacitated_and_the_optimum(scenario):
     free_fleet = tuple(replace(drone, cost=0, cost_per_km=0) for drone in scenario.fleet)
     scenario = replace(scenario, fleet=free_fleet)
-    board = Board(Problem(scenario), Options(gap=0), math.inf)
-    assume(board.problem.has_choices)
-    pooled, unit = max(pooled_air_bounds(board)), board.problem.cost_unit
-    assert max(free_air_bounds(board)) <= pooled * (1 + 1e-6) + 1e-9
+    state = SearchState(Problem(scenario), Options(gap=0), math.inf)
+    assume(state.problem.has_choices)
+    pooled, unit = max(aggregated_bounds(state)), state.problem.cost_unit
+    assert max(uncapacitated_bounds(state)) <= pooled * (1 + 1e-6) + 1e-9
     assert pooled * unit <= optimum(scenario) * (1 + 1e-7) + 1e-9

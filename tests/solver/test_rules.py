@@ -10,10 +10,10 @@ import shapely
 from opac_gui.model.plan import Loop
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Link, PinnedLoop, Zone
-from opac_gui.solver.board import Board
 from opac_gui.solver.options import METHODS, Options
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.search.local_search import LocalSearch
+from opac_gui.solver.state import SearchState
 from tests.solver.brute_force import optimum
 from tests.solver.samples import plane, quad, run_here
 
@@ -123,9 +123,9 @@ def test_the_search_starts_from_as_much_of_the_last_plan_as_can_still_be_flown()
     depots = {f"n{i}": (1000 * math.cos(i), 1000 * math.sin(i)) for i in range(6)}
     scenario = plane(depots, [(a, b, 1) for a, b in pairwise(depots)], [quad(range=20_000)])
     last = ("n0", "n1", "gone", "n2", "n3", "n4", "n5")
-    board = Board(Problem(scenario), Options(), math.inf, start=last_loops(last))
-    next(LocalSearch(board, seed=0).steps())
-    assert board.best.design == ((0, 1, 2, 3, 4, 5),)
+    state = SearchState(Problem(scenario), Options(), math.inf, start=last_loops(last))
+    next(LocalSearch(state, seed=0).steps())
+    assert state.best.design == ((0, 1, 2, 3, 4, 5),)
 
 
 def test_a_loop_keeps_its_name_and_place_when_it_is_pinned():

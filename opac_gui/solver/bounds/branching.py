@@ -9,7 +9,7 @@ from opac_gui.solver.layers import Layers
 
 WHOLE = 1e-6
 """A value this near to a whole number is one."""
-_LEG_PROMISE, _PART_PROMISE = 0.2, 0.5
+_LEG_PRIOR, _PART_PRIOR = 0.2, 0.5
 """Until it is tried, a leg is taken to decide less than a visit, and one drone less than all."""
 
 
@@ -24,10 +24,10 @@ class Branching:
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
         self._gains, self._trials = np.zeros((2, 2, layers.size))
-        self._promise = np.zeros(layers.size)
-        for choices in layers.layers + layers.totals:
-            share = 1.0 if choices in layers.totals else _PART_PROMISE
-            self._promise[choices.visits], self._promise[choices.legs] = share, share * _LEG_PROMISE
+        self._prior = np.zeros(layers.size)
+        for block in layers.layers + layers.totals:
+            share = 1.0 if block in layers.totals else _PART_PRIOR
+            self._prior[block.visits], self._prior[block.legs] = share, share * _LEG_PRIOR
 
     def learn(self, split: Split, gain: float) -> None:
         self._gains[int(split.upward), split.variable] += max(gain, 0) / max(split.distance, 0.01)
@@ -35,13 +35,11 @@ class Branching:
 
     def choose(self, values: Floats) -> int | None:
         fraction = values - np.floor(values)
-        split = np.flatnonzero((np.minimum(fraction, 1 - fraction) > WHOLE) & (self._promise > 0))
+        split = np.flatnonzero((np.minimum(fraction, 1 - fraction) > WHOLE) & (self._prior > 0))
         if not len(split):
             return None
-        usual = (self._gains.sum() + 1e-9) / (self._trials.sum(axis=0) @ self._promise + 1)
-        rates = (self._gains[:, split] + usual * self._promise[split]) / (
-            self._trials[:, split] + 1
-        )
+        usual = (self._gains.sum() + 1e-9) / (self._trials.sum(axis=0) @ self._prior + 1)
+        rates = (self._gains[:, split] + usual * self._prior[split]) / (self._trials[:, split] + 1)
         down, up = rates * [fraction[split], 1 - fraction[split]]
         return int(split[np.argmax(down * up)])
 

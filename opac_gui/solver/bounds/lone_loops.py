@@ -14,7 +14,7 @@ class LoneLoops:
     """
 
     def __init__(self, problem: Problem, kind: DroneType, ground: Graph, prices: Floats) -> None:
-        self.prices, self.rent = prices, float(prices @ ground.capacity)
+        self.prices, self.capacity_value = prices, float(prices @ ground.capacity)
         demands, self._ride_cost = problem.demands, kind.ride_cost
         weights, depots = ground.weights(prices), problem.depot_nodes[kind.depots]
         outward = ground.distances(weights, depots)

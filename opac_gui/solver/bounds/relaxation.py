@@ -12,12 +12,19 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, times
-from opac_gui.solver.bounds.air import Air
-from opac_gui.solver.bounds.gate_rows import GateRows, Row, broken_rows
-from opac_gui.solver.bounds.loop_list import LoopList
+from opac_gui.solver.bounds.enumeration import LoopEnumeration
+from opac_gui.solver.bounds.linking_rows import LinkingRow, LinkingRows, broken_rows
+from opac_gui.solver.bounds.ride_network import RideNetwork
+from opac_gui.solver.bounds.row_pricing import price_paths
 from opac_gui.solver.bounds.subtours import subtour_cuts
-from opac_gui.solver.bounds.tolled_paths import tolled_paths
-from opac_gui.solver.layers import Choices, Layers, Rule, loop_rules, rule_matrix, visit_rules
+from opac_gui.solver.layers import (
+    Constraint,
+    Layers,
+    VariableBlock,
+    constraint_matrix,
+    loop_constraints,
+    visit_constraints,
+)
 from opac_gui.solver.lp import LinearProgram
 from opac_gui.solver.problem import DroneType
 
@@ -41,38 +48,40 @@ class Relaxation:
     def __init__(
         self,
         layers: Layers,
-        lists: dict[DroneType, LoopList | None],
+        lists: dict[DroneType, LoopEnumeration | None],
         breach_cost: float,
         deadline: float,
     ) -> None:
         self.layers, self._deadline = layers, deadline
-        self._air = Air(layers)
+        self._network = RideNetwork(layers)
         self._demands = demands = layers.problem.demands
-        self._listed: list[tuple[Choices, LoopList, int]] = []
+        self._listed: list[tuple[VariableBlock, LoopEnumeration, int]] = []
         """Layers whose legs must add up to listed loops, with the first of the rows that say so."""
-        self._unlisted: list[Choices] = []
-        rules = layers.sum_rules()
+        self._unlisted: list[VariableBlock] = []
+        constraints = layers.sum_constraints()
         for layer in layers.layers:
             if (loops := lists[layer.kind]) is None:
                 self._unlisted.append(layer)
-                rules += loop_rules(layer)
+                constraints += loop_constraints(layer)
             else:
-                rules += visit_rules(layer, layer.kind.leg_ends[0])
-                self._listed.append((layer, loops, len(rules)))
-                rules += [Rule([v], [1], lower=0) for v in (*layer.legs.tolist(), layer.drones)]
-        self._rules = rule_matrix(rules, layers.size)
-        self._is_equation = np.array([rule.lower == 0 for rule in rules])
-        self._fixed_rows = len(rules) + len(demands)
+                constraints += visit_constraints(layer, layer.kind.leg_ends[0])
+                self._listed.append((layer, loops, len(constraints)))
+                constraints += [
+                    Constraint([v], [1], lower=0) for v in (*layer.legs.tolist(), layer.drones)
+                ]
+        self._constraints = constraint_matrix(constraints, layers.size)
+        self._is_equation = np.array([constraint.lower == 0 for constraint in constraints])
+        self._fixed_rows = len(constraints) + len(demands)
 
-        # Branching can leave the pool with no feasible point, so a rule may be broken, dearly.
-        slack = eye_array(len(rules), self._fixed_rows, format="csr")
+        # Branching can leave the pool infeasible, so a constraint may be broken at a high cost.
+        slack = eye_array(len(constraints), self._fixed_rows, format="csr")
         breaches = vstack([-slack, slack[np.flatnonzero(self._is_equation)]])
         columns = vstack(
             [
-                hstack([self._rules.T, csr_array((layers.size, len(demands)))]),
+                hstack([self._constraints.T, csr_array((layers.size, len(demands)))]),
                 csr_array((1, self._fixed_rows)),  # Breaks the subtour cuts.
                 breaches,
-                eye_array(len(demands), self._fixed_rows, k=len(rules)),
+                eye_array(len(demands), self._fixed_rows, k=len(constraints)),
             ],
             format="csr",
         )
@@ -86,20 +95,20 @@ class Relaxation:
             cost,
             (np.zeros(len(cost)), np.full(len(cost), np.inf)),
             (
-                np.concatenate([[rule.lower for rule in rules], demands.volume]),
-                np.concatenate([np.zeros(len(rules)), demands.volume]),
+                np.concatenate([[constraint.lower for constraint in constraints], demands.volume]),
+                np.concatenate([np.zeros(len(constraints)), demands.volume]),
             ),
         )
-        self._rows, self._row_age = GateRows.of([], self._air), np.empty(0, np.int64)
-        # The pool of paths and loops. A loop has no owner and crosses no gate.
-        self._crossings: Matrix = csr_array((0, len(self._air.visit)))
+        self._rows, self._row_age = LinkingRows.of([], self._network), np.empty(0, np.int64)
+        # The pool of paths and loops. A loop has no owner and crosses no resource.
+        self._crossings: Matrix = csr_array((0, len(self._network.visit)))
         self._owner, self._age = np.empty(0, np.int64), np.empty(0, np.int64)
         self._cost, self._values = np.empty(0), np.empty(0)
 
     def rounds(self, lower: Floats, upper: Floats) -> Iterator[Round]:
         """For the plans within these bounds, until nothing is left to price in or cut in."""
         layers, fixed = self.layers, len(self._fixed_cost)
-        closed = self._air.closed(upper)
+        closed = self._network.closed(upper)
         self._lp.set_bounds(np.arange(layers.size), lower, upper)
         blocked = self._crossings @ closed.astype(float) > 0
         pool = fixed + np.arange(len(blocked))
@@ -120,44 +129,48 @@ class Relaxation:
     def _price(
         self, duals: Floats, closed: Flags, lower: Floats, upper: Floats
     ) -> tuple[float, Floats, tuple[Ints, Matrix], list[Ints]]:
-        """The bound, the design's reduced costs, new paths, and the rules of each new loop."""
-        layers, demands, rule_count = self.layers, self._demands, self._rules.shape[0]
-        rule_duals = duals[:rule_count]
-        rule_duals = np.where(self._is_equation, rule_duals, np.minimum(rule_duals, 0))
-        tolls = np.maximum(-duals[self._fixed_rows :], 0)
-        costs = layers.cost - rule_duals @ self._rules + tolls @ self._rows.design
+        """The bound, the design's reduced costs, new paths, and the rows of each new loop."""
+        layers, demands, constraint_count = self.layers, self._demands, self._constraints.shape[0]
+        constraint_duals = duals[:constraint_count]
+        constraint_duals = np.where(
+            self._is_equation, constraint_duals, np.minimum(constraint_duals, 0)
+        )
+        row_duals = np.maximum(-duals[self._fixed_rows :], 0)
+        costs = layers.cost - constraint_duals @ self._constraints + row_duals @ self._rows.design
         loops = []
         for layer, listed, first in self._listed:
             rows = first + np.arange(len(layer.legs) + 1)
-            leg_costs = np.where(upper[layer.legs] > 0, rule_duals[rows[:-1]], np.inf)
-            fleet_dual = rule_duals[rows[-1]]
+            leg_costs = np.where(upper[layer.legs] > 0, constraint_duals[rows[:-1]], np.inf)
+            fleet_dual = constraint_duals[rows[-1]]
             least, found = listed.cheapest(leg_costs, -fleet_dual - _WORTH_ADDING, _LOOPS_A_ROUND)
             # As many loops fly as drones do, and none is cheaper than the cheapest.
             costs[layer.drones] += min(least + fleet_dual, 1e30)
             if upper[layer.drones] > 0:
                 loops += [np.append(rows[legs], rows[-1]) for legs in found]
-        worth = duals[rule_count : self._fixed_rows]
-        distance, owner, arcs = tolled_paths(
-            self._air, self._rows, tolls, closed, worth - _WORTH_ADDING - 1e-10 * worth
+        worth = duals[constraint_count : self._fixed_rows]
+        distance, owner, arcs = price_paths(
+            self._network, self._rows, row_duals, closed, worth - _WORTH_ADDING - 1e-10 * worth
         )
         bound = (
             layers.pinned_cost
             + np.minimum(costs * lower, costs * upper).sum()
-            - tolls @ self._rows.limit
+            - row_duals @ self._rows.limit
             + demands.volume @ np.minimum(distance, demands.penalty)
         )
         return float(bound), costs, (owner, arcs), loops
 
-    def _separate(self, design: Floats) -> list[Row]:
-        rows = broken_rows(self._air, design, self._crossings, self._owner, self._values)
-        return rows + [Row(cut) for layer in self._unlisted for cut in subtour_cuts(layer, design)]
+    def _separate(self, design: Floats) -> list[LinkingRow]:
+        rows = broken_rows(self._network, design, self._crossings, self._owner, self._values)
+        return rows + [
+            LinkingRow(cut) for layer in self._unlisted for cut in subtour_cuts(layer, design)
+        ]
 
-    def _add_rows(self, new: list[Row]) -> None:
+    def _add_rows(self, new: list[LinkingRow]) -> None:
         if not new:
             return
-        rows, fixed = GateRows.of(new, self._air), len(self._fixed_cost)
+        rows, fixed = LinkingRows.of(new, self._network), len(self._fixed_cost)
         path, row, weight = rows.entries(self._crossings, self._owner)
-        design, cuts = rows.design.tocoo(), np.flatnonzero(np.diff(rows.gates.indptr) == 0)
+        design, cuts = rows.design.tocoo(), np.flatnonzero(np.diff(rows.resources.indptr) == 0)
         matrix = csr_array(
             (
                 np.concatenate([design.data, -np.ones(len(cuts)), weight]),
@@ -175,18 +188,20 @@ class Relaxation:
         self._row_age = np.append(self._row_age, np.zeros(len(rows), np.int64))
 
     def _add_columns(self, owner: Ints, arcs: Matrix, loops: list[Ints]) -> None:
-        graph, paths, count = self._air.graph, len(owner), len(owner) + len(loops)
+        graph, paths, count = self._network.graph, len(owner), len(owner) + len(loops)
         if not count:
             return
         crossings = arcs @ graph.usage
         path, row, weight = self._rows.entries(crossings, owner)
-        loop = np.repeat(np.arange(paths, count), [len(rules) for rules in loops])
+        loop = np.repeat(np.arange(paths, count), [len(constraints) for constraints in loops])
         matrix = csr_array(
             (
                 np.concatenate([np.ones(paths), weight, -np.ones(len(loop))]),
                 (
                     np.concatenate([np.arange(paths), path, loop]),
-                    np.concatenate([self._rules.shape[0] + owner, self._fixed_rows + row, *loops]),
+                    np.concatenate(
+                        [self._constraints.shape[0] + owner, self._fixed_rows + row, *loops]
+                    ),
                 ),
             ),
             shape=(count, self._fixed_rows + len(self._rows)),

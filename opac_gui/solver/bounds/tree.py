@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from opac_gui.solver.arrays import Floats
-from opac_gui.solver.board import Board
 from opac_gui.solver.bounds.branching import WHOLE, Branching, Split
-from opac_gui.solver.bounds.loop_list import LoopList, list_loops
+from opac_gui.solver.bounds.enumeration import LoopEnumeration, enumerate_loops
 from opac_gui.solver.bounds.relaxation import Relaxation, Round
-from opac_gui.solver.bounds.sieve import can_sieve, sieve_bounds
+from opac_gui.solver.bounds.screening import can_screen, screening_bounds
 from opac_gui.solver.layers import FLEET, Layers
 from opac_gui.solver.problem import DroneType
+from opac_gui.solver.state import SearchState
 
 _MOST_LISTED_PATHS = 1_000_000
 _MOST_PRICING_CELLS = 30_000_000
@@ -45,23 +45,23 @@ class _Node:
     lower: Floats
     upper: Floats
     split: Split | None = None
-    sieve: Iterator[float] | None = None
+    screening: Iterator[float] | None = None
 
 
-def can_branch(board: Board) -> bool:
-    problem = board.problem
+def can_branch(state: SearchState) -> bool:
+    problem = state.problem
     arcs = len(problem.mesh.tail) + sum(int(kind.companions.sum()) for kind in problem.spare)
     demands = len(problem.demands)
     return demands <= _MOST_DEMANDS and max(demands, 500) * arcs <= _MOST_PRICING_CELLS
 
 
-class Tree:
+class BranchAndPrice:
     """Covers the plans in which a spare drone flies. `floor` is a bound on what they cost apart
     from their spare drones."""
 
-    def __init__(self, board: Board, floor: float) -> None:
-        self._board, self._problem, self._floor = board, board.problem, floor
-        self._lists: dict[DroneType, LoopList | None] = {}
+    def __init__(self, state: SearchState, floor: float) -> None:
+        self._state, self._problem, self._floor = state, state.problem, floor
+        self._lists: dict[DroneType, LoopEnumeration | None] = {}
         self._models: dict[tuple[int, ...] | None, _Model] = {}
         self._waiting: list[tuple[float, int, _Node]] = []
         self._order = itertools.count()
@@ -70,7 +70,9 @@ class Tree:
 
     def bounds(self) -> Iterator[float]:
         """A bound after each small step, until nothing is left that could beat the best plan."""
-        self._lists = {kind: list_loops(kind, _MOST_LISTED_PATHS) for kind in self._problem.spare}
+        self._lists = {
+            kind: enumerate_loops(kind, _MOST_LISTED_PATHS) for kind in self._problem.spare
+        }
         self._plant()
         while self._waiting:
             node = heapq.heappop(self._waiting)[2]
@@ -89,8 +91,8 @@ class Tree:
             lower, upper = np.zeros(layers.size), np.zeros(layers.size)
             lower[[FLEET, total.drones]] = upper[FLEET] = upper[total.drones : total.end] = 1
             node, loops = _Node(-np.inf, model, lower, upper), self._lists[total.kind]
-            if loops is not None and can_sieve(self._board, total.kind, loops):
-                node.sieve = sieve_bounds(self._board, total.kind, loops)
+            if loops is not None and can_screen(self._state, total.kind, loops):
+                node.screening = screening_bounds(self._state, total.kind, loops)
             self._add(node)
         lower = np.zeros(layers.size)
         lower[FLEET] = 2
@@ -99,8 +101,8 @@ class Tree:
     def _model(self, counts: tuple[int, ...] | None) -> _Model:
         if counts not in self._models:
             apart = None if counts is None else dict(zip(self._problem.spare, counts, strict=True))
-            layers, board = Layers(self._problem, apart), self._board
-            relaxation = Relaxation(layers, self._lists, 100 * board.cost + 1, board.deadline)
+            layers, state = Layers(self._problem, apart), self._state
+            relaxation = Relaxation(layers, self._lists, 100 * state.cost + 1, state.deadline)
             self._models[counts] = _Model(layers, relaxation, Branching(layers), counts is not None)
         return self._models[counts]
 
@@ -115,17 +117,17 @@ class Tree:
         heapq.heappush(self._waiting, (node.bound, next(self._order), node))
 
     def _rules_out(self, bound: float) -> bool:
-        if bound >= self._board.good_enough:
+        if bound >= self._state.good_enough:
             self._closed = min(self._closed, bound)
-        return bound >= self._board.good_enough
+        return bound >= self._state.good_enough
 
     def _explore(self, node: _Node) -> Iterator[None]:
         if self._rules_out(node.bound):
             return
-        if node.sieve is None:
+        if node.screening is None:
             yield from self._relax(node)
             return
-        for bound in node.sieve:
+        for bound in node.screening:
             node.bound = max(node.bound, bound)
             yield
             if self._waiting and node.bound > self._waiting[0][0]:
@@ -141,23 +143,23 @@ class Tree:
             history.append(max([last, *history[-1:]], key=lambda each: each.bound))
             node.bound = max(node.bound, last.bound)
             yield
-            lack = self._board.good_enough - node.bound
+            lack = self._state.good_enough - node.bound
             promise = np.inf
             if len(history) > 2 and not _is_whole(last.design):
                 promise = max(last.value - history[-1].bound, history[-1].bound - history[-3].bound)
             if lack <= 0 or promise < _TAIL * lack:
                 break
         if node.split is not None:
-            node.model.branching.learn(node.split, min(node.bound, self._board.cost) - inherited)
-        if _is_whole(last.design) and node.bound < self._board.good_enough:
+            node.model.branching.learn(node.split, min(node.bound, self._state.cost) - inherited)
+        if _is_whole(last.design) and node.bound < self._state.good_enough:
             self._try(node, last.design)
         if not self._rules_out(node.bound):
             self._branch(node, last.design, history[-1])
 
     def _try(self, node: _Node, values: Floats) -> None:
-        board = self._board
+        state = self._state
         if (design := node.model.layers.design(values)) is not None:
-            board.route(design, board.best.flow if board.best else None, board.cost)
+            state.route(design, state.best.flow if state.best else None, state.cost)
 
     def _branch(self, node: _Node, values: Floats, proof: Round) -> None:
         self._tighten(node, proof)
@@ -195,8 +197,8 @@ class Tree:
         self._add(_Node(node.bound, node.model, node.lower.copy(), upper, down))
 
     def _tighten(self, node: _Node, proof: Round) -> None:
-        """Rule out the values that their reduced cost alone makes too dear."""
-        cutoff = self._board.good_enough
+        """Constraint out the values that their reduced cost alone makes too dear."""
+        cutoff = self._state.good_enough
         with np.errstate(divide="ignore", over="ignore"):
             slack = np.floor((cutoff - proof.bound) / np.abs(proof.design_costs))
         slack[node.model.layers.totals[-1].end :] = np.inf  # It would hide the drones' symmetry.
@@ -224,9 +226,9 @@ class Tree:
 
     def _close_leaf(self, node: _Node) -> None:
         """Every leg is fixed, which leaves one design or none."""
-        layers, board = node.model.layers, self._board
+        layers, state = node.model.layers, self._state
         if (design := layers.design(node.lower)) is not None:
-            flow = board.route(design, board.best.flow if board.best else None).flow
+            flow = state.route(design, state.best.flow if state.best else None).flow
             bound = self._problem.flying_cost(design) + flow.bound
             self._closed = min(self._closed, max(bound, node.bound))
 

@@ -170,6 +170,6 @@ class FlowEngine:
         if len(fresh) > _MOST_NEW_PATHS and not everyone:
             saving = (in_pool - np.minimum(distance, demands.penalty))[fresh.owner]
             fresh = fresh[saving >= np.partition(saving, -_MOST_NEW_PATHS)[-_MOST_NEW_PATHS]]
-        rent = float(prices @ graph.capacity)
-        bound = float(demands.volume @ np.minimum(distance, demands.penalty)) - rent
-        return fresh, bound, float(demands.volume @ in_pool) - rent
+        capacity_value = float(prices @ graph.capacity)
+        bound = float(demands.volume @ np.minimum(distance, demands.penalty)) - capacity_value
+        return fresh, bound, float(demands.volume @ in_pool) - capacity_value

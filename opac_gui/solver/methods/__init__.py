@@ -1,1 +1,1 @@
-"""The methods that a user can choose. Each works on a `Board`."""
+"""The methods that a user can choose. Each works on a `SearchState`."""

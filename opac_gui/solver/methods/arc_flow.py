@@ -20,7 +20,7 @@ class LegGraph:
     graph: Graph
     variables: Ints
     """The design variable of each leg."""
-    holds: Floats
+    capacities: Floats
 
     @staticmethod
     def of(layers: Layers) -> "LegGraph":
@@ -36,7 +36,7 @@ class LegGraph:
 
     @property
     def first_leg(self) -> int:
-        return len(self.graph.capacity) - len(self.holds)
+        return len(self.graph.capacity) - len(self.capacities)
 
 
 @dataclass(frozen=True)

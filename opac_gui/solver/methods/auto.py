@@ -3,12 +3,12 @@
 import time
 from collections.abc import Iterator
 
-from opac_gui.solver.board import Board
-from opac_gui.solver.bounds.open_air import free_air_bounds, pooled_air_bounds
-from opac_gui.solver.bounds.tree import Tree, can_branch
+from opac_gui.solver.bounds.flow_relaxations import aggregated_bounds, uncapacitated_bounds
+from opac_gui.solver.bounds.tree import BranchAndPrice, can_branch
 from opac_gui.solver.methods.start import route_without_spares
 from opac_gui.solver.search.local_search import LocalSearch
 from opac_gui.solver.search.polish import polish
+from opac_gui.solver.state import SearchState
 
 _PATIENCE_SECONDS = 8.0
 """Once the bound has stood still this long, the second core spends most of its time searching."""
@@ -20,28 +20,28 @@ _DISTANT = 0.03
 """A gap that more likely comes from a poor plan than from a poor bound."""
 
 
-def search(board: Board) -> None:
+def search(state: SearchState) -> None:
     """The lead of two workers."""
-    if not board.problem.has_choices:
-        route_without_spares(board)
+    if not state.problem.has_choices:
+        route_without_spares(state)
         return
-    for _ in LocalSearch(board, board.options.seed).steps():
-        if board.is_proven():
+    for _ in LocalSearch(state, state.options.seed).steps():
+        if state.is_proven():
             break
-    polish(board)
+    polish(state)
 
 
-def bound(board: Board) -> None:
+def bound(state: SearchState) -> None:
     """The second of two workers."""
-    if not board.problem.has_choices:
+    if not state.problem.has_choices:
         return
-    proof, steps = _proof(board), LocalSearch(board, board.options.seed + 1).steps()
-    opening_ends = time.monotonic() + _OPENING_SHARE * board.options.time_limit
+    proof, steps = _proof(state), LocalSearch(state, state.options.seed + 1).steps()
+    opening_ends = time.monotonic() + _OPENING_SHARE * state.options.time_limit
     proving = idle = searched = 0.0
     is_over = False
-    while not board.is_proven():
-        began, before = time.monotonic(), board.bound
-        is_opening = began < opening_ends and 0 < before < (1 - _DISTANT) * board.cost
+    while not state.is_proven():
+        began, before = time.monotonic(), state.bound
+        is_opening = began < opening_ends and 0 < before < (1 - _DISTANT) * state.cost
         is_stuck = searched < _SEARCH_PER_IDLE_PROOF * (idle - _PATIENCE_SECONDS)
         if is_over or is_stuck or (is_opening and proving > _QUICK_PROOF_SECONDS):
             next(steps)
@@ -50,35 +50,35 @@ def bound(board: Board) -> None:
         is_over = next(proof, True)
         spent = time.monotonic() - began
         proving, idle = proving + spent, idle + spent
-        if board.bound - before > 1e-4 * (board.cost - before):
+        if state.bound - before > 1e-4 * (state.cost - before):
             idle = searched = 0.0
 
 
-def alone(board: Board) -> None:
+def alone(state: SearchState) -> None:
     """Both jobs, step by step, so that the clock decides nothing but when to give up."""
-    if not board.problem.has_choices:
-        route_without_spares(board)
+    if not state.problem.has_choices:
+        route_without_spares(state)
         return
-    proof, steps = _proof(board), LocalSearch(board, board.options.seed).steps()
-    while not board.is_proven():
+    proof, steps = _proof(state), LocalSearch(state, state.options.seed).steps()
+    while not state.is_proven():
         next(steps)
         next(proof, None)
-    polish(board)
+    polish(state)
 
 
-def _proof(board: Board) -> Iterator[bool]:
+def _proof(state: SearchState) -> Iterator[bool]:
     """A plan either flies no spare drone or flies one, so the lower of the two bounds holds."""
-    grounded = route_without_spares(board)
-    for flying in _bounds_with_a_spare_drone(board):
-        board.raise_bound(min(grounded, flying))
+    grounded = route_without_spares(state)
+    for flying in _bounds_with_a_spare_drone(state):
+        state.raise_bound(min(grounded, flying))
         yield False
 
 
-def _bounds_with_a_spare_drone(board: Board) -> Iterator[float]:
-    cheapest_loop, floor = min(kind.cheapest_loop for kind in board.problem.spare), 0.0
-    for floor in free_air_bounds(board):
+def _bounds_with_a_spare_drone(state: SearchState) -> Iterator[float]:
+    cheapest_loop, floor = min(kind.cheapest_loop for kind in state.problem.spare), 0.0
+    for floor in uncapacitated_bounds(state):
         yield floor + cheapest_loop
-    if can_branch(board):
-        yield from Tree(board, floor).bounds()
+    if can_branch(state):
+        yield from BranchAndPrice(state, floor).bounds()
     else:
-        yield from (floor + cheapest_loop for floor in pooled_air_bounds(board))
+        yield from (floor + cheapest_loop for floor in aggregated_bounds(state))

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.sparse import vstack
 
 from opac_gui.solver.arrays import Floats
-from opac_gui.solver.board import Board
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.lp import LinearProgram
@@ -19,6 +18,7 @@ from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
 from opac_gui.solver.methods.loop_model import LoopModel, weighted
 from opac_gui.solver.methods.start import route_first_designs
 from opac_gui.solver.search.polish import polish
+from opac_gui.solver.state import SearchState
 
 _FIRST_CORE_POINT = 0.001
 _CORE_POINT_INERTIA = 0.5
@@ -31,20 +31,20 @@ Subproblem = Callable[[Graph], Floats]
 """The price of each resource at the cheapest routing."""
 
 
-def run_with_lp(board: Board) -> None:
-    _run(board, _ArcSubproblem)
+def run_with_lp(state: SearchState) -> None:
+    _run(state, _ArcSubproblem)
 
 
-def run_with_columns(board: Board) -> None:
-    _run(board, _PathSubproblem)
+def run_with_columns(state: SearchState) -> None:
+    _run(state, _PathSubproblem)
 
 
 class _ArcSubproblem:
     """One LP over all arcs, in which only the capacities change."""
 
-    def __init__(self, board: Board, graph: Graph) -> None:
-        self._board, self._lp = board, LinearProgram()
-        flow = ArcFlow.of(graph, board.problem.demands)
+    def __init__(self, state: SearchState, graph: Graph) -> None:
+        self._state, self._lp = state, LinearProgram()
+        flow = ArcFlow.of(graph, state.problem.demands)
         self._resources = np.arange(len(graph.capacity))
         self._lp.load(
             vstack([flow.load, flow.balance]).T.tocsr(),
@@ -58,14 +58,14 @@ class _ArcSubproblem:
 
     def __call__(self, graph: Graph) -> Floats:
         self._lp.set_row_limits(self._resources, graph.capacity)
-        return np.maximum(-self._lp.solve(self._board.seconds_left)[1][self._resources], 0)
+        return np.maximum(-self._lp.solve(self._state.seconds_left)[1][self._resources], 0)
 
 
 class _PathSubproblem:
     """Column generation, which keeps its paths from one call to the next."""
 
-    def __init__(self, board: Board, graph: Graph) -> None:
-        self._engine = board.engine
+    def __init__(self, state: SearchState, graph: Graph) -> None:
+        self._engine = state.engine
         self._flow: Flow | None = None
 
     def __call__(self, graph: Graph) -> Floats:
@@ -74,16 +74,18 @@ class _PathSubproblem:
 
 
 class _Master:
-    def __init__(self, board: Board, subproblem: Callable[[Board, Graph], Subproblem]) -> None:
-        self.loops, self._demands = LoopModel(board), board.problem.demands
+    def __init__(
+        self, state: SearchState, subproblem: Callable[[SearchState, Graph], Subproblem]
+    ) -> None:
+        self.loops, self._demands = LoopModel(state), state.problem.demands
         self._legs = LegGraph.of(self.loops.layers)
-        self._subproblem = subproblem(board, self._legs.graph)
-        constant, worth = self._cut(np.ones(len(self._legs.holds)))
+        self._subproblem = subproblem(state, self._legs.graph)
+        constant, worth = self._cut(np.ones(len(self._legs.capacities)))
         self._floor = max(0.0, constant - float(worth.sum()))
         """What the data costs with every leg open."""
-        self._unit = max(1.0, board.cost / _LARGEST_COEFFICIENT)
+        self._unit = max(1.0, state.cost / _LARGEST_COEFFICIENT)
         self._data_cost = self.loops.model.add_var(obj=self._unit, lb=self._floor / self._unit)
-        self._core = np.full(len(self._legs.holds), _FIRST_CORE_POINT)
+        self._core = np.full(len(self._legs.capacities), _FIRST_CORE_POINT)
         self._add_cut(self._core)
 
     def learn(self, values: Floats) -> None:
@@ -100,13 +102,13 @@ class _Master:
         """
         legs, demands = self._legs, self._demands
         fixed = legs.graph.capacity[: legs.first_leg]
-        graph = replace(legs.graph, capacity=np.concatenate([fixed, legs.holds * flown]))
+        graph = replace(legs.graph, capacity=np.concatenate([fixed, legs.capacities * flown]))
         prices = self._subproblem(graph)
         distance = graph.pair_distances(graph.weights(prices), demands.source, demands.target)
         carried = demands.volume @ np.minimum(distance, demands.penalty)
         return float(carried - prices[: legs.first_leg] @ fixed), prices[
             legs.first_leg :
-        ] * legs.holds
+        ] * legs.capacities
 
     def _add_cut(self, flown: Floats) -> None:
         constant, worth = self._cut(flown)
@@ -119,28 +121,28 @@ class _Master:
             self.loops.model.add_constr(left >= constant / self._unit - float(worth[slight].sum()))
 
 
-def _run(board: Board, subproblem: Callable[[Board, Graph], Subproblem]) -> None:
-    route_first_designs(board)
-    if not board.problem.has_choices:
+def _run(state: SearchState, subproblem: Callable[[SearchState, Graph], Subproblem]) -> None:
+    route_first_designs(state)
+    if not state.problem.has_choices:
         return
-    master, relaxed_bound, idle = _Master(board, subproblem), 0.0, 0
-    while idle < _RELAXED_PATIENCE and not board.is_proven():
+    master, relaxed_bound, idle = _Master(state, subproblem), 0.0, 0
+    while idle < _RELAXED_PATIENCE and not state.is_proven():
         bound, values = master.loops.optimise(relax=True)
         if values is None:
             return
-        board.raise_bound(bound)
+        state.raise_bound(bound)
         idle = 0 if bound > relaxed_bound * 1.001 else idle + 1
         relaxed_bound = max(relaxed_bound, bound)
         master.learn(values)
     tried: set[bytes] = set()
-    while not board.is_proven():
+    while not state.is_proven():
         bound, values = master.loops.optimise()
-        board.raise_bound(bound)
+        state.raise_bound(bound)
         # A design that comes back in spite of its cut shows that rounding has the last word.
         if values is None or (key := np.round(values).astype(int).tobytes()) in tried:
             break
         tried.add(key)
         if (design := master.loops.layers.design(values)) is not None:
-            board.route(design, board.best.flow if board.best else None, board.cost)
+            state.route(design, state.best.flow if state.best else None, state.cost)
         master.learn(np.round(values))
-    polish(board)
+    polish(state)

@@ -11,26 +11,26 @@ import mip
 import numpy as np
 
 from opac_gui.solver.arrays import Floats, Matrix
-from opac_gui.solver.board import Board
 from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
 from opac_gui.solver.methods.loop_model import LoopModel, weighted
 from opac_gui.solver.methods.start import route_first_designs
 from opac_gui.solver.search.polish import polish
+from opac_gui.solver.state import SearchState
 
 _POLL_SECONDS = 0.1
 
 
-def run(board: Board) -> None:
-    route_first_designs(board)
-    if not board.problem.has_choices:
+def run(state: SearchState) -> None:
+    route_first_designs(state)
+    if not state.problem.has_choices:
         return
-    loops = LoopModel(board)
-    _add_flows(loops, board)
+    loops = LoopModel(state)
+    _add_flows(loops, state)
 
     def route(values: Floats) -> None:
         if (design := loops.layers.design(values)) is not None:
             with contextlib.suppress(TimeoutError):
-                board.route(design, cutoff=board.cost)
+                state.route(design, cutoff=state.cost)
 
     # python-mip has no callback for HiGHS's improving solutions, but HiGHS can log them to a file.
     with tempfile.TemporaryDirectory(prefix="opac-") as folder, ThreadPoolExecutor(1) as thread:
@@ -47,15 +47,15 @@ def run(board: Board) -> None:
                 for found in next(logged):
                     route(found)
     bound, values = outcome.result()
-    board.raise_bound(bound)
+    state.raise_bound(bound)
     if values is not None:
         route(values)
-    polish(board)
+    polish(state)
 
 
-def _add_flows(loops: LoopModel, board: Board) -> None:
+def _add_flows(loops: LoopModel, state: SearchState) -> None:
     model, legs = loops.model, LegGraph.of(loops.layers)
-    flow = ArcFlow.of(legs.graph, board.problem.demands)
+    flow = ArcFlow.of(legs.graph, state.problem.demands)
     amounts = [
         model.add_var(obj=cost, ub=upper)
         for cost, upper in zip(flow.cost.tolist(), flow.upper.tolist(), strict=True)
@@ -71,7 +71,7 @@ def _add_flows(loops: LoopModel, board: Board) -> None:
     rooms = legs.graph.capacity[: legs.first_leg].tolist()
     rooms += [
         hold * loops.design[leg]
-        for hold, leg in zip(legs.holds.tolist(), legs.variables, strict=True)
+        for hold, leg in zip(legs.capacities.tolist(), legs.variables, strict=True)
     ]
     for load, room in zip(sums(flow.load), rooms, strict=True):
         model.add_constr(load <= room)

@@ -7,9 +7,9 @@ import mip
 import numpy as np
 
 from opac_gui.solver.arrays import Floats
-from opac_gui.solver.board import Board
-from opac_gui.solver.layers import Choices, Layers, Rule, loop_rules
+from opac_gui.solver.layers import Constraint, Layers, VariableBlock, loop_constraints
 from opac_gui.solver.lp import SolverFault
+from opac_gui.solver.state import SearchState
 
 _MOST_DESIGN_VARIABLES = 500_000
 _SHARE_OF_TIME = 0.95
@@ -17,9 +17,9 @@ _SHARE_OF_TIME = 0.95
 
 
 class LoopModel:
-    def __init__(self, board: Board) -> None:
-        problem = board.problem
-        self._board = board
+    def __init__(self, state: SearchState) -> None:
+        problem = state.problem
+        self._state = state
         if (
             sum(count * len(kind.legs[0]) for kind, count in problem.spare.items())
             > _MOST_DESIGN_VARIABLES
@@ -28,30 +28,32 @@ class LoopModel:
         self.layers = layers = Layers(problem, apart=problem.spare)
         self.model = mip.Model(solver_name=mip.HIGHS)
         self.model.verbose, self.model.threads = 0, 1
-        self.model.max_mip_gap, self.model.max_mip_gap_abs = board.options.gap / 2, 0.0
+        self.model.max_mip_gap, self.model.max_mip_gap_abs = state.options.gap / 2, 0.0
         # python-mip passes neither of these on. A leg that is a millionth open carries data.
         self.model.solver._set_double_option_value("mip_feasibility_tolerance", 1e-8)
-        self.model.solver._set_int_option_value("random_seed", board.options.seed % 2**31)
+        self.model.solver._set_int_option_value("random_seed", state.options.seed % 2**31)
         self.design = [
             self.model.add_var(obj=cost, ub=upper, var_type=mip.INTEGER)
             for cost, upper in zip(layers.cost.tolist(), layers.upper.tolist(), strict=True)
         ]
-        for rule in layers.sum_rules():
-            self._add(rule)
+        for constraint in layers.sum_constraints():
+            self._add(constraint)
         for layer, after in zip(layers.layers, [*layers.layers[1:], None], strict=True):
-            for rule in loop_rules(layer):
-                self._add(rule)
+            for constraint in loop_constraints(layer):
+                self._add(constraint)
             self._keep_in_one_piece(layer)
             if after is not None and after.kind is layer.kind:
-                self._add(Rule([after.drones, layer.drones], [1, -1]))
+                self._add(Constraint([after.drones, layer.drones], [1, -1]))
 
-    def _add(self, rule: Rule) -> None:
-        left = weighted([self.design[each] for each in rule.variables], rule.weights)
+    def _add(self, constraint: Constraint) -> None:
+        left = weighted([self.design[each] for each in constraint.variables], constraint.weights)
         self.model.add_constr(
-            left == rule.upper if rule.lower == rule.upper else left <= rule.upper
+            left == constraint.upper
+            if constraint.lower == constraint.upper
+            else left <= constraint.upper
         )
 
-    def _keep_in_one_piece(self, layer: Choices) -> None:
+    def _keep_in_one_piece(self, layer: VariableBlock) -> None:
         """Stops are numbered upwards along the loop, except into its start: (1g) and (1h)."""
         model, depots, home = self.model, layer.kind.depots.tolist(), layer.kind.home
         order = [model.add_var(ub=len(depots) - 1) for _ in depots]
@@ -66,7 +68,7 @@ class LoopModel:
 
     def optimise(self, relax: bool = False) -> tuple[float, Floats | None]:
         """The proven bound, and the design variables of the best solution if there is one."""
-        seconds = self._board.seconds_left * _SHARE_OF_TIME
+        seconds = self._state.seconds_left * _SHARE_OF_TIME
         if seconds <= 0:
             raise TimeoutError
         status = self.model.optimize(max_seconds=seconds, relax=relax)

@@ -1,32 +1,32 @@
 """What every method does first."""
 
-from opac_gui.solver.board import Board
+from opac_gui.solver.state import SearchState
 
 
-def route_without_spares(board: Board) -> float:
+def route_without_spares(state: SearchState) -> float:
     """Route with only the pinned loops flying, and return the bound for that case.
 
     If there is nothing to choose, that is the whole solve.
     """
-    problem = board.problem
+    problem = state.problem
     flying = problem.flying_cost(problem.grounded)
     if problem.pinned:
-        board.post_mesh_alone(board.engine.solve(problem.mesh, gap=1e-6))
-    for solution in board.routings(problem.grounded):
+        state.post_mesh_alone(state.engine.solve(problem.mesh, gap=1e-6))
+    for solution in state.routings(problem.grounded):
         floor = flying + solution.flow.bound
         if not problem.has_choices:
-            board.raise_bound(floor)
-        tolerance = 0.1 * board.options.gap if problem.is_large else 0.0
+            state.raise_bound(floor)
+        tolerance = 0.1 * state.options.gap if problem.is_large else 0.0
         done = solution.flow.finished or solution.cost - floor <= tolerance * solution.cost
         if not problem.pinned and (done or not problem.has_choices):
-            board.post_mesh_alone(solution.flow)
+            state.post_mesh_alone(solution.flow)
         if done:
             break
     return floor
 
 
-def route_first_designs(board: Board) -> None:
+def route_first_designs(state: SearchState) -> None:
     """A plan to fall back on while a MIP works: no spare drone, or else the last plan's loops."""
-    route_without_spares(board)
-    if board.suggestion is not None and board.best is not None:
-        board.route(board.suggestion, board.best.flow, board.cost)
+    route_without_spares(state)
+    if state.suggestion is not None and state.best is not None:
+        state.route(state.suggestion, state.best.flow, state.cost)

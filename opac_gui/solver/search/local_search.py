@@ -5,16 +5,16 @@ import random
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from opac_gui.solver.board import Board
 from opac_gui.solver.options import ROUNDING
 from opac_gui.solver.problem import Design
 from opac_gui.solver.rides import Solution
-from opac_gui.solver.search.jumps import Jumps
+from opac_gui.solver.search.perturbation import Perturbation
 from opac_gui.solver.search.proposals import Proposals
+from opac_gui.solver.state import SearchState
 
 _GLANCE, _THOROUGH = 1, 5
 """Rounds of the drones with no gain that end a descent."""
-_PROMISING, _HEAT = 0.3, 0.05
+_PROMISING, _TEMPERATURE = 0.3, 0.05
 """How much dearer a design may be to earn a thorough descent, and on average to be moved to, as
 shares of the gap: much of a cost may be beyond any plan's reach."""
 _LEFT_BEHIND = 0.005
@@ -24,61 +24,61 @@ _PRECISION = 0.04
 
 
 class LocalSearch:
-    def __init__(self, board: Board, seed: int) -> None:
-        self._board, self._problem = board, board.problem
+    def __init__(self, state: SearchState, seed: int) -> None:
+        self._state, self._problem = state, state.problem
         self._rng = random.Random(seed)
-        self._proposals = Proposals(board.problem, self._rng)
+        self._proposals = Proposals(state.problem, self._rng)
         self._floors: dict[Design, float] = {}
         """A lower bound on the cost of each design that has been routed."""
 
     def steps(self) -> Iterator[None]:
         """Runs for ever, pausing after each design that it tries."""
-        board, proposals = self._board, self._proposals
-        start, board.suggestion = board.suggestion or self._problem.grounded, None
+        state, proposals = self._state, self._proposals
+        start, state.suggestion = state.suggestion or self._problem.grounded, None
         proposals.move_to(self._route(start, None, math.inf))
         yield
         yield from self._fill()
         for _ in self._descend(_THOROUGH):
             yield
-            if board.cost < (1 - _LEFT_BEHIND) * proposals.current.cost:
+            if state.cost < (1 - _LEFT_BEHIND) * proposals.current.cost:
                 proposals.move_to(self._rival() or proposals.current)
-        base, jumps = proposals.current, Jumps(self._problem, proposals, self._rng)
+        base, perturbation = proposals.current, Perturbation(self._problem, proposals, self._rng)
         while True:
             base = self._rival() or self._perhaps_best(base)
             proposals.move_to(base)
-            self._try(jumps.jump(), math.inf)
+            self._try(perturbation.perturbed(), math.inf)
             yield
             yield from self._fill()
             yield from self._descend(_GLANCE)
             proposals.held = None
-            scale = max(board.cost - board.bound, 0.01 * board.cost)
+            scale = max(state.cost - state.bound, 0.01 * state.cost)
             has_moved = proposals.current.design != base.design
             if has_moved and proposals.current.cost < base.cost + _PROMISING * scale:
                 yield from self._descend(_THOROUGH)
-            if proposals.current.cost < base.cost + _HEAT * scale * self._rng.expovariate(1):
+            if proposals.current.cost < base.cost + _TEMPERATURE * scale * self._rng.expovariate(1):
                 base = proposals.current
 
     def _rival(self) -> Solution | None:
         """The other worker's plan, if it is the best of all."""
-        board = self._board
-        design, board.suggestion = board.suggestion, None
-        if design is None or board.best is None or board.cost >= board.best.cost:
+        state = self._state
+        design, state.suggestion = state.suggestion, None
+        if design is None or state.best is None or state.cost >= state.best.cost:
             return None
         return self._route(design, self._proposals.current, math.inf)
 
     def _perhaps_best(self, base: Solution) -> Solution:
         """Now and then, go back to the best solution, and finish its routing."""
-        best = self._board.best
+        best = self._state.best
         if best is None or self._rng.random() > 0.1:
             return base
         if self._problem.is_large:
             return self._route(best.design, best, math.inf)
-        return self._board.route(best.design, best.flow)
+        return self._state.route(best.design, best.flow)
 
     def _route(self, design: Design, start: Solution | None, cutoff: float) -> Solution:
-        board = self._board
-        gap = max(0.1 * board.options.gap, _PRECISION * (1 - board.bound / (board.cost or 1)))
-        solution = board.route(design, start.flow if start else None, cutoff, gap)
+        state = self._state
+        gap = max(0.1 * state.options.gap, _PRECISION * (1 - state.bound / (state.cost or 1)))
+        solution = state.route(design, start.flow if start else None, cutoff, gap)
         self._floors[design] = self._problem.flying_cost(design) + solution.flow.bound
         return solution
 

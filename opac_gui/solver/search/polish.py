@@ -2,30 +2,30 @@
 
 from collections.abc import Iterator
 
-from opac_gui.solver.board import Board
 from opac_gui.solver.options import ROUNDING
 from opac_gui.solver.problem import Design, Problem
+from opac_gui.solver.state import SearchState
 from opac_gui.solver.tidy import shorter_loops
 
 _WORK = 2_000_000
 """Demands times nodes times tries, so that polishing a large plan does not hold up the answer."""
 
 
-def polish(board: Board) -> None:
+def polish(state: SearchState) -> None:
     """Unlike `tidied`, this may reroute the data."""
-    problem = board.problem
+    problem = state.problem
     tries, tried = _WORK // (len(problem.demands) * problem.mesh.node_count + 5000), set[Design]()
-    if not tries or board.best is None:
+    if not tries or state.best is None:
         return
-    is_behind = board.best.cost > board.cost
-    winner = board.suggestion if is_behind and board.suggestion else board.best.design
-    board.route(winner, board.best.flow, ties_win=True)
-    while (best := board.best) is not None and len(tried) < tries:
+    is_behind = state.best.cost > state.cost
+    winner = state.suggestion if is_behind and state.suggestion else state.best.design
+    state.route(winner, state.best.flow, ties_win=True)
+    while (best := state.best) is not None and len(tried) < tries:
         design = next((x for x in _simpler(problem, best.design) if x not in tried), None)
         if design is None:
             return
         tried.add(design)
-        board.route(design, best.flow, best.cost * (1 + ROUNDING), ties_win=True)
+        state.route(design, best.flow, best.cost * (1 + ROUNDING), ties_win=True)
 
 
 def _simpler(problem: Problem, design: Design) -> Iterator[Design]:

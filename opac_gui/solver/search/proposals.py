@@ -7,14 +7,14 @@ import numpy as np
 
 from opac_gui.solver.problem import Design, Problem, Stops
 from opac_gui.solver.rides import Solution
-from opac_gui.solver.search.appraisal import Appraisal, Ground
 from opac_gui.solver.search.moves import Moves
+from opac_gui.solver.search.surrogate import Ground, Surrogate
 
 _NEW_LOOP_CHANCE, _CLIMB_CHANCE = 0.1, 0.4
 _SAMPLE_SIZES = (16, 48)
 _CLIMB_PATIENCE = 30
 _CAUTIONS = (0.3, 1.0, 2.0, 3.0)
-"""How loath an appraisal is to give up a busy stop. No one value suits every scenario."""
+"""How loath an surrogate is to give up a busy stop. No one value suits every scenario."""
 _LOOPS_TO_COVER_WITH = 2
 
 
@@ -32,7 +32,7 @@ class Proposals:
 
     def move_to(self, solution: Solution) -> None:
         self.current = solution
-        self._appraisals: dict[int, Appraisal] = {}
+        self._surrogates: dict[int, Surrogate] = {}
         if self._ground is not None and not self._ground.suits(solution.flow):
             self._ground = None
 
@@ -75,7 +75,7 @@ class Proposals:
         design, flying = self.current.design, self.flying()
         if not flying:
             return design
-        need = self.appraisal(-1).need.copy()
+        need = self.surrogate(-1).need.copy()
         need[[stop for stops in design for stop in stops]] = 0
         if not need.sum() > 0:
             return design
@@ -102,20 +102,20 @@ class Proposals:
     def with_loops(self, loops: dict[int, Stops]) -> Design:
         return tuple(loops.get(slot, stops) for slot, stops in enumerate(self.current.design))
 
-    def appraisal(self, slot: int) -> Appraisal:
+    def surrogate(self, slot: int) -> Surrogate:
         """For -1, that of one drone more."""
         if self._ground is None:
             self._ground = Ground(self._problem, self.current.flow)
-        if slot not in self._appraisals:
+        if slot not in self._surrogates:
             caution = self._rng.choice(_CAUTIONS)
-            self._appraisals[slot] = Appraisal(self._ground, self.current.flow, slot, caution)
-        return self._appraisals[slot]
+            self._surrogates[slot] = Surrogate(self._ground, self.current.flow, slot, caution)
+        return self._surrogates[slot]
 
     def _held(self, slot: int) -> frozenset[int]:
         return self.held[1] if self.held and self.held[0] == slot else frozenset()
 
     def _saving(self, slot: int) -> Callable[[Stops], float]:
-        saving, held = self.appraisal(slot).saving, self._held(slot)
+        saving, held = self.surrogate(slot).saving, self._held(slot)
         return lambda stops: saving(stops) if held.issubset(stops) else -np.inf
 
     def climbed(self, slot: int, stops: Stops, keep: int | None = None) -> Stops:

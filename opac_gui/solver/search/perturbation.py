@@ -11,7 +11,7 @@ from opac_gui.solver.search.proposals import Proposals
 _WAYS = {"ground": 4, "serve": 3, "relieve": 3, "scramble": 2, "share": 1, "swap": 1}
 
 
-class Jumps:
+class Perturbation:
     def __init__(self, problem: Problem, proposals: Proposals, rng: random.Random) -> None:
         self._problem, self._proposals, self._rng = problem, proposals, rng
         self._moves, self._with = proposals.moves, proposals.with_loops
@@ -20,7 +20,7 @@ class Jumps:
     def _design(self) -> Design:
         return self._proposals.current.design
 
-    def jump(self) -> Design:
+    def perturbed(self) -> Design:
         """A design some way from the current one, whatever it costs."""
         flying, rng = self._proposals.flying(), self._rng
         slot = rng.choice(flying or list(self._moves))
@@ -52,7 +52,7 @@ class Jumps:
     def _serving(self, slot: int) -> Design | None:
         """Send the drone to a depot whose data is badly served, and hold it to that for now."""
         depots = self._problem.drones[slot].depots
-        need = self._proposals.appraisal(slot).need[depots]
+        need = self._proposals.surrogate(slot).need[depots]
         need[np.isin(depots, [stop for stops in self._design for stop in stops])] *= 0.1
         if not need.sum() > 0:
             return None

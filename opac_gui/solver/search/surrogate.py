@@ -66,7 +66,7 @@ class Ground:
         return (totals(mesh.tail, room, nodes) + own)[problem.depot_nodes]
 
 
-class Appraisal:
+class Surrogate:
     """Appraises loops for one drone, while the others keep theirs."""
 
     def __init__(self, ground: Ground, flow: Flow, slot: int, caution: float) -> None:

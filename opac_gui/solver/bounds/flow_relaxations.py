@@ -7,34 +7,34 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from opac_gui.solver.board import Board
 from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.rides import design_graph, with_layer
+from opac_gui.solver.state import SearchState
 
 _MOST_LEGS = 100_000
 
 
-def free_air_bounds(board: Board) -> Iterator[float]:
+def uncapacitated_bounds(state: SearchState) -> Iterator[float]:
     """Rising bounds on what any plan costs, apart from flying its spare drones."""
-    return _bounds(board, _free_air(board.problem))
+    return _bounds(state, _uncapacitated(state.problem))
 
 
-def pooled_air_bounds(board: Board) -> Iterator[float]:
+def aggregated_bounds(state: SearchState) -> Iterator[float]:
     """The same, but slower and mindful of how much the drones can hold."""
-    if sum(len(kind.legs[0]) for kind in board.problem.spare) <= _MOST_LEGS:
-        yield from _bounds(board, _pooled_air(board.problem))
+    if sum(len(kind.legs[0]) for kind in state.problem.spare) <= _MOST_LEGS:
+        yield from _bounds(state, _aggregated(state.problem))
 
 
-def _bounds(board: Board, graph: Graph) -> Iterator[float]:
-    pinned = board.problem.flying_cost(board.problem.grounded)
-    for flow in board.engine.rounds(graph):
+def _bounds(state: SearchState, graph: Graph) -> Iterator[float]:
+    pinned = state.problem.flying_cost(state.problem.grounded)
+    for flow in state.engine.rounds(graph):
         yield pinned + flow.bound
-        if flow.cost - flow.bound <= 0.01 * board.options.gap * flow.cost:
+        if flow.cost - flow.bound <= 0.01 * state.options.gap * flow.cost:
             return
 
 
-def _free_air(problem: Problem) -> Graph:
+def _uncapacitated(problem: Problem) -> Graph:
     """One hub without limits joins each group of depots that a type's legs connect."""
     graph = design_graph(problem, problem.grounded)
     for kind in problem.spare:
@@ -48,7 +48,7 @@ def _free_air(problem: Problem) -> Graph:
     return graph
 
 
-def _pooled_air(problem: Problem) -> Graph:
+def _aggregated(problem: Problem) -> Graph:
     """Every leg is open, but k drones of a type take at most k holds out of a depot, and carry at
     most k holds over their whole range."""
     graph = design_graph(problem, problem.grounded)

@@ -9,21 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from opac_gui.solver.arrays import Flags, Floats, Ints, ones_at
-from opac_gui.solver.layers import Choices, Layers
+from opac_gui.solver.layers import Layers, VariableBlock
 from opac_gui.solver.rides import design_graph
 
 
 @dataclass(frozen=True)
 class Rides:
-    layer: Choices
+    layer: VariableBlock
     board: Ints
     """As positions in the layer's depots."""
     alight: Ints
-    gates: Ints
+    resources: Ints
 
 
-class Air:
-    """Each resource of `graph` is a *gate*: a link, a ride, or the use of a stop in a layer."""
+class RideNetwork:
+    """Each resource of `graph` is a *resource*: a link, a ride, or the use of a stop in a layer."""
 
     def __init__(self, layers: Layers) -> None:
         problem = layers.problem
@@ -36,16 +36,16 @@ class Air:
             board, alight = np.nonzero(layer.kind.companions)
             arcs, stops = np.arange(len(board)), len(landings)
             self.rides.append(Rides(layer, board, alight, len(self.graph.capacity) + stops + arcs))
-            gates = np.concatenate([board, alight, stops + arcs])
+            resources = np.concatenate([board, alight, stops + arcs])
             self.graph = self.graph.extended(
                 tail=landings[board],
                 head=landings[alight],
                 cost=np.full(len(arcs), layer.kind.ride_cost),
-                usage=ones_at(np.tile(arcs, 3), gates, (len(arcs), stops + len(arcs))),
+                usage=ones_at(np.tile(arcs, 3), resources, (len(arcs), stops + len(arcs))),
             )
             visits += [layer.visits, np.full(len(arcs), -1)]
         self.visit: Ints = np.concatenate(visits)
-        """The variable that opens each gate that is a stop; -1 for the other gates."""
+        """The variable that opens each resource that is a stop; -1 for the other resources."""
 
     def closed(self, upper: Floats) -> Flags:
         return np.asarray((self.visit >= 0) & (upper[self.visit] == 0))

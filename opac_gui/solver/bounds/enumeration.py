@@ -31,7 +31,7 @@ class _Paths:
     """One bit for each depot."""
 
 
-class LoopList:
+class LoopEnumeration:
     def __init__(self, levels: list[_Level], starts: int) -> None:
         self._levels, self._starts = levels, starts
         self.count = sum(len(level.closes) for level in levels)
@@ -64,7 +64,7 @@ class LoopList:
         return np.array(legs[::-1], np.int64)
 
 
-def list_loops(kind: DroneType, most_paths: int) -> LoopList | None:
+def enumerate_loops(kind: DroneType, most_paths: int) -> LoopEnumeration | None:
     """None if there are too many. Each loop starts at its home, or else at its lowest depot."""
     tails, heads = kind.legs
     depots = len(kind.lengths)
@@ -92,7 +92,7 @@ def list_loops(kind: DroneType, most_paths: int) -> LoopList | None:
         closes = np.flatnonzero(length + kind.lengths[last, paths.first] <= kind.range)
         closing_leg = leg_number[last[closes], paths.first[closes]]
         levels.append(_Level(*(a.astype(np.int32) for a in (parent, leg, closes, closing_leg))))
-    return LoopList(levels, len(starts))
+    return LoopEnumeration(levels, len(starts))
 
 
 def _grow(kind: DroneType, paths: _Paths, most_paths: int) -> tuple[Ints, Ints] | None:

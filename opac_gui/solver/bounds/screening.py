@@ -10,34 +10,36 @@ from collections.abc import Iterator
 import numpy as np
 
 from opac_gui.solver.arrays import Ints
-from opac_gui.solver.board import Board
+from opac_gui.solver.bounds.enumeration import LoopEnumeration
 from opac_gui.solver.bounds.lone_loops import LoneLoops
-from opac_gui.solver.bounds.loop_list import LoopList
 from opac_gui.solver.problem import DroneType
 from opac_gui.solver.rides import Solution, design_graph
+from opac_gui.solver.state import SearchState
 
 _BATCH_CELLS = 400_000
 _MOST_CELLS = 2e9
-"""Loops times demands times stops that are worth sieving."""
+"""Loops times demands times stops that are worth screening."""
 _STEPS_BEFORE_ROUTING = 24
 _STEP = 1.2
 
 
-def can_sieve(board: Board, kind: DroneType, loops: LoopList) -> bool:
-    demands = len(board.problem.demands)
+def can_screen(state: SearchState, kind: DroneType, loops: LoopEnumeration) -> bool:
+    demands = len(state.problem.demands)
     return loops.count <= 200_000 and loops.count * demands * len(kind.depots) <= _MOST_CELLS
 
 
-def sieve_bounds(board: Board, kind: DroneType, loops: LoopList) -> Iterator[float]:
+def screening_bounds(
+    state: SearchState, kind: DroneType, loops: LoopEnumeration
+) -> Iterator[float]:
     """Rising bounds on the plans in which one spare drone flies, of the given type, until none of
     them can beat the best plan."""
-    yield from _Sieve(board, kind, loops).bounds()
+    yield from _Screening(state, kind, loops).bounds()
 
 
-class _Sieve:
-    def __init__(self, board: Board, kind: DroneType, loops: LoopList) -> None:
-        self._board, self._kind = board, kind
-        problem = board.problem
+class _Screening:
+    def __init__(self, state: SearchState, kind: DroneType, loops: LoopEnumeration) -> None:
+        self._state, self._kind = state, kind
+        problem = state.problem
         self._graph = design_graph(problem, problem.grounded)
         self._best: Solution | None = None
         groups = loops.by_length()
@@ -60,7 +62,7 @@ class _Sieve:
 
     def bounds(self) -> Iterator[float]:
         yield from self._bound_by_stops()
-        while len(waiting := np.flatnonzero(self._open & (self._bounds < self._board.good_enough))):
+        while len(waiting := np.flatnonzero(self._open & (self._bounds < self._state.good_enough))):
             lowest = waiting[np.argmin(self._bounds[waiting])]
             if self._steps[lowest] >= _STEPS_BEFORE_ROUTING or len(waiting) == 1:
                 self._route(int(lowest))
@@ -75,7 +77,7 @@ class _Sieve:
         yield float(self._bounds.min())
 
     def _batch(self, size: int) -> int:
-        return max(1, _BATCH_CELLS // (size * (len(self._board.problem.demands) + size * size)))
+        return max(1, _BATCH_CELLS // (size * (len(self._state.problem.demands) + size * size)))
 
     def _bound_by_stops(self) -> Iterator[float]:
         """Unlimited rides between a loop's stops, which is the same for every order of them."""
@@ -93,24 +95,29 @@ class _Sieve:
     def _step(self, loops: Ints, size: int) -> None:
         prices, ground = self._leg_prices[loops, :size], self._ground
         cost, loads = ground.priced(self._stops[loops, :size], prices)
-        bound = self._flying[loops] + cost - ground.rent - self._kind.capacity * prices.sum(axis=1)
+        bound = (
+            self._flying[loops]
+            + cost
+            - ground.capacity_value
+            - self._kind.capacity * prices.sum(axis=1)
+        )
         self._bounds[loops] = np.maximum(self._bounds[loops], bound)
         overload = loads - self._kind.capacity
         overload[(prices == 0) & (overload < 0)] = 0
         steepness = (overload**2).sum(axis=1)
         steps = self._steps[loops]
-        target = self._board.cost + 0.1 * np.abs(self._board.cost - self._bounds[loops])
+        target = self._state.cost + 0.1 * np.abs(self._state.cost - self._bounds[loops])
         stride = _STEP * 0.93**steps * (target - bound) / np.maximum(steepness, 1e-12)
         self._leg_prices[loops, :size] = np.maximum(prices + stride[:, None] * overload, 0)
         self._steps[loops] = np.where(steepness > 0, steps + 1, _STEPS_BEFORE_ROUTING)
 
     def _route(self, loop: int) -> None:
-        board, problem = self._board, self._board.problem
+        state, problem = self._state, self._state.problem
         stops = self._kind.depots[self._stops[loop, : self._size[loop]]]
         design = problem.design_of([(self._kind, tuple(stops.tolist()))])
         best = self._best
-        cutoff = board.good_enough if best else np.inf
-        solution = board.route(design, best.flow if best else None, cutoff)
+        cutoff = state.good_enough if best else np.inf
+        solution = state.route(design, best.flow if best else None, cutoff)
         self._bounds[loop] = max(self._bounds[loop], self._flying[loop] + solution.flow.bound)
         self._open[loop] = False
         if best is None or solution.cost < best.cost:

@@ -13,7 +13,7 @@ from opac_gui.solver.messages import Bound, Report
 from opac_gui.solver.options import ROUNDING, Options
 
 
-class Best:
+class Incumbent:
     """The best verified plan and the highest bound."""
 
     def __init__(self, scenario: Scenario, options: Options, began: float) -> None:
@@ -76,7 +76,7 @@ def _nothing_delivered(scenario: Scenario) -> Plan:
     fleet, wanted = scenario.drone_by_id, [d for d in scenario.demands if d.volume > 0]
     return Plan(
         status="searching",
-        cost=sum(fleet[x.drone].cost + fleet[x.drone].cost_per_km * x.length / 1000 for x in loops)
+        cost=sum(fleet[x.drone].flight_cost(x.length) for x in loops)
         + sum((scenario.penalty * demand.priority * demand.volume for demand in wanted), 0.0),
         bound=0.0,
         loops=loops,

@@ -4,22 +4,22 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, times
-from opac_gui.solver.bounds.air import Air
-from opac_gui.solver.bounds.gate_rows import GateRows
+from opac_gui.solver.bounds.linking_rows import LinkingRows
+from opac_gui.solver.bounds.ride_network import RideNetwork
 
 _BATCH_CELLS = 3_000_000
 """Demands times arcs in one Dijkstra call."""
 _CELLS_WORTH_A_CALL = 20_000
 
 
-def tolled_paths(
-    air: Air, rows: GateRows, tolls: Floats, closed: Flags, ceiling: Floats
+def price_paths(
+    network: RideNetwork, rows: LinkingRows, row_duals: Floats, closed: Flags, ceiling: Floats
 ) -> tuple[Floats, Ints, Matrix]:
     """Each demand's distance, which ones are below their ceiling, and their paths by arcs."""
-    graph, demands = air.graph, air.layers.problem.demands
+    graph, demands = network.graph, network.layers.problem.demands
     for_all = rows.members.all(axis=1)
-    weights = graph.weights(np.where(closed, np.inf, times(tolls * for_all, rows.gates)))
-    charged = np.flatnonzero(tolls * ~for_all)
+    weights = graph.weights(np.where(closed, np.inf, times(row_duals * for_all, rows.resources)))
+    charged = np.flatnonzero(row_duals * ~for_all)
     row, demand = np.nonzero(rows.members[charged])
     is_private = np.bincount(demand, minlength=len(demands)) > 0
     if len(demand) and (~is_private).sum() * len(weights) < _CELLS_WORTH_A_CALL:
@@ -30,8 +30,10 @@ def tolled_paths(
     groups = [shared] if len(shared) else []
     if len(private):
         groups += np.array_split(private, -(-len(private) * len(weights) // _BATCH_CELLS))
-        owed = csr_array((tolls[charged[row]], (demand, charged[row])), (len(demands), len(rows)))
-        own_weights = owed @ rows.gates @ graph.usage.T
+        owed = csr_array(
+            (row_duals[charged[row]], (demand, charged[row])), (len(demands), len(rows))
+        )
+        own_weights = owed @ rows.resources @ graph.usage.T
     for group in groups:
         ends = demands.source[group], demands.target[group], ceiling[group]
         if group is shared:

@@ -16,7 +16,7 @@ from opac_gui.solver.rides import Solution, design_graph
 from opac_gui.solver.tidy import tidied
 
 
-class Board:
+class SearchState:
     """Every method routes its designs and posts its bounds here. Costs are in solver units."""
 
     def __init__(

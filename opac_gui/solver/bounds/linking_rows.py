@@ -1,0 +1,126 @@
+"""Rows that tie data to the design. There are too many to state, so each is added once broken."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, totals
+from opac_gui.solver.bounds.capacity_cuts import overloaded_rankings
+from opac_gui.solver.bounds.ride_network import RideNetwork, Rides
+from opac_gui.solver.layers import Constraint, constraint_matrix
+
+_CAPACITY_SLIP = 1e-7
+_SHARE_SLIP = 0.01
+_MOST_DEMANDS_APART = 400
+
+
+@dataclass(frozen=True)
+class LinkingRow:
+    """The members' data through the resources + the constraint's left side ≤ its upper limit."""
+
+    constraint: Constraint
+    resources: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    members: Ints | slice = field(default_factory=lambda: slice(None))
+
+
+@dataclass(frozen=True)
+class LinkingRows:
+    resources: Matrix
+    members: Flags
+    design: Matrix
+    limit: Floats
+
+    @staticmethod
+    def of(rows: list[LinkingRow], network: RideNetwork) -> "LinkingRows":
+        members = np.zeros((len(rows), len(network.layers.problem.demands)), bool)
+        for flags, row in zip(members, rows, strict=True):
+            flags[row.members] = True
+        starts = np.cumsum([0, *(len(row.resources) for row in rows)])
+        resources = np.concatenate([starts[:0], *(row.resources for row in rows)])
+        return LinkingRows(
+            csr_array(
+                (np.ones(len(resources)), resources, starts), (len(rows), len(network.visit))
+            ),
+            members,
+            constraint_matrix([row.constraint for row in rows], network.layers.size),
+            np.array([row.constraint.upper for row in rows], float),
+        )
+
+    def __len__(self) -> int:
+        return len(self.limit)
+
+    def __getitem__(self, rows: Ints) -> "LinkingRows":
+        return LinkingRows(
+            self.resources[rows], self.members[rows], self.design[rows], self.limit[rows]
+        )
+
+    def joined(self, other: "LinkingRows") -> "LinkingRows":
+        return LinkingRows(
+            vstack([self.resources, other.resources], format="csr"),
+            np.concatenate([self.members, other.members]),
+            vstack([self.design, other.design], format="csr"),
+            np.concatenate([self.limit, other.limit]),
+        )
+
+    def entries(self, crossings: Matrix, owner: Ints) -> tuple[Ints, Ints, Floats]:
+        """Path, row and coefficient, for paths given by the resources that they cross."""
+        meetings = crossings @ self.resources.T
+        path = np.repeat(np.arange(len(owner)), np.diff(meetings.indptr))
+        counts = self.members[meetings.indices, owner[path]]
+        return path[counts], meetings.indices[counts].astype(np.int64), meetings.data[counts]
+
+
+def broken_rows(
+    network: RideNetwork, design: Floats, crossings: Matrix, owner: Ints, volume: Floats
+) -> list[LinkingRow]:
+    amount = crossings.data * np.repeat(volume, np.diff(crossings.indptr))
+    used = amount > 0
+    resource, amount = crossings.indices[used].astype(np.int64), amount[used]
+    demand = np.repeat(owner, np.diff(crossings.indptr))[used]
+    load, capacity = totals(resource, amount, len(network.visit)), network.graph.capacity
+    full = np.flatnonzero(load > capacity + _CAPACITY_SLIP)
+    rows = [LinkingRow(Constraint([], [], upper=capacity[each]), np.array([each])) for each in full]
+    for rides in network.rides:
+        rows += _capacity_rows(rides, design, load)
+    at_stop = network.visit[resource] >= 0
+    return rows + _stop_rows(network, design, resource[at_stop], demand[at_stop], amount[at_stop])
+
+
+def _capacity_rows(rides: Rides, design: Floats, load: Floats) -> list[LinkingRow]:
+    layer, (tails, heads) = rides.layer, rides.layer.kind.leg_ends
+    carried, room = np.zeros((2, len(layer.visits), len(layer.visits)))
+    carried[rides.board, rides.alight] = load[rides.resources]
+    room[tails, heads] = layer.kind.capacity * design[layer.legs]
+    rows = []
+    for ranks in overloaded_rankings(carried, room) if carried.any() else ():
+        legs = layer.legs[ranks[tails] > ranks[heads]].tolist()
+        downward = rides.resources[ranks[rides.board] > ranks[rides.alight]]
+        rows.append(LinkingRow(Constraint(legs, [-layer.kind.capacity] * len(legs)), downward))
+    return rows
+
+
+def _stop_rows(
+    network: RideNetwork, design: Floats, resource: Ints, demand: Ints, amount: Floats
+) -> list[LinkingRow]:
+    """No more of a demand gets on or off at a stop than its volume for each visit there.
+
+    A row for each demand converges fastest. With many demands, those of a stop share one row.
+    """
+    volume = network.layers.problem.demands.volume
+    pairs, pair = np.unique(resource * len(volume) + demand, return_inverse=True)
+    resource, demand = np.divmod(pairs, len(volume))
+    share = totals(pair, amount, len(pairs)) / volume[demand]
+    greedy = share > design[network.visit[resource]] + _SHARE_SLIP
+    resource, demand = resource[greedy], demand[greedy]
+    group = pairs[greedy] if len(volume) <= _MOST_DEMANDS_APART else resource
+    order = np.argsort(group, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if len(order) else []
+    return [
+        LinkingRow(
+            Constraint([network.visit[resource[x[0]]]], [-volume[demand[x]].sum()]),
+            resource[x[:1]],
+            demand[x],
+        )
+        for x in parts
+    ]
