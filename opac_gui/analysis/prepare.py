@@ -11,6 +11,7 @@ import numpy as np
 from opac_gui.model import edits, limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.geometry import Floats, centre, distances
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.mesh import mesh_parts
 from opac_gui.model.scenario import Demand, Link, Node, Scenario
 
@@ -53,7 +54,7 @@ def add_demands(
         pairs = [(name, hub) for name in others if pattern != "from"]
         pairs += [(hub, name) for name in others if pattern != "to"]
     present = {(demand.source, demand.target) for demand in scenario.demands}
-    names = edits.free_ids("d", scenario.demand_by_id, len(scenario.demands) + 1)
+    names = KINDS["demand"].free_ids(scenario)
     new = [
         Demand(id=next(names), source=a, target=b, volume=volume)
         for a, b in pairs
@@ -87,7 +88,7 @@ def link_within(
         distances(scenario.coordinates, points[pairs[:, 0]], points[pairs[:, 1]]) <= reach
     ]
     present = {frozenset((link.source, link.target)) for link in scenario.links}
-    names = edits.free_ids("l", scenario.link_by_id, len(scenario.links) + 1)
+    names = KINDS["link"].free_ids(scenario)
     new = [
         Link(id=next(names), source=nodes[a].id, target=nodes[b].id, capacity=capacity)
         for a, b in sorted(pairs.tolist())

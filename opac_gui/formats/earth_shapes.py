@@ -9,6 +9,7 @@ import shapely
 from shapely.affinity import translate
 
 from opac_gui.model.geometry import densified
+from opac_gui.model.kinds import placed_points
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Coordinates, Scenario
 
@@ -26,9 +27,7 @@ class Globe:
 
     @classmethod
     def fitting(cls, scenario: Scenario) -> "Globe":
-        points = [node.point for node in scenario.nodes]
-        points += [corner for zone in scenario.no_fly for corner in zone.polygon]
-        reach = max((abs(value) for point in points for value in point), default=0.0)
+        reach = max((abs(v) for point in placed_points(scenario) for v in point), default=0.0)
         return cls(scenario.coordinates, max(METRES_PER_DEGREE, reach / 80))
 
     def point(self, point: Point) -> Point:

@@ -2,37 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from itertools import count
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import median_low
 from typing import Any
 
-from opac_gui.model import limits
+from msgspec.structs import asdict
+
 from opac_gui.model.errors import InputError
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.record import Point, replace
-from opac_gui.model.scenario import (
-    Coordinates,
-    Demand,
-    Drone,
-    Kind,
-    Link,
-    Node,
-    Ref,
-    Scenario,
-    Zone,
-)
+from opac_gui.model.references import redirected
+from opac_gui.model.scenario import Coordinates, Drone, Kind, Node, Ref, Scenario
 from opac_gui.model.validation import validate
-
-Item = Node | Link | Demand | Drone | Zone
-
-LISTS: dict[Kind, str] = {
-    "node": "nodes",
-    "link": "links",
-    "demand": "demands",
-    "drone": "fleet",
-    "zone": "no_fly",
-}
-"""The field of a scenario that holds each kind."""
 
 DEFAULT_DRONE = Drone(
     id="quad",
@@ -61,39 +42,39 @@ def blank_scenario(coordinates: Coordinates = "wgs84") -> Scenario:
 
 
 def items(scenario: Scenario, kind: Kind) -> tuple[Any, ...]:
-    found: tuple[Item, ...] = getattr(scenario, LISTS[kind])
-    return found
+    return KINDS[kind].items(scenario)
 
 
 def item(scenario: Scenario, ref: Ref) -> Any:
-    return getattr(scenario, f"{ref.kind}_by_id")[ref.id]
+    return KINDS[ref.kind].by_id(scenario)[ref.id]
 
 
-def free_ids(prefix: str, taken: Container[str], first: int = 1) -> Iterator[str]:
-    return (name for number in count(first) if (name := f"{prefix}{number}") not in taken)
+def add(scenario: Scenario, kind: Kind, prefix: str = "", /, **fields: Any) -> tuple[Scenario, Ref]:
+    """Add an item of any kind, under a free id unless it is given one."""
+    of_kind = KINDS[kind]
+    fields = {"id": next(of_kind.free_ids(scenario, prefix))} | fields
+    grown = (*of_kind.items(scenario), of_kind.record(**fields))
+    changed = replace(scenario, **{of_kind.listed_in: grown})
+    validate(changed, {kind: {fields["id"]}})
+    return changed, Ref(kind, fields["id"])
 
 
 def add_node(scenario: Scenario, point: Point, depot: bool = False) -> tuple[Scenario, Ref]:
-    name = next(free_ids("Depot " if depot else "Node ", scenario.node_by_id))
     x, y = on_the_map(scenario.coordinates, point)
-    return _added(scenario, "node", Node(id=name, x=x, y=y, depot=depot))
+    return add(scenario, "node", "Depot " if depot else "", x=x, y=y, depot=depot)
 
 
 def add_link(scenario: Scenario, source: str, target: str) -> tuple[Scenario, Ref]:
     """The new link is like the last one, since a mesh is mostly made of one kind of radio."""
     if source == target:
         raise InputError("a link needs two different nodes")
-    name = next(free_ids("l", scenario.link_by_id, len(scenario.links) + 1))
-    link = Link(id=name, source=source, target=target)
-    if scenario.links:
-        link = replace(link, capacity=scenario.links[-1].capacity, cost=scenario.links[-1].cost)
-    return _added(scenario, "link", link)
+    last = scenario.links[-1] if scenario.links else None
+    like = {"capacity": last.capacity, "cost": last.cost} if last else {}
+    return add(scenario, "link", source=source, target=target, **like)
 
 
 def add_demand(scenario: Scenario, source: str, target: str) -> tuple[Scenario, Ref]:
-    name = next(free_ids("d", scenario.demand_by_id, len(scenario.demands) + 1))
-    demand = Demand(id=name, source=source, target=target, volume=usual_volume(scenario))
-    return _added(scenario, "demand", demand)
+    return add(scenario, "demand", source=source, target=target, volume=usual_volume(scenario))
 
 
 def usual_volume(scenario: Scenario) -> float:
@@ -101,23 +82,16 @@ def usual_volume(scenario: Scenario) -> float:
 
 
 def add_zone(scenario: Scenario, polygon: Sequence[Point]) -> tuple[Scenario, Ref]:
-    name = next(free_ids("Zone ", scenario.zone_by_id))
     ring = tuple(on_the_map(scenario.coordinates, corner) for corner in polygon)
-    return _added(scenario, "zone", Zone(id=name, polygon=ring))
+    return add(scenario, "zone", polygon=ring)
 
 
 def add_drone(scenario: Scenario) -> tuple[Scenario, Ref]:
-    drone = DEFAULT_DRONE
-    if scenario.fleet:
-        name = next(free_ids("type ", scenario.drone_by_id, len(scenario.fleet) + 1))
-        drone = replace(scenario.fleet[-1], id=name, count=1)
-    return _added(scenario, "drone", drone)
-
-
-def _added(scenario: Scenario, kind: Kind, new: Item) -> tuple[Scenario, Ref]:
-    grown = replace(scenario, **{LISTS[kind]: (*items(scenario, kind), new)})
-    _check(grown, {kind: {new.id}})
-    return grown, Ref(kind, new.id)
+    if not scenario.fleet:
+        return add(scenario, "drone", **asdict(DEFAULT_DRONE))
+    fields = asdict(scenario.fleet[-1]) | {"count": 1}
+    del fields["id"]
+    return add(scenario, "drone", **fields)
 
 
 def on_the_map(coordinates: Coordinates, point: Point) -> Point:
@@ -148,48 +122,24 @@ def change(scenario: Scenario, refs: Iterable[Ref], **fields: Any) -> Scenario:
 def change_each(scenario: Scenario, changes: Mapping[Ref, Mapping[str, Any]]) -> Scenario:
     """Set fields item by item. Whatever names an item follows a change of its id."""
     by_kind: dict[Kind, dict[str, Mapping[str, Any]]] = defaultdict(dict)
-    for ref, fields in changes.items():
-        placed = "x" in fields or "y" in fields
-        by_kind[ref.kind][ref.id] = {"guessed": False, **fields} if placed else fields
+    new_ids: dict[str, dict[str, str | None]] = defaultdict(dict)
+    for (kind, name), fields in changes.items():
+        placed = kind == "node" and ("x" in fields or "y" in fields)
+        by_kind[kind][name] = {"guessed": False, **fields} if placed else fields
+        if "id" in fields:
+            new_ids[kind][name] = fields["id"]
+        if fields.get("depot") is False:
+            new_ids["depot"][name] = None
     lists = {
-        LISTS[kind]: tuple(
+        KINDS[kind].listed_in: tuple(
             [replace(i, **fields[i.id]) if i.id in fields else i for i in items(scenario, kind)]
         )
         for kind, fields in by_kind.items()
     }
-    changed = replace(scenario, **lists)
-    touched: dict[Kind, Container[str]] = {
-        kind: {new.get("id", old) for old, new in fields.items()}
-        for kind, fields in by_kind.items()
-    }
-    nodes, drones = (
-        {old: fields["id"] for old, fields in by_kind[kind].items() if "id" in fields}
-        for kind in ("node", "drone")
-    )
-    if nodes or drones:
-        changed = _renamed(changed, lambda name: nodes.get(name, name), drones)
-    former = {name for name, fields in by_kind["node"].items() if fields.get("depot") is False}
-    changed = _without_depots(changed, {nodes.get(name, name) for name in former})
-    _check(changed, touched)
+    changed = redirected(replace(scenario, **lists), new_ids)
+    touched = {k: {new.get("id", old) for old, new in by_kind[k].items()} for k in by_kind}
+    validate(changed, touched)
     return changed
-
-
-def _check(scenario: Scenario, touched: Mapping[Kind, Container[str]]) -> None:
-    """Validate, but skip what the edit cannot have broken, which takes most of the time."""
-    if len(scenario.links) > limits.LINKS or len(scenario.demands) > limits.DEMANDS:
-        validate(scenario)
-    if touched.keys() <= {"zone", "drone"}:
-        named = {name for drone in scenario.fleet for name in (drone.home, *(drone.depots or ()))}
-        nodes = tuple(scenario.node_by_id[n] for n in named if n in scenario.node_by_id)
-        scenario = replace(scenario, nodes=nodes, corridors=None, pinned=())
-    links, demands = (
-        tuple([each for each in items(scenario, kind) if each.id in touched[kind]])
-        if kind in touched
-        else ()
-        for kind in ("link", "demand")
-    )
-    zones = scenario.no_fly if "zone" in touched else ()
-    validate(replace(scenario, links=links, demands=demands, no_fly=zones))
 
 
 def configure(scenario: Scenario, **fields: Any) -> Scenario:
@@ -199,64 +149,17 @@ def configure(scenario: Scenario, **fields: Any) -> Scenario:
     return changed
 
 
-def _renamed(scenario: Scenario, node: Callable[[str], str], drones: Mapping[str, str]) -> Scenario:
-    def with_ends(pairs: Iterable[Link | Demand]) -> tuple[Link | Demand, ...]:
-        return tuple(replace(p, source=node(p.source), target=node(p.target)) for p in pairs)
-
-    return replace(
-        scenario,
-        links=with_ends(scenario.links),
-        demands=with_ends(scenario.demands),
-        fleet=tuple(
-            replace(d, home=d.home and node(d.home), depots=d.depots and tuple(map(node, d.depots)))
-            for d in scenario.fleet
-        ),
-        corridors=scenario.corridors and tuple((node(a), node(b)) for a, b in scenario.corridors),
-        pinned=tuple(
-            replace(pin, drone=drones.get(pin.drone, pin.drone), stops=tuple(map(node, pin.stops)))
-            for pin in scenario.pinned
-        ),
-    )
-
-
-def _without_depots(scenario: Scenario, gone: set[str]) -> Scenario:
-    """Clear the homes, corridors and pinned stops at places that are depots no longer."""
-    if not gone:
-        return scenario
-
-    def kept(names: Iterable[str]) -> tuple[str, ...]:
-        return tuple(name for name in names if name not in gone)
-
-    return replace(
-        scenario,
-        fleet=tuple(
-            replace(d, home=None if d.home in gone else d.home, depots=d.depots and kept(d.depots))
-            for d in scenario.fleet
-        ),
-        corridors=scenario.corridors and tuple(c for c in scenario.corridors if gone.isdisjoint(c)),
-        pinned=tuple(
-            replace(pin, stops=stops)
-            for pin in scenario.pinned
-            if len(stops := kept(pin.stops)) > 1
-        ),
-    )
-
-
 def remove(scenario: Scenario, refs: Iterable[Ref]) -> Scenario:
     """Take out `refs` and all that cannot exist without them."""
-    gone: dict[Kind, set[str]] = defaultdict(set)
-    for ref in refs:
-        gone[ref.kind].add(ref.id)
-    nodes = gone["node"]
-    gone["link"].update(k.id for k in scenario.links if k.source in nodes or k.target in nodes)
-    gone["demand"].update(d.id for d in scenario.demands if d.source in nodes or d.target in nodes)
+    gone: dict[str, dict[str, None]] = defaultdict(dict)
+    for kind, name in refs:
+        gone[kind][name] = None
     lists = {
-        LISTS[kind]: tuple([each for each in items(scenario, kind) if each.id not in names])
-        for kind, names in gone.items()
-        if names
+        kind.listed_in: tuple([each for each in kind.items(scenario) if each.id not in names])
+        for kind in KINDS.values()
+        if (names := gone.get(kind.name))
     }
-    pinned = tuple(pin for pin in scenario.pinned if pin.drone not in gone["drone"])
-    return _without_depots(replace(scenario, pinned=pinned, **lists), nodes)
+    return redirected(replace(scenario, **lists), gone)
 
 
 def toggle_corridor(scenario: Scenario, a: str, b: str) -> Scenario:

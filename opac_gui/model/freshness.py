@@ -2,48 +2,72 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
 
 import msgspec
 
 from opac_gui.model.errors import InvalidPlan
+from opac_gui.model.fields import Field, fields_of
 from opac_gui.model.plan import Plan
-from opac_gui.model.record import replace
-from opac_gui.model.scenario import Scenario
+from opac_gui.model.record import Record, replace
+from opac_gui.model.scenario import Demand, Drone, Link, Node, PinnedLoop, Scenario, Zone
 
 UNPROVEN = "unproven"
 """The status of a valid plan of unknown origin."""
 
+_FIRST_RELEASE: dict[type[Record], tuple[str, ...]] = {
+    Scenario: ("coordinates penalty nodes links demands fleet no_fly corridors pinned",),
+    Node: ("id x y depot down",),
+    Link: ("id source target direction down cost capacity",),
+    Demand: ("id source target volume priority",),
+    Drone: ("id count home depots range capacity", "cost upload_cost download_cost cost_per_km"),
+    Zone: ("polygon",),
+    PinnedLoop: ("drone stops",),
+}
+"""How the first release grouped the fields that it hashed. Saved plans rely on it: never edit."""
+
 
 def digest(scenario: Scenario) -> str:
-    """A hash of all that a plan depends on, which leaves out names, units and timings.
+    """A hash of the fields that plans depend on.
 
-    Saved plans carry it, so its recipe must not change. Adding 0.0 makes 1 and 1.0 hash alike.
+    A field added since the first release counts only when off its default, so that the plans in
+    older files stay current.
     """
-    facts = (
-        scenario.coordinates,
-        scenario.penalty + 0.0,
-        [(n.id, n.x + 0.0, n.y + 0.0, n.depot, n.down) for n in scenario.nodes],
-        [
-            (k.id, k.source, k.target, k.direction, k.down, k.cost + 0.0, _limit(k.capacity))
-            for k in scenario.links
-        ],
-        [(d.id, d.source, d.target, d.volume + 0.0, d.priority + 0.0) for d in scenario.demands],
-        [
-            (
-                (d.id, d.count, d.home, d.depots, d.range + 0.0, d.capacity + 0.0),
-                (d.cost + 0.0, d.upload_cost + 0.0, d.download_cost + 0.0, d.cost_per_km + 0.0),
-            )
-            for d in scenario.fleet
-        ],
-        [[(x + 0.0, y + 0.0) for x, y in zone.polygon] for zone in scenario.no_fly],
-        scenario.corridors,
-        [(loop.drone, loop.stops) for loop in scenario.pinned],
-    )
-    return hashlib.sha256(msgspec.msgpack.encode(facts)).hexdigest()[:32]
+    return hashlib.sha256(msgspec.msgpack.encode(_facts([scenario])[0])).hexdigest()[:32]
 
 
-def _limit(capacity: float | None) -> float | None:
-    return None if capacity is None else capacity + 0.0
+def _facts(items: Sequence[Record]) -> list[Any]:
+    """What is hashed for each of some records of one type."""
+    if not items:
+        return []
+    fields = fields_of(type(items[0]))
+    groups = [group.split() for group in _FIRST_RELEASE.get(type(items[0]), ())]
+    grouped = [_zipped([_values(fields[name], items) for name in group]) for group in groups]
+    facts = _zipped(grouped) if groups else [()] * len(items)
+    for name in sorted(set(fields).difference(*groups)):
+        if (field := fields[name]).planned:
+            for index, value in enumerate(_values(field, items)):
+                if getattr(items[index], name) != field.default:
+                    facts[index] = facts[index], name, value
+    return facts
+
+
+def _zipped(columns: list[list[Any]]) -> list[Any]:
+    return columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
+
+
+def _values(field: Field, items: Sequence[Record]) -> list[Any]:
+    """Adding 0.0 makes 1 and 1.0 hash alike."""
+    values = map(attrgetter(field.name), items)
+    if field.holds == "items":
+        return list(map(_facts, values))
+    if field.holds == "ring":
+        return [[(x + 0.0, y + 0.0) for x, y in ring] for ring in values]
+    if field.numeric and field.holds != "count":
+        return [None if value is None else value + 0.0 for value in values]
+    return list(values)
 
 
 def current_plan(scenario: Scenario) -> Plan | None:

@@ -4,8 +4,8 @@ import difflib
 from collections.abc import Sequence
 from functools import lru_cache
 
-import msgspec
-
+from opac_gui.model.fields import Field, fields_of
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.record import Record
 from opac_gui.model.scenario import Scenario
 
@@ -14,13 +14,8 @@ _ALIKE = 0.8
 
 def misspellings(scenario: Scenario) -> list[str]:
     """A sentence for each, unless the field that it resembles is set as well."""
-    groups: dict[str, Sequence[Record]] = {
-        "the scenario": [scenario],
-        "a node": scenario.nodes,
-        "a link": scenario.links,
-        "a demand": scenario.demands,
-        "a drone": scenario.fleet,
-    }
+    groups: dict[str, Sequence[Record]] = {"the scenario": [scenario]}
+    groups |= {f"a {kind.noun}": kind.items(scenario) for kind in KINDS.values()}
     sentences = (
         f'The field "{name}" of {owner} has no effect. Was "{field.name}" meant?'
         for owner, items in groups.items()
@@ -33,8 +28,7 @@ def misspellings(scenario: Scenario) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def _resembled(name: str, record: type[Record]) -> msgspec.structs.FieldInfo | None:
-    fields = {field.name: field for field in msgspec.structs.fields(record)}
-    del fields["unknown"]
+def _resembled(name: str, record: type[Record]) -> Field | None:
+    fields = fields_of(record)
     near = difflib.get_close_matches(name[:40].lower(), fields, 1, _ALIKE)
     return fields[near[0]] if near else None

@@ -1,8 +1,9 @@
 """What the planner describes: the mesh, the data to move, the drones and the airspace."""
 
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
+from opac_gui.model.fields import Field, declare
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point, Record
 
@@ -18,14 +19,46 @@ class Ref(NamedTuple):
     id: str
 
 
+# The formatter would give each argument of a declaration a line of its own.
+# fmt: off
+_NAME = "name label title hostname nom nombre nome naam bezeichnung"
+_X = (
+    "longitude lon lng long länge längengrad longitud longitudine gpslon gpslong gpslng "
+    "x xcoord pointx easting"
+)
+_Y = "latitude lat breite breitengrad latitud latitudine gpslat y ycoord pointy northing"
+_END = "{0}id {0}node {0}site {0}name {0}nodeid {0}sitename "
+_FROM = "".join(map(_END.format, ("source", "from", "tx", "src", "start", "origin")))
+_FROM += "source from src tx origin start sender node1 site1 nodea sitea a von de desde"
+_TO = "".join(map(_END.format, ("target", "to", "rx", "dst", "end", "destination")))
+_TO += "target to dst rx destination dest end receiver node2 site2 nodeb siteb b nach vers hasta"
+_DOWN = "isdown offline damaged broken destroyed failed"
+_DATA = "In each period. Type 500 MB, 2 GB or a rate such as 10 Mbit/s."
+_PER_UNIT = "For each unit of data."
+
+
+def _id(columns: str) -> Field:
+    tip = "What files call it. No two may share one."
+    columns = columns.format("identifier uid uuid code key ref")
+    return declare("Id", "word", tip, rare=True, unique=True, columns=columns)
+
+
 class Node(Record, frozen=True, kw_only=True):
-    id: str
-    x: float
-    y: float
-    name: str | None = None
-    depot: bool = False
-    down: bool = False
-    guessed: bool = False
+    id: Annotated[str, _id("nodeid siteid {}")]
+    x: Annotated[float, declare("x", "coordinate", unique=True, columns=_X)]
+    y: Annotated[float, declare("y", "coordinate", unique=True, columns=_Y)]
+    name: Annotated[str | None, declare(
+        "Name", "text", unique=True, planned=False,
+        columns=f"{_NAME} nodename sitename node site place village station",
+    )] = None
+    depot: Annotated[bool, declare(
+        "Depot", "flag", "Drones can land here to load and unload data.",
+        columns="isdepot dronedepot landing landingsite",
+    )] = False
+    down: Annotated[bool, declare(
+        "Down", "flag", "Out of order: no data and no drone can use it.", columns=_DOWN
+    )] = False
+    guessed: Annotated[bool, declare("", "flag", planned=False)] = False
     """The position was made up by an import."""
 
     @property
@@ -38,39 +71,78 @@ class Node(Record, frozen=True, kw_only=True):
 
 
 class Link(Record, frozen=True, kw_only=True):
-    id: str
-    source: str
-    target: str
-    capacity: float | None = None
-    cost: float = 1.0
-    direction: Direction = "both"
-    down: bool = False
+    id: Annotated[str, _id("linkid {} link")]
+    source: Annotated[str, declare("From", "node", columns=_FROM)]
+    target: Annotated[str, declare("To", "node", columns=_TO)]
+    capacity: Annotated[float | None, declare(
+        "Capacity", "volume", f"{_DATA} Leave it empty for no limit.", blank="unlimited",
+        columns="bandwidth linkspeedraw throughput rate bitrate datarate speed cap "
+        "capacité kapazität capacidad débit",
+    )] = None
+    cost: Annotated[float, declare(
+        "Cost", "number", "For each unit of data that crosses it.", rare=True,
+        columns="unitcost coût kosten",
+    )] = 1.0
+    direction: Annotated[Direction, declare(
+        "Direction", "choice",
+        "Each way has the whole capacity, or the two ways share it, or only one way works.",
+        choices={"both": "Each way", "shared": "Shared", "one-way": "One way"},
+    )] = "both"
+    down: Annotated[bool, declare(
+        "Down", "flag", "Out of order: it carries no data.", columns=_DOWN
+    )] = False
 
 
 class Demand(Record, frozen=True, kw_only=True):
-    id: str
-    source: str
-    target: str
-    volume: float
-    priority: float = 1.0
+    id: Annotated[str, _id("demandid {}")]
+    source: Annotated[str, declare("From", "node", columns=_FROM)]
+    target: Annotated[str, declare("To", "node", columns=_TO)]
+    volume: Annotated[float, declare(
+        "Data", "volume", _DATA, columns="demand amount data traffic size datavolume volumen menge"
+    )]
+    priority: Annotated[float, declare(
+        "Priority", "number", "Data of priority 3 is three times as urgent.",
+        columns="prio importance priorité priorität",
+    )] = 1.0
 
 
 class Drone(Record, frozen=True, kw_only=True):
     """One type of drone, of which up to `count` fly."""
 
-    id: str
-    range: float
-    capacity: float
-    cost: float
-    count: int = 1
-    upload_cost: float = 0.0
-    download_cost: float = 0.0
-    cost_per_km: float = 0.0
-    home: str | None = None
-    depots: tuple[str, ...] | None = None
-    speed: float = 15.0
-    stop_seconds: float = 60.0
-    altitude: float = 60.0
+    id: Annotated[str, declare(
+        "Name", "word", rare=True, columns=f"drone {_NAME} type model"
+    )]
+    range: Annotated[float, declare(
+        "Range", "distance", "The longest loop that one can fly on a charge.", columns="maxrange"
+    )]
+    capacity: Annotated[float, declare(
+        "Capacity", "storage", "The most data that one can have aboard.", columns="storage"
+    )]
+    cost: Annotated[float, declare(
+        "Cost to fly", "number", "For each drone that flies.", rare=True
+    )]
+    count: Annotated[int, declare(
+        "Drones", "count", "At most this many fly.", columns="number quantity"
+    )] = 1
+    upload_cost: Annotated[float, declare("Cost to load", "number", _PER_UNIT, rare=True)] = 0.0
+    download_cost: Annotated[float, declare("Cost to unload", "number", _PER_UNIT, rare=True)] = 0.0
+    cost_per_km: Annotated[float, declare("Cost per km", "number", rare=True)] = 0.0
+    home: Annotated[str | None, declare(
+        "Home", "home", "The depot where each of its loops starts.", blank="Any depot", rare=True
+    )] = None
+    depots: Annotated[tuple[str, ...] | None, declare(
+        "May use", "depots", "The depots where this type may stop.", blank="All depots", rare=True
+    )] = None
+    speed: Annotated[float, declare(
+        "Speed", "number", unit="m/s", positive=True, least=0.001, rare=True, planned=False
+    )] = 15.0
+    stop_seconds: Annotated[float, declare(
+        "Each stop", "number", "Time at a depot.", unit="s", rare=True, planned=False
+    )] = 60.0
+    altitude: Annotated[float, declare(
+        "Height", "length", "Above take-off, for missions.", rare=True, planned=False,
+        columns="height",
+    )] = 60.0
 
     def flight_cost(self, metres: float) -> float:
         """What one drone of this type costs on a loop of this length."""
@@ -78,13 +150,15 @@ class Drone(Record, frozen=True, kw_only=True):
 
 
 class Zone(Record, frozen=True, kw_only=True):
-    id: str
-    polygon: tuple[Point, ...]
+    id: Annotated[str, declare(
+        "Name", "word", unique=True, planned=False, columns=f"zoneid {_NAME} zone"
+    )]
+    polygon: Annotated[tuple[Point, ...], declare("", "ring")]
 
 
 class PinnedLoop(Record, frozen=True, kw_only=True):
-    drone: str
-    stops: tuple[str, ...]
+    drone: Annotated[str, declare("", "drone")]
+    stops: Annotated[tuple[str, ...], declare("", "stops")]
 
 
 class Anchor(Record, frozen=True, kw_only=True):
@@ -103,21 +177,31 @@ class Basemap(Record, frozen=True, kw_only=True):
 
 
 class Scenario(Record, frozen=True, kw_only=True, dict=True):
-    name: str | None = None
-    description: str | None = None
-    coordinates: Coordinates
-    data_unit: str = "GB"
-    period_hours: float = 1.0
-    penalty: float
-    nodes: tuple[Node, ...]
-    links: tuple[Link, ...]
-    demands: tuple[Demand, ...]
-    fleet: tuple[Drone, ...] = ()
-    no_fly: tuple[Zone, ...] = ()
-    corridors: tuple[tuple[str, str], ...] | None = None
-    pinned: tuple[PinnedLoop, ...] = ()
-    basemap: Basemap | None = None
-    plan: Plan | None = None
+    name: Annotated[str | None, declare(
+        "Name", "text", "The title of the briefing.", planned=False
+    )] = None
+    description: Annotated[str | None, declare("Notes", "text", rare=True, planned=False)] = None
+    coordinates: Annotated[Coordinates, declare("", "choice")]
+    data_unit: Annotated[str, declare(
+        "Data unit", "word", "Renames the unit; the numbers stay.", rare=True, planned=False
+    )] = "GB"
+    period_hours: Annotated[float, declare(
+        "Period", "number", "Each drone flies once a period.", unit="h", positive=True,
+        planned=False,
+    )] = 1.0
+    penalty: Annotated[float, declare(
+        "Penalty", "number", "The cost of each unit of data that is not delivered. "
+        "The higher it is, the more flying a delivery is worth.", rare=True,
+    )]
+    nodes: Annotated[tuple[Node, ...], declare("", "items")]
+    links: Annotated[tuple[Link, ...], declare("", "items")]
+    demands: Annotated[tuple[Demand, ...], declare("", "items")]
+    fleet: Annotated[tuple[Drone, ...], declare("", "items")] = ()
+    no_fly: Annotated[tuple[Zone, ...], declare("", "items")] = ()
+    corridors: Annotated[tuple[tuple[str, str], ...] | None, declare("", "corridors")] = None
+    pinned: Annotated[tuple[PinnedLoop, ...], declare("", "items")] = ()
+    basemap: Annotated[Basemap | None, declare("", "attachment", planned=False)] = None
+    plan: Annotated[Plan | None, declare("", "attachment", planned=False)] = None
     """The plan saved with the scenario. It may be out of date: ask `current_plan`."""
 
     @cached_property

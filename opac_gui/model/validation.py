@@ -1,140 +1,129 @@
 """The rules that make a scenario well formed. Every scenario that is open keeps them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any
 
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import Field, fields_of
 from opac_gui.model.geometry import centre, distances, straightened
+from opac_gui.model.kinds import KINDS, ItemKind
 from opac_gui.model.record import Point
-from opac_gui.model.scenario import Coordinates, Demand, Drone, Link, Node, Scenario, Zone
+from opac_gui.model.scenario import Coordinates, Kind, Scenario
 
-_DRONE_AMOUNTS = (
-    *("range", "capacity", "cost", "count", "upload_cost", "download_cost", "cost_per_km"),
-    *("stop_seconds", "altitude"),
-)
 _WIDEST_ZONE_METRES = 2e6
-_SLOWEST = 0.001
 
 
-def validate(scenario: Scenario) -> None:
-    """Raise `InputError`, naming the place and the cause, at the first broken rule."""
+def validate(scenario: Scenario, only: Mapping[Kind, Container[str]] | None = None) -> None:
+    """Raise `InputError`, naming the place and the cause, at the first broken rule.
+
+    After an edit, `only` gives the ids of the items that it changed, which saves most of the time.
+    """
     _check_sizes(scenario)
-    _check_amount(scenario.penalty, "penalty", "")
-    _check_positive(scenario.period_hours, "period_hours", "")
-    _check_ids("node", scenario.nodes)
-    _check_ids("link", scenario.links)
-    _check_ids("demand", scenario.demands)
-    _check_ids("drone", scenario.fleet)
-    _check_ids("no-fly zone", scenario.no_fly)
-    for node in scenario.nodes:
-        _check_point(scenario.coordinates, node.point, f'node "{node.id}"')
-    for link in scenario.links:
-        place = f'link "{link.id}"'
-        _check_nodes(scenario, (link.source, link.target), place)
-        _check_amount(link.cost, "cost", place)
-        _check_amount(link.capacity or 0, "capacity", place)
-    for demand in scenario.demands:
-        _check_demand(scenario, demand)
-    for drone in scenario.fleet:
-        _check_drone(scenario, drone)
-    for zone in scenario.no_fly:
-        check_zone(scenario.coordinates, zone)
-    for number, corridor in enumerate(scenario.corridors or (), 1):
-        _check_nodes(scenario, corridor, f"corridor {number}")
-    for number, loop in enumerate(scenario.pinned, 1):
-        _check_nodes(scenario, loop.stops, f"pinned loop {number}")
-        if loop.drone not in scenario.drone_by_id:
-            raise InputError(f'there is no drone "{loop.drone}"', f"pinned loop {number}")
+    for kind in KINDS.values():
+        if only is None:
+            _check_items(scenario, kind, kind.items(scenario))
+        elif ids := only.get(kind.name):
+            _check_items(scenario, kind, [item for item in kind.items(scenario) if item.id in ids])
+    if only is None:
+        _check_fields(scenario, [scenario], lambda _: "")
+        _check_fields(scenario, scenario.pinned, lambda index: f"pinned loop {index + 1}")
 
 
 def _check_sizes(scenario: Scenario) -> None:
     for what, count, most in (
-        ("nodes", len(scenario.nodes), limits.NODES),
-        ("links", len(scenario.links), limits.LINKS),
-        ("demands", len(scenario.demands), limits.DEMANDS),
-        ("depots", sum(node.depot for node in scenario.nodes), limits.DEPOTS),
-        ("drones", sum(drone.count for drone in scenario.fleet), limits.DRONES),
-        ("no-fly zones", len(scenario.no_fly), limits.ZONES),
-        ("zone corners", sum(len(zone.polygon) for zone in scenario.no_fly), limits.ZONE_CORNERS),
+        *((kind.noun, len(kind.items(scenario)), kind.most) for kind in KINDS.values()),
+        ("depot", sum(map(attrgetter("depot"), scenario.nodes)), limits.DEPOTS),
+        ("drone", sum(drone.count for drone in scenario.fleet), limits.DRONES),
+        ("zone corner", sum(len(zone.polygon) for zone in scenario.no_fly), limits.ZONE_CORNERS),
     ):
         if count > most:
-            raise InputError(f"there are {count:,} {what}, and the limit is {most:,}")
+            raise InputError(f"there are {count:,} {what}s, and the limit is {most:,}")
 
 
-def _check_ids(kind: str, items: Iterable[Node | Link | Demand | Drone | Zone]) -> None:
+def _check_items(scenario: Scenario, kind: ItemKind, items: Sequence[Any]) -> None:
+    def place(index: int) -> str:
+        return f'{kind.noun} "{items[index].id}"'
+
+    if len({item.id for item in items} - {""}) < len(items):
+        _check_ids(kind, scenario)
+    _check_fields(scenario, items, place)
+    for index, item in enumerate(items):
+        try:
+            if kind.shape == "point":
+                _check_point(scenario.coordinates, (item.x, item.y))
+            elif kind.name == "demand" and item.source == item.target:
+                raise InputError(f'its source and target are both "{item.source}"')
+        except InputError as fault:
+            raise InputError(fault.cause, place(index)) from None
+
+
+def _check_ids(kind: ItemKind, scenario: Scenario) -> None:
     seen: set[str] = set()
-    for number, item in enumerate(items, 1):
-        if not item.id:
-            raise InputError("its id is empty", f"{kind} {number}")
-        if item.id in seen:
-            raise InputError(f'the id "{item.id}" is used twice', f"{kind} {number}")
+    for number, item in enumerate(kind.items(scenario), 1):
+        if not item.id or item.id in seen:
+            cause = f'the id "{item.id}" is used twice' if item.id else "its id is empty"
+            raise InputError(cause, f"{kind.noun} {number}")
         seen.add(item.id)
 
 
-def _check_amount(value: float, field: str, place: str) -> None:
-    if not 0 <= value <= limits.AMOUNT:
-        rule = "cannot be negative" if value < 0 else f"must be a number up to {limits.AMOUNT:g}"
-        raise InputError(f"{field} is {value:g}, but {rule}", place)
+def _check_fields(scenario: Scenario, items: Sequence[Any], place: Callable[[int], str]) -> None:
+    """Each value is checked once, however many of the items share it."""
+    for field in fields_of(items[0].__class__).values() if items else ():
+        if not (field.amount or field.refers or field.holds == "ring"):
+            continue
+        values = list(map(attrgetter(field.name), items))
+        for value in dict.fromkeys(values) if field.amount or field.holds == "node" else values:
+            try:
+                if value is not None:
+                    _check_value(scenario, field, value)
+            except InputError as fault:
+                raise InputError(fault.cause, fault.place or place(values.index(value))) from None
 
 
-def _check_positive(value: float, field: str, place: str) -> None:
-    _check_amount(value, field, place)
-    if value == 0:
-        raise InputError(f"{field} must be more than 0", place)
+def _check_value(scenario: Scenario, field: Field, value: Any) -> None:
+    if field.amount:
+        field.check_range(value)
+    elif field.holds == "ring":
+        check_ring(scenario.coordinates, value)
+    elif field.holds == "corridors":
+        for number, corridor in enumerate(value, 1):
+            _check_known(scenario, "node", corridor, f"corridor {number}")
+    else:
+        ids = value if field.holds in ("depots", "stops") else [value]
+        _check_known(scenario, "drone" if field.refers == "drone" else "node", ids)
+        if field.holds == "home" and not scenario.node_by_id[value].depot:
+            raise InputError(f'its {field.name} "{value}" is not a depot')
 
 
-def _check_point(coordinates: Coordinates, point: Point, place: str) -> None:
+def _check_known(scenario: Scenario, kind: Kind, ids: Iterable[str], place: str = "") -> None:
+    for name in ids:
+        if name not in KINDS[kind].by_id(scenario):
+            raise InputError(f'there is no {kind} "{name}"', place)
+
+
+def _check_point(coordinates: Coordinates, point: Point) -> None:
     x, y = point
     if not (abs(x) <= limits.AMOUNT and abs(y) <= limits.AMOUNT):
-        raise InputError(f"({x:g}, {y:g}) is not a position", place)
+        raise InputError(f"({x:g}, {y:g}) is not a position")
     if coordinates == "wgs84" and abs(y) > 90:
-        raise InputError(f"latitude (y) is {y:g}, but must be from -90 to 90", place)
+        raise InputError(f"latitude (y) is {y:g}, but must be from -90 to 90")
     if coordinates == "wgs84" and abs(x) > 180:
-        raise InputError(f"longitude (x) is {x:g}, but must be from -180 to 180", place)
+        raise InputError(f"longitude (x) is {x:g}, but must be from -180 to 180")
 
 
-def _check_nodes(scenario: Scenario, ids: Iterable[str], place: str) -> None:
-    for name in ids:
-        if name not in scenario.node_by_id:
-            raise InputError(f'there is no node "{name}"', place)
-
-
-def _check_demand(scenario: Scenario, demand: Demand) -> None:
-    place = f'demand "{demand.id}"'
-    _check_nodes(scenario, (demand.source, demand.target), place)
-    if demand.source == demand.target:
-        raise InputError(f'its source and target are both "{demand.source}"', place)
-    _check_amount(demand.volume, "volume", place)
-    _check_amount(demand.priority, "priority", place)
-
-
-def _check_drone(scenario: Scenario, drone: Drone) -> None:
-    place = f'drone "{drone.id}"'
-    for field in _DRONE_AMOUNTS:
-        _check_amount(getattr(drone, field), field, place)
-    _check_positive(drone.speed, "speed", place)
-    if drone.speed < _SLOWEST:
-        raise InputError(f"speed is {drone.speed:g}, but must be at least {_SLOWEST:g} m/s", place)
-    _check_nodes(scenario, drone.depots or (), place)
-    if drone.home is not None:
-        _check_nodes(scenario, [drone.home], place)
-        if not scenario.node_by_id[drone.home].depot:
-            raise InputError(f'its home "{drone.home}" is not a depot', place)
-
-
-def check_zone(coordinates: Coordinates, zone: Zone) -> None:
+def check_ring(coordinates: Coordinates, ring: Sequence[Point]) -> None:
+    """Raise `InputError` if the corners cannot be the outline of an area."""
     import shapely  # Deferred: slow to load, and most scenarios have no zones.
 
-    place = f'no-fly zone "{zone.id}"'
-    for corner in zone.polygon:
-        _check_point(coordinates, corner, place)
-    if len(set(zone.polygon)) < 3:
-        raise InputError("it needs three or more corners", place)
-    middle = centre(coordinates, zone.polygon)
-    radius = distances(coordinates, zone.polygon, middle).max()
+    for corner in ring:
+        _check_point(coordinates, corner)
+    if len(set(ring)) < 3:
+        raise InputError("it needs three or more corners")
+    middle = centre(coordinates, ring)
+    radius = distances(coordinates, ring, middle).max()
     if coordinates == "wgs84" and 2 * radius > _WIDEST_ZONE_METRES:
-        raise InputError(
-            f"it is wider than the limit of {_WIDEST_ZONE_METRES / 1e3:,.0f} km", place
-        )
-    if not shapely.Polygon(straightened(coordinates, middle, zone.polygon)).is_valid:
-        raise InputError("its outline crosses itself", place)
+        raise InputError(f"it is wider than the limit of {_WIDEST_ZONE_METRES / 1e3:,.0f} km")
+    if not shapely.Polygon(straightened(coordinates, middle, ring)).is_valid:
+        raise InputError("its outline crosses itself")

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import Field
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.solver.options import Options
@@ -13,7 +14,6 @@ from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.files.storage import Storage
 from opac_gui.ui.forms.editors import name_completer
-from opac_gui.ui.forms.fields import Field
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.optimiser import Optimiser
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from opac_gui.model.freshness import current_plan, digest
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Kind, Ref, Scenario
@@ -28,7 +29,7 @@ def checked_plan(scenario: Scenario) -> Plan | None:
 
 def same_problem(a: Scenario, b: Scenario) -> bool:
     """Whether the digests are equal. Only the items that differ are hashed, so a drag is quick."""
-    for name in ("nodes", "links", "demands"):
+    for name in (kind.listed_in for kind in KINDS.values()):
         ours, theirs = getattr(a, name), getattr(b, name)
         if len(ours) != len(theirs):
             return False
@@ -139,7 +140,7 @@ class Document(QObject):
     def selected(self, kind: Kind) -> frozenset[str]:
         """The ids of the selected items of one kind."""
         if self._grouped[0] is not self.selection:
-            ids: dict[Kind, list[str]] = {each: [] for each in get_args(Kind)}
+            ids: dict[Kind, list[str]] = {each: [] for each in KINDS}
             for each, name in self.selection:
                 ids[each].append(name)
             self._grouped = self.selection, {each: frozenset(ids[each]) for each in ids}

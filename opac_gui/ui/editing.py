@@ -1,6 +1,6 @@
 """What the Edit menu does to the selection."""
 
-from typing import Any, get_args
+from typing import Any
 
 import msgspec
 from PySide6.QtCore import QPoint, QPointF
@@ -9,6 +9,7 @@ from PySide6.QtGui import QCursor, QGuiApplication
 from opac_gui.formats.json_text import parse_json
 from opac_gui.formats.native import scenario_from_json, scenario_to_json
 from opac_gui.model import edits, fragments
+from opac_gui.model.kinds import ON_MAP, placed_points
 from opac_gui.model.scenario import Kind, Ref
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
@@ -30,11 +31,10 @@ class Editing:
 
     def select_all(self) -> None:
         scenario = self._document.scenario
-        kinds = [kind for kind in get_args(Kind) if kind != "drone"]
-        self._document.select(Ref(k, each.id) for k in kinds for each in edits.items(scenario, k))
+        self._document.select(Ref(k.name, each.id) for k in ON_MAP for each in k.items(scenario))
 
     def delete(self, text: str = "Delete") -> None:
-        refs = self.selected("node", "link", "demand", "zone")
+        refs = self.selected(*(kind.name for kind in ON_MAP))
         self._document.edit(text, edits.remove(self._document.scenario, refs))
 
     def all_are(self, flag: str, *kinds: Kind) -> bool:
@@ -58,7 +58,7 @@ class Editing:
 
     def copy(self) -> None:
         fragment = fragments.extract(self._document.scenario, self._document.selection)
-        if fragment.nodes or fragment.no_fly:
+        if placed_points(fragment):
             text = msgspec.json.encode(scenario_to_json(fragment)).decode()
             QGuiApplication.clipboard().setText(text)
 
@@ -73,7 +73,7 @@ class Editing:
             return
         if content.text().startswith(_COPIED):
             fragment = scenario_from_json(parse_json(content.text().encode()))
-            if not (fragment.nodes or fragment.no_fly):
+            if not placed_points(fragment):
                 return
             at = self._view.scenario_point(self._paste_point(fragments.middle(fragment)))
             scenario, refs = fragments.insert(self._document.scenario, fragment, at)

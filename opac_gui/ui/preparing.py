@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QWidget
 from opac_gui.analysis import prepare
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
-from opac_gui.model.scenario import Drone, Kind, Node, Ref, Scenario
+from opac_gui.model.fields import Field, fields_of
+from opac_gui.model.scenario import Demand, Drone, Kind, Link, Node, Ref, Scenario
 from opac_gui.model.units import counted
 from opac_gui.ui.document import Document
-from opac_gui.ui.forms.fields import CAPACITY, VOLUME, Field, fields_of
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.messages import inform, show_error
 from opac_gui.ui.tasks import run_with_dialog
@@ -61,7 +61,7 @@ class Preparer:
             fields=[
                 (Field("pattern", "Direction", "choice", choices=_PATTERNS), "to"),
                 (Field("hub", "Hub", "node", "Type a node's name."), hub.id),
-                (VOLUME, prepare.suggest_volume(scenario, len(nodes))),
+                (fields_of(Demand)["volume"], prepare.suggest_volume(scenario, len(nodes))),
             ],
             verb="Add",
             run=run,
@@ -70,6 +70,7 @@ class Preparer:
     def link_nodes(self) -> None:
         scenario, (_, nodes, scope) = self._document.scenario, self._scope()
         ids = [node.id for node in nodes]
+        capacity = scenario.links[-1].capacity if scenario.links else None
         guesses = " Nodes whose position is a guess are left out." * any(n.guessed for n in nodes)
 
         def run(v: Values) -> None:
@@ -83,7 +84,7 @@ class Preparer:
             f"not considered.{guesses}",
             fields=[
                 (Field("reach", "Radio range", "distance", "Type 800 m or 2 km."), _RADIO_METRES),
-                (CAPACITY, scenario.links[-1].capacity if scenario.links else None),
+                (fields_of(Link)["capacity"], capacity),
             ],
             verb="Link",
             run=run,
@@ -116,7 +117,7 @@ class Preparer:
         scenario = self._document.scenario
         if drone is None:
             raise InputError("there is no type of drone yet; add one under Fleet")
-        field = {each.name: each for each in fields_of("drone", scenario.coordinates)}
+        field = fields_of(Drone)
 
         def adopt(values: Values) -> None:
             changed = edits.change(self._document.scenario, [Ref("drone", drone.id)], **values)

@@ -23,7 +23,7 @@ def _in_metres(coordinates: Coordinates, points: Sequence[Point]) -> Floats:
         return xy
     lon, lat = np.radians(xy.T)
     unit = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
-    return _EARTH_RADIUS * np.column_stack(unit)
+    return np.asarray(_EARTH_RADIUS * np.column_stack(unit), float)
 
 
 def snap(

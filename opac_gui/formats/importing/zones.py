@@ -18,7 +18,7 @@ from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Zone
-from opac_gui.model.validation import check_zone
+from opac_gui.model.validation import check_ring
 
 _MOST_CROSSINGS = 100
 _MOST_CORNERS = 300
@@ -41,7 +41,7 @@ def add_zones(draft: Draft, cells: Cells, positions: Positions) -> None:
             part = f"{name}-{number}" if name and len(rings) > 1 else name
             zone = Zone(id=part, polygon=tuple(ring), unknown=cells.unknown(row))
             try:
-                check_zone(draft.start.coordinates, zone)
+                check_ring(draft.start.coordinates, ring)
             except InputError as fault:
                 what = f"{row.place}: {fault.cause}"
                 cells.note(Level.LEFT_OUT, "Polygons that cannot be a no-fly zone", what)
@@ -82,7 +82,7 @@ def _unchanged(
 ) -> bool:
     """Whether the shape is still the one that we wrote for these corners."""
     try:
-        check_zone(positions.coordinates, Zone(id="", polygon=tuple(exact)))
+        check_ring(positions.coordinates, exact)
     except InputError:
         return False
     written = shapely.multipoints([p for ring in positions.globe.rings(exact) for p in ring])

@@ -21,6 +21,7 @@ from opac_gui.exports import (
     export,
 )
 from opac_gui.formats.written import Written
+from opac_gui.model.fields import Field
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
@@ -28,7 +29,6 @@ from opac_gui.ui import preferences
 from opac_gui.ui.document import Document, settled
 from opac_gui.ui.files.pickers import pick_target
 from opac_gui.ui.files.storage import Storage
-from opac_gui.ui.forms.fields import Field
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.messages import Answers, ask, show_error
 from opac_gui.ui.tasks import run_with_dialog

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
+from opac_gui.model.fields import Field
 from opac_gui.model.scenario import Scenario
-from opac_gui.ui.forms.fields import Field
 from opac_gui.ui.forms.wording import Wording
 from opac_gui.ui.widgets import button, column, is_typing, label, row
 

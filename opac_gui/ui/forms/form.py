@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from opac_gui.model.errors import InputError, OpacError
+from opac_gui.model.fields import Field
 from opac_gui.model.scenario import Scenario
 from opac_gui.ui.forms.editors import MIXED, Editor, TextEditor, editor_for
-from opac_gui.ui.forms.fields import Field
 from opac_gui.ui.forms.wording import Wording
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.widgets import Fold, column, holding, label, say, set_tone, tooltip

@@ -7,8 +7,8 @@ from typing import Any
 
 from opac_gui.model import units
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import Field
 from opac_gui.model.scenario import Scenario
-from opac_gui.ui.forms.fields import Field
 
 _DIGITS = 9
 _MOST_QUOTED = 60
@@ -25,12 +25,12 @@ class Wording:
 
     def choices(self, field: Field) -> Mapping[Any, str]:
         if field.holds == "home":
-            return {None: "Any depot"} | {n.id: n.label for n in self.scenario.nodes if n.depot}
+            return {None: field.blank} | {n.id: n.label for n in self.scenario.nodes if n.depot}
         return field.choices or {}
 
     def show(self, field: Field, value: Any) -> str:
         if value is None:
-            return {"limit": "unlimited", "depots": "All depots"}.get(field.holds, "")
+            return field.blank
         match field.holds:
             case "flag":
                 return "yes" if value else "no"
@@ -42,9 +42,9 @@ class Wording:
                 return f"{len(value)} of the depots"
             case "distance" if value >= 1000:
                 return _with_unit(value / 1000, "km")
-            case "length" | "distance":
+            case "length" | "distance" | "coordinate":
                 return _with_unit(value, "m")
-            case "volume" | "limit":
+            case "volume" | "storage":
                 return _with_unit(value, self.scenario.data_unit)
             case "angle":
                 return f"{value:.6f}"
@@ -55,6 +55,8 @@ class Wording:
     def read(self, field: Field, text: str) -> Any:
         """Raises `InputError` if the text is no value for this field."""
         text, scenario = text.strip(), self.scenario
+        if field.numeric and field.optional and text.casefold() in (*_UNLIMITED, field.blank):
+            return None
         match field.holds:
             case "text":
                 return text or None
@@ -70,11 +72,9 @@ class Wording:
                 return self._node(text)
             case "angle":
                 return units.parse_angle(text)
-            case "length" | "distance":
-                return units.parse_length(text, "m" if field.holds == "length" else "km")
-            case "limit" if text.casefold() in _UNLIMITED:
-                return None
-            case "volume" | "limit":
+            case "length" | "distance" | "coordinate":
+                return units.parse_length(text, "km" if field.holds == "distance" else "m")
+            case "volume" | "storage":
                 return units.parse_volume(text, scenario.data_unit, scenario.period_hours)
             case "number":
                 return units.parse_number(text.removesuffix(field.unit).strip())

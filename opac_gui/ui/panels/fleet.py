@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QSlider, QWidget
 
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import Field
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.scenario import Drone, Ref
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
-from opac_gui.ui.forms.fields import Field, fields_of
 from opac_gui.ui.forms.form import Form, common_values
 from opac_gui.ui.messages import show_error
 from opac_gui.ui.widgets import column, icon_button, label, row, say
@@ -39,7 +40,7 @@ class FleetPanel(QWidget):
         self.types.setAccessibleName("Type of drone")
         self.add_button = icon_button("plus", "Add a type of drone", self.add_type)
         self.remove_button = icon_button("delete", "Remove this type of drone", self._remove_type)
-        self.form = Form(fields_of("drone", "wgs84"), self._apply)
+        self.form = Form(KINDS["drone"].form_fields(document.scenario.coordinates), self._apply)
         self.slider = _RangeSlider(Qt.Orientation.Horizontal)
         self.slider.setMaximum(_STEPS)
         self.slider.setAccessibleName("Range")

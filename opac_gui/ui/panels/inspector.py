@@ -8,21 +8,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from opac_gui.model import edits
+from opac_gui.model.fields import Field
+from opac_gui.model.kinds import KINDS, ON_MAP, SETTINGS
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Kind, Ref, Scenario
 from opac_gui.model.units import counted, format_volume
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice, TextEditor
-from opac_gui.ui.forms.fields import SCENARIO_FIELDS, Field, fields_of
 from opac_gui.ui.forms.form import Form, common_values
 from opac_gui.ui.widgets import column, delayed, label, say
 
-_NOUNS: dict[Kind, str] = {
-    "node": "node",
-    "link": "link",
-    "demand": "demand",
-    "zone": "no-fly zone",
-}
 _MANY = 200
 """Beyond this, the fields wait for a drag to pause."""
 
@@ -39,7 +34,7 @@ class Inspector(QWidget):
         self.kinds.setAccessibleName("Which of the selected items to edit")
         self._holder = column()
         self.setLayout(column(self.heading, self.kinds, self._holder, self.facts))
-        self.form = self._form(SCENARIO_FIELDS, None)
+        self.form = self._form(SETTINGS, None)
         self._pause = delayed(self, 150, self._refresh)
         self.kinds.activated.connect(self._refresh)
         document.selection_changed.connect(self._regroup)
@@ -64,9 +59,9 @@ class Inspector(QWidget):
         return list(self._ids)[self.kinds.currentIndex()] if self._ids else None
 
     def _regroup(self) -> None:
-        self._ids = {kind: ids for kind in _NOUNS if (ids := self._document.selected(kind))}
+        self._ids = {k.name: ids for k in ON_MAP if (ids := self._document.selected(k.name))}
         self.kinds.clear()
-        self.kinds.addItems([counted(len(ids), _NOUNS[kind]) for kind, ids in self._ids.items()])
+        self.kinds.addItems([counted(len(ids), KINDS[k].noun) for k, ids in self._ids.items()])
         self.kinds.setVisible(len(self._ids) > 1)
         self._refresh()
 
@@ -83,10 +78,10 @@ class Inspector(QWidget):
             [i for i in edits.items(scenario, kind) if i.id in ids] if kind else []
         )
         if kind is None or not items:
-            heading, form, items = "Scenario", self._form(SCENARIO_FIELDS, None), [scenario]
+            heading, form, items = "Scenario", self._form(SETTINGS, None), [scenario]
         else:
-            form = self._form(fields_of(kind, scenario.coordinates), kind)
-            heading = counted(len(items), _NOUNS[kind]) if len(items) > 1 else _NOUNS[kind]
+            form = self._form(KINDS[kind].form_fields(scenario.coordinates), kind)
+            heading = counted(len(items), KINDS[kind].noun) if len(items) > 1 else KINDS[kind].noun
         self.heading.setText("Selection" if len(self._ids) > 1 else heading.capitalize())
         fields = [field for field in form.fields if len(items) == 1 or not field.unique]
         values = common_values(fields, items)

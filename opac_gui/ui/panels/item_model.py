@@ -1,7 +1,8 @@
 """The nodes, links or demands as a table. Nothing is worked out for a row until it is seen."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, Generic, Protocol, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -9,9 +10,10 @@ from PySide6.QtGui import QColor
 
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import Field
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.scenario import Kind, Ref, Scenario
 from opac_gui.ui.document import Document
-from opac_gui.ui.forms.fields import Field, fields_of
 from opac_gui.ui.forms.wording import Wording
 from opac_gui.ui.theme import current_theme
 
@@ -61,7 +63,7 @@ class ItemModel(Cells[Field]):
     refused = Signal(str)
 
     def __init__(self, document: Document, kind: Kind) -> None:
-        super().__init__(fields_of(kind, document.scenario.coordinates))
+        super().__init__(KINDS[kind].form_fields(document.scenario.coordinates))
         self.kind, self._document = kind, document
         self._wording = Wording(document.scenario)
         self._items: tuple[Any, ...] = ()
@@ -72,7 +74,7 @@ class ItemModel(Cells[Field]):
         """Follow the document. While only values change, the rows stay where they are."""
         scenario, before = self._document.scenario, self._items
         items = edits.items(scenario, self.kind)
-        if self.fields != fields_of(self.kind, scenario.coordinates) or not (
+        if self.fields != KINDS[self.kind].form_fields(scenario.coordinates) or not (
             items is before or [each.id for each in items] == [each.id for each in before]
         ):
             self._arrange()
@@ -93,11 +95,12 @@ class ItemModel(Cells[Field]):
     def _arrange(self) -> None:
         self.beginResetModel()
         scenario = self._document.scenario
-        self.fields, self._wording = fields_of(self.kind, scenario.coordinates), Wording(scenario)
+        self.fields = KINDS[self.kind].form_fields(scenario.coordinates)
+        self._wording = Wording(scenario)
         self._items = edits.items(scenario, self.kind)
         rows = list(range(len(self._items)))
         if self._words:
-            texts = _searchable(scenario, self.kind)
+            texts = _searchable(scenario, self.fields, self._items)
             for word in self._words:
                 rows = [row for row in rows if word in texts[row]]
         column, order = self._order
@@ -115,7 +118,8 @@ class ItemModel(Cells[Field]):
 
     def text(self, row: int, column: int) -> str:
         field, item = self.fields[column], self._items[self.rows[row]]
-        return self._wording.show(field, getattr(item, field.name.replace("name", "label")))
+        value = getattr(item, field.name)
+        return self._wording.show(field, value or item.id if field.name == "name" else value)
 
     def write(self, cells: Mapping[tuple[int, int], str]) -> bool:
         """Set cells, by row and column, as one undo step. If one is refused, none is set."""
@@ -162,17 +166,18 @@ class ItemModel(Cells[Field]):
         return self.write({(index.row(), index.column()): value})
 
 
-def _searchable(scenario: Scenario, kind: Kind) -> list[str]:
-    if kind == "node":
-        return [
-            f"{n.id} {n.label}{' depot' * n.depot}{' down' * n.down}".casefold()
-            for n in scenario.nodes
-        ]
-    names = {node.id: node.label for node in scenario.nodes}
-    return [
-        f"{i.id} {names[i.source]} {names[i.target]}{' down' * getattr(i, 'down', 0)}".casefold()
-        for i in edits.items(scenario, kind)
-    ]
+def _searchable(scenario: Scenario, fields: Sequence[Field], items: Sequence[Any]) -> list[str]:
+    """For each item: its texts, the names of its nodes and the flags that are set."""
+    columns: list[Iterable[str]] = []
+    for field in fields:
+        values = list(map(attrgetter(field.name), items))
+        if field.holds == "node":
+            columns.append(map({n.id: n.label for n in scenario.nodes}.__getitem__, values))
+        elif field.holds == "flag":
+            columns.append([field.name * value for value in values])
+        elif field.holds in ("word", "text"):
+            columns.append([value or "" for value in values])
+    return [" ".join(words).casefold() for words in zip(*columns, strict=True)]
 
 
 def _sort_key(scenario: Scenario, field: Field) -> Callable[[Any], Any]:

@@ -1,0 +1,92 @@
+"""The kinds of item that a scenario lists by id, each described once."""
+
+import dataclasses
+import math
+from collections.abc import Container, Iterator, Sequence
+from functools import cache
+from itertools import count
+from typing import Any, Literal
+
+from opac_gui.model import limits
+from opac_gui.model.fields import Field, fields_of
+from opac_gui.model.record import Point, Record
+from opac_gui.model.scenario import Coordinates, Demand, Drone, Kind, Link, Node, Scenario, Zone
+
+
+@dataclasses.dataclass(frozen=True)
+class ItemKind:
+    """What lookup, ids, deleting, pasting, the inspector, tables and files know of a kind."""
+
+    name: Kind
+    record: type[Record]
+    listed_in: str
+    """The field of the scenario."""
+    noun: str
+    shape: Literal["point", "line", "area"] | None
+    """On the map: at its `x` and `y`, from its `source` to its `target`, or its `polygon`."""
+    id_prefix: str
+    most: float = math.inf
+    leading: str = ""
+    """The fields that forms and tables start with."""
+
+    def items(self, scenario: Scenario) -> tuple[Any, ...]:
+        found: tuple[Record, ...] = getattr(scenario, self.listed_in)
+        return found
+
+    def by_id(self, scenario: Scenario) -> dict[str, Any]:
+        found: dict[str, Record] = getattr(scenario, f"{self.name}_by_id")
+        return found
+
+    def free_ids(self, scenario: Scenario, prefix: str = "") -> Iterator[str]:
+        """Ids for new items. One that labels its item on the map takes the lowest free number."""
+        first = 1 if self in PLACED else len(self.items(scenario)) + 1
+        return free_ids(prefix or self.id_prefix, self.by_id(scenario), first)
+
+    def points(self, scenario: Scenario, item: Any) -> Sequence[Point]:
+        """An item's position, its two ends or its corners."""
+        if self.shape == "line":
+            return [scenario.node_by_id[end].point for end in (item.source, item.target)]
+        return [(item.x, item.y)] if self.shape == "point" else getattr(item, "polygon", ())
+
+    def form_fields(self, coordinates: Coordinates) -> tuple[Field, ...]:
+        return form_fields(self.record, self.leading, coordinates)
+
+
+_LINK_FIRST = "source target capacity direction down"
+_DRONE_FIRST = "count range capacity id home depots cost cost_per_km"
+_KINDS = (
+    ItemKind("node", Node, "nodes", "node", "point", "Node ", limits.NODES, "name depot down"),
+    ItemKind("link", Link, "links", "link", "line", "l", limits.LINKS, _LINK_FIRST),
+    ItemKind("demand", Demand, "demands", "demand", "line", "d", limits.DEMANDS),
+    ItemKind("drone", Drone, "fleet", "drone", None, "type ", leading=_DRONE_FIRST),
+    ItemKind("zone", Zone, "no_fly", "no-fly zone", "area", "Zone ", limits.ZONES),
+)
+KINDS = {kind.name: kind for kind in _KINDS}
+ON_MAP = tuple(kind for kind in KINDS.values() if kind.shape)
+PLACED = tuple(kind for kind in ON_MAP if kind.shape != "line")
+"""Those with a position of their own. Lines follow their nodes."""
+
+
+def free_ids(prefix: str, taken: Container[str], first: int = 1) -> Iterator[str]:
+    return (name for number in count(first) if (name := f"{prefix}{number}") not in taken)
+
+
+def placed_points(scenario: Scenario) -> list[Point]:
+    """Every position and corner in the scenario."""
+    return [p for kind in PLACED for i in kind.items(scenario) for p in kind.points(scenario, i)]
+
+
+@cache
+def form_fields(record: type[Record], leading: str, coordinates: Coordinates) -> tuple[Field, ...]:
+    """The fields that people edit: the leading ones, the others as declared, and then the id."""
+    fields = {name: field for name, field in fields_of(record).items() if field.label}
+    order = [*leading.split(), *sorted(fields, key=lambda name: name == "id")]
+    if "x" in fields and coordinates == "wgs84":
+        order.insert(order.index("x"), "y")
+        for name, label in (("y", "Latitude"), ("x", "Longitude")):
+            fields[name] = dataclasses.replace(fields[name], label=label, holds="angle")
+    return tuple(fields[name] for name in dict.fromkeys(order))
+
+
+SETTINGS = form_fields(Scenario, "name period_hours penalty data_unit", "plane")
+"""The form of the scenario itself."""

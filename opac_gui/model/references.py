@@ -1,0 +1,50 @@
+"""Keeping the fields that name other items right when those are renamed or removed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from opac_gui.model.fields import Field, fields_of
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Scenario
+
+NewIds = Mapping[str, str | None]
+"""From old ids to new ones, or to None for what is gone."""
+
+
+def redirected(scenario: Scenario, new_ids: Mapping[str, NewIds]) -> Scenario:
+    """The scenario with its references following `new_ids`, which are given by `Field.refers`.
+
+    An item that cannot do without what is gone goes too.
+    """
+    depots = {**new_ids.get("node", {}), **new_ids.get("depot", {})}
+    changed: Scenario = _redirected((scenario,), {**new_ids, "depot": depots})[0]
+    return changed
+
+
+def _redirected(items: tuple[Any, ...], new_ids: Mapping[str, NewIds]) -> tuple[Any, ...]:
+    for name, field in fields_of(items[0].__class__).items() if items else ():
+        if field.holds == "items":
+            items = tuple(
+                replace(i, **{name: _redirected(getattr(i, name), new_ids)}) for i in items
+            )
+        elif ids := new_ids.get(field.refers or ""):
+            kept = []
+            for item in items:
+                old = getattr(item, name)
+                if old is None or (isinstance(old, str) and old not in ids):
+                    kept.append(item)
+                elif (new := _followed(field, old, ids)) is not None or field.optional:
+                    kept.append(item if new == old else replace(item, **{name: new}))
+            items = tuple(kept)
+    return items
+
+
+def _followed(field: Field, old: Any, ids: NewIds) -> Any:
+    def kept(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(new for name in names if (new := ids.get(name, name)) is not None)
+
+    if field.holds == "corridors":
+        return tuple(ends for ends in map(kept, old) if len(ends) == 2)
+    if isinstance(old, str):
+        return ids[old]
+    return None if field.holds == "stops" and len(kept(old)) < 2 else kept(old)
