@@ -15,8 +15,9 @@ from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.lp import LinearProgram
 from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
-from opac_gui.solver.methods.loop_model import LoopModel, weighted
+from opac_gui.solver.methods.loop_model import LoopModel
 from opac_gui.solver.methods.start import route_first_designs
+from opac_gui.solver.mip_model import weighted
 from opac_gui.solver.search.polish import polish
 from opac_gui.solver.state import SearchState
 

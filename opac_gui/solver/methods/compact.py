@@ -12,8 +12,9 @@ import numpy as np
 
 from opac_gui.solver.arrays import Floats, Matrix
 from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
-from opac_gui.solver.methods.loop_model import LoopModel, weighted
+from opac_gui.solver.methods.loop_model import LoopModel
 from opac_gui.solver.methods.start import route_first_designs
+from opac_gui.solver.mip_model import set_options, weighted
 from opac_gui.solver.search.polish import polish
 from opac_gui.solver.state import SearchState
 
@@ -36,8 +37,9 @@ def run(state: SearchState) -> None:
     with tempfile.TemporaryDirectory(prefix="opac-") as folder, ThreadPoolExecutor(1) as thread:
         log = Path(folder, "solutions")
         log.touch()
-        loops.model.solver._set_bool_option_value("mip_improving_solution_save", True)
-        loops.model.solver._set_string_option_value("mip_improving_solution_file", str(log))
+        set_options(
+            loops.model, mip_improving_solution_save=True, mip_improving_solution_file=str(log)
+        )
         outcome = thread.submit(loops.optimise)
         with log.open() as file:
             logged = _logged_designs(file, len(loops.design))

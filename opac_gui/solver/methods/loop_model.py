@@ -1,14 +1,13 @@
 """The loops of the paper's model in python-mip: the whole of the Benders master but its cuts."""
 
 import math
-from collections.abc import Iterable, Sequence
 
 import mip
-import numpy as np
 
 from opac_gui.solver.arrays import Floats
 from opac_gui.solver.layers import Constraint, Layers, VariableBlock, loop_constraints
 from opac_gui.solver.lp import SolverFault
+from opac_gui.solver.mip_model import minimise, new_model, set_options, weighted
 from opac_gui.solver.state import SearchState
 
 _MOST_DESIGN_VARIABLES = 500_000
@@ -26,12 +25,9 @@ class LoopModel:
         ):
             raise MemoryError
         self.layers = layers = Layers(problem, apart=problem.spare)
-        self.model = mip.Model(solver_name=mip.HIGHS)
-        self.model.verbose, self.model.threads = 0, 1
-        self.model.max_mip_gap, self.model.max_mip_gap_abs = state.options.gap / 2, 0.0
-        # python-mip passes neither of these on. A leg that is a millionth open carries data.
-        self.model.solver._set_double_option_value("mip_feasibility_tolerance", 1e-8)
-        self.model.solver._set_int_option_value("random_seed", state.options.seed % 2**31)
+        self.model = new_model(state.options.seed, state.options.gap / 2)
+        # A leg that is a millionth open carries data.
+        set_options(self.model, mip_feasibility_tolerance=1e-8)
         self.design = [
             self.model.add_var(obj=cost, ub=upper, var_type=mip.INTEGER)
             for cost, upper in zip(layers.cost.tolist(), layers.upper.tolist(), strict=True)
@@ -69,19 +65,7 @@ class LoopModel:
     def optimise(self, relax: bool = False) -> tuple[float, Floats | None]:
         """The proven bound, and the design variables of the best solution if there is one."""
         seconds = self._state.seconds_left * _SHARE_OF_TIME
-        if seconds <= 0:
-            raise TimeoutError
-        status = self.model.optimize(max_seconds=seconds, relax=relax)
-        states = mip.OptimizationStatus
-        if status in (states.NO_SOLUTION_FOUND, states.TRUNCATED):
-            bound, values = -math.inf if relax else self.model.objective_bound, None
-        elif status in (states.OPTIMAL, states.FEASIBLE):
-            bound = self.model.objective_value if relax else self.model.objective_bound
-            values = np.array([variable.x for variable in self.design], float)
-        else:
-            raise SolverFault(f"HiGHS ended a MIP with {status}")
-        return bound + self.layers.pinned_cost, values
-
-
-def weighted(variables: Sequence[mip.Var], weights: Iterable[float]) -> mip.LinExpr:
-    return mip.LinExpr(variables=list(variables), coeffs=list(weights))
+        result = minimise(self.model, self.design, seconds, relax)
+        if result.bound == math.inf:
+            raise SolverFault("HiGHS found no design, though flying nothing is one")
+        return result.bound + self.layers.pinned_cost, result.values
