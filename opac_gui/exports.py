@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.results import Findings
 from opac_gui.formats.exporting.mission import PILOT_WARNING as PILOT_WARNING
 from opac_gui.formats.exporting.mission import Firmware as Firmware
 from opac_gui.formats.exporting.mission import write_missions
@@ -26,7 +26,7 @@ FIRMWARES: dict[Firmware, str] = {"px4": "PX4", "ardupilot": "ArduPilot"}
 class ExportOptions:
     paper: Paper = "A4"
     firmware: Firmware = "px4"
-    findings: Findings = field(default_factory=Findings)
+    findings: Findings = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

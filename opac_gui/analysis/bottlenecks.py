@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from opac_gui.analysis.naming import link_label, listed
+from opac_gui.analysis.results import AnalysisRequest, ResultColumn, ResultRow, ResultTable, numbers
 from opac_gui.analysis.summary import delivered_volume, format_cost, wanted_volume
 from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
-from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import format_volume
+from opac_gui.model.scenario import Ref, Scenario
+from opac_gui.model.units import format_number, format_volume
 
 _NOISE = 1e-8
 _LARGEST_GROUP = 6
@@ -58,7 +59,7 @@ class _Trial(NamedTuple):
 
 
 def bottlenecks(
-    scenario: Scenario, plan: Plan, *, most: int = 8, progress: Progress = silent
+    scenario: Scenario, plan: Plan, *, most: int = AnalysisRequest.most, progress: Progress = silent
 ) -> list[Bottleneck]:
     """The links and legs whose widening saves most, the best first."""
     trials = _Trials(scenario, plan, progress)
@@ -176,3 +177,20 @@ class _Trials:
             loops = [replace(loop, drone=name) for name, loop in self._loops.items()]
             self._routings[key] = _trial(replace(scenario, links=links, fleet=tuple(fleet)), loops)
         return self._routings[key]
+
+
+def bottlenecks_table(request: AnalysisRequest) -> ResultTable:
+    """A row for each link or leg that is worth widening."""
+    scenario, rows = request.scenario, []
+    for each in bottlenecks(scenario, request.plan, most=request.most, progress=request.progress):
+        refs = () if each.link is None else (Ref("link", each.link),)
+        cells = (each.label, format_number(each.price), each.sentence)
+        rows.append(ResultRow(cells, refs, each.loop, detail=each.sentence))
+    price = numbers(f"Saves per {scenario.data_unit}")
+    return ResultTable(
+        title="Where would more capacity help most?",
+        note="With the same loops, the largest saving first.",
+        if_empty="With these loops, more capacity on a link or a drone would save nothing.",
+        columns=[ResultColumn("Where", strong=True), *price, ResultColumn("What more room does")],
+        rows=rows,
+    )

@@ -11,6 +11,7 @@ import msgspec
 from opac_gui.analysis.loads import link_loads
 from opac_gui.analysis.naming import link_label, listed
 from opac_gui.analysis.pool import run_all
+from opac_gui.analysis.results import AnalysisRequest, ResultColumn, ResultRow, ResultTable, numbers
 from opac_gui.analysis.summary import delivered_volume, format_cost, format_share, wanted_volume
 from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.progress import Progress, silent
@@ -120,7 +121,7 @@ def _reroute(scenario: Scenario, loops: tuple[Loop, ...], loss: _Loss | None) ->
         scenario = _damaged(scenario, loss.refs)
         loops = tuple(loop for loop in loops if loop.id not in loss.grounded)
     plan, fleet = route(scenario, loops).plan, scenario.drone_by_id
-    flying = sum(fleet[x.drone].cost + fleet[x.drone].cost_per_km * x.length / 1000 for x in loops)
+    flying = sum(fleet[loop.drone].flight_cost(loop.length) for loop in loops)
     packed = zlib.compress(msgspec.msgpack.encode(plan), 1)
     return _Outcome(delivered_volume(scenario, plan), max(0.0, plan.cost - flying), packed)
 
@@ -134,3 +135,30 @@ def _sentence(scenario: Scenario, loss: _Loss, lost: float, extra: float, share:
         effect = "Nothing is lost."
     grounds = loss.kind == "depot" and loss.grounded
     return f"{effect} It grounds {listed(loss.grounded)}." if grounds else effect
+
+
+def failures_table(request: AnalysisRequest) -> ResultTable:
+    """A row for each failure."""
+    scenario, wanted, rows = request.scenario, wanted_volume(request.scenario), []
+    for failure in failure_run(scenario, request.plan, progress=request.progress):
+        cells = (
+            failure.label,
+            format_volume(failure.lost, scenario.data_unit),
+            format_share(failure.delivered, wanted),
+            format_cost(failure.extra_cost),
+            ", ".join(failure.grounded) or "–",
+        )
+        detail = f"{failure.label} is lost: {failure.sentence}"
+        rows.append(ResultRow(cells, tuple(failure.refs), what_if=failure, detail=detail))
+    return ResultTable(
+        title="What if it fails?",
+        note="Each drone, depot and loaded link is lost in turn, and the data is rerouted over the "
+        "loops that remain; the worst first.",
+        if_empty="The plan uses no drone, depot or link that could fail.",
+        columns=[
+            ResultColumn("If this fails", strong=True),
+            *numbers("Data lost", "Still delivered", "Extra cost"),
+            ResultColumn("Drones grounded"),
+        ],
+        rows=rows,
+    )

@@ -3,10 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from opac_gui.analysis.results import AnalysisRequest, ResultColumn, ResultRow, ResultTable, numbers
 from opac_gui.model.plan import Plan
-from opac_gui.model.scenario import Link, Scenario
+from opac_gui.model.scenario import Link, Ref, Scenario
+from opac_gui.model.units import counted, format_amount, format_number
 
 _FULL = 1 - 1e-6
+_DIRECTIONS = {"both": "each way", "shared": "shared", "one-way": "one way"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,3 +106,28 @@ def _legs(
         LegLoad(stop, stops[(leg + 1) % count], load[leg], capacity, loaded[leg], unloaded[leg])
         for leg, stop in enumerate(stops)
     ]
+
+
+def link_loads_table(request: AnalysisRequest) -> ResultTable:
+    """A row for each link that carries data."""
+    scenario, nodes, rows = request.scenario, request.scenario.node_by_id, []
+    loads = link_loads(scenario, request.plan).values()
+    for load in sorted(loads, key=lambda load: (-(load.use or 0), -load.total)):
+        link, capacity = load.link, "unlimited"
+        if link.capacity is not None:
+            capacity = f"{format_number(link.capacity)} {_DIRECTIONS[link.direction]}"
+        used = "full" if load.full else "–" if load.use is None else f"{min(load.use, 0.99):.0%}"
+        names = (link.id, nodes[link.source].label, nodes[link.target].label)
+        cells = (*names, format_amount(load.forward), format_amount(load.backward), capacity, used)
+        rows.append(ResultRow(cells, (Ref("link", link.id),)))
+    note = f"In {scenario.data_unit} each period, the fullest first."
+    if idle := len(scenario.links) - len(loads):
+        note += f" Not listed: {counted(idle, 'link')} idle or down."
+    amounts = numbers("Forward", "Back", "Capacity", "Used")
+    return ResultTable(
+        title="Link loads",
+        note=note,
+        if_empty="No link carries data.",
+        columns=[*map(ResultColumn, ("Link", "From", "To")), *amounts],
+        rows=rows,
+    )

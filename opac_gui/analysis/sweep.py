@@ -8,7 +8,15 @@ from functools import partial
 from typing import Literal
 
 from opac_gui.analysis.pool import run_all
-from opac_gui.analysis.summary import delivered_volume, format_share, wanted_volume
+from opac_gui.analysis.results import AnalysisRequest, ResultColumn, ResultRow, ResultTable, numbers
+from opac_gui.analysis.summary import (
+    PROVEN,
+    delivered_volume,
+    format_cost,
+    format_gap,
+    format_share,
+    wanted_volume,
+)
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import current_plan
@@ -16,14 +24,12 @@ from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Drone, Scenario
-from opac_gui.model.units import counted, format_length
+from opac_gui.model.units import counted, format_length, format_volume
 from opac_gui.model.validation import validate
 from opac_gui.solver.options import Options
 from opac_gui.solver.supervisor import solve
 
 Quantity = Literal["count", "range"]
-SECONDS = 5.0
-"""For each point, unless the caller says otherwise."""
 _FEWER, _MORE = 3, 3
 _RANGE_FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 _SLACK = 1 + 1e-9
@@ -68,7 +74,7 @@ def sweep(
     quantity: Quantity,
     values: Iterable[float] | None = None,
     *,
-    seconds: float = SECONDS,
+    seconds: float = AnalysisRequest.seconds,
     progress: Progress = silent,
     executor: Executor | None = None,
 ) -> Sweep:
@@ -212,3 +218,54 @@ def _best_known(
     bound = min(best.cost, max(plan.bound for other, plan in known if other >= value))
     status = "optimal" if options.is_met(best.cost, bound) else own.status
     return replace(_with_flights_of(best, own), status=status, bound=bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepTable(ResultTable):
+    """It keeps its sweep, for the chart and so that a point can be adopted."""
+
+    sweep: Sweep
+
+
+def run_sweep(quantity: Quantity, request: AnalysisRequest) -> SweepTable:
+    """Sweep the number or the range of the request's type of drone."""
+    scenario, drone = replace(request.scenario, plan=request.plan), request.drone
+    found = sweep(
+        scenario,
+        drone,
+        quantity,
+        request.values,
+        seconds=request.seconds,
+        progress=request.progress,
+    )
+    return sweep_table(found)
+
+
+def sweep_table(found: Sweep) -> SweepTable:
+    """A row for each point."""
+    rows = []
+    for point in found.points:
+        cells = (
+            point.label + (" (now)" if point.current else ""),
+            f"{len(point.plan.loops):,}",
+            f"{format_volume(point.delivered, point.scenario.data_unit)} ({point.share})",
+            format_cost(point.plan.cost),
+            _room_for_better(point.plan),
+        )
+        rows.append(ResultRow(cells))
+    figures = numbers("Flying", "Delivered", "Cost", "The best may cost")
+    return SweepTable(
+        title=found.title,
+        note="Each point is the best plan that a short search found for that fleet.",
+        if_empty="There is no value to try.",
+        columns=[ResultColumn(found.axis_label), *figures],
+        rows=rows,
+        ranked=False,
+        sweep=found,
+    )
+
+
+def _room_for_better(plan: Plan) -> str:
+    if plan.gap <= PROVEN:
+        return "no less"
+    return f"{format_gap(plan.gap)} less" if plan.bound > 0 else "not known"

@@ -1,18 +1,16 @@
 """`opac analyse`: explain a saved plan, test it, and adjust it by hand."""
 
 import argparse
+import dataclasses
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from opac_gui.analysis import adjust
-from opac_gui.analysis.bottlenecks import bottlenecks
-from opac_gui.analysis.causes import undelivered_causes
-from opac_gui.analysis.failures import failure_run
-from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.registry import ANALYSES
+from opac_gui.analysis.results import AnalysisRequest, Findings
 from opac_gui.analysis.summary import format_cost, summarise
-from opac_gui.analysis.sweep import SECONDS, Quantity, Sweep, sweep
-from opac_gui.cli.analysis_text import findings_text, timetable_text
 from opac_gui.cli.export import (
     add_output_arguments,
     check_outputs,
@@ -20,42 +18,36 @@ from opac_gui.cli.export import (
     saved_plan,
     write_outputs,
 )
+from opac_gui.cli.table_text import table_lines
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import parse_length, parse_number
 
-_SWITCHES = {
-    "timetable": "each drone's stops, and the worst-case delivery times",
-    "why": "the cause of each undelivered demand",
-    "bottlenecks": "the links and legs where more capacity would help most",
-    "failures": "what is lost with each drone, depot and loaded link",
-}
-_QUICK = ("timetable", "why", "bottlenecks")
+_USUAL = ("timetable", "why", "bottlenecks")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a scenario (.opac) with its plan")
-    group = parser.add_argument_group("analyses", "With none chosen, the first three are run.")
-    for name, purpose in _SWITCHES.items():
-        group.add_argument(f"--{name}", action="store_true", help=purpose)
-    group.add_argument(
-        "--sweep-count", nargs="*", metavar="N", help="solve again with these numbers of drones"
+    usual = " ".join(f"--{flag}" for flag in _USUAL)
+    group = parser.add_argument_group(
+        "analyses", f"With none chosen: {usual}. A sweep picks its own values if given none."
     )
-    group.add_argument(
-        "--sweep-range",
-        nargs="*",
-        metavar="LENGTH",
-        help="solve again with these ranges, such as 12km. Either sweep picks values if given none",
-    )
+    for flag, swept in {each.flag: each.swept for each in ANALYSES.values()}.items():
+        purpose = "; ".join(each.purpose for each in ANALYSES.values() if each.flag == flag)
+        if swept:
+            group.add_argument(
+                f"--{flag}", dest=flag, nargs="*", metavar=swept.placeholder, help=purpose
+            )
+        else:
+            group.add_argument(f"--{flag}", dest=flag, action="store_const", const=[], help=purpose)
     group.add_argument("--drone", help="the type to sweep, if the fleet has several")
     group.add_argument(
         "--time-limit",
         type=float,
-        default=SECONDS,
+        default=AnalysisRequest.seconds,
         metavar="S",
-        help=f"seconds for each point of a sweep (default: {SECONDS:g})",
+        help="seconds for each point of a sweep (default: %(default)g)",
     )
     group.add_argument(
         "--top", type=int, default=10, metavar="N", help="rows in a list; 0 is all (default: 10)"
@@ -85,31 +77,16 @@ def run(args: argparse.Namespace) -> None:
     scenario, plan = _adjusted(scenario, saved, args)
     scenario = replace(scenario, plan=plan)
 
-    adjusting, asked = args.pin or args.unpin, _asked_sweeps(scenario, args)
-    chosen = [name for name in _SWITCHES if getattr(args, name)]
-    if not (chosen or asked or adjusting):
-        chosen = list(_QUICK)
-    progress = _ProgressLines()
-    sweeps: tuple[Sweep, ...] = tuple(
-        sweep(scenario, *each, seconds=args.time_limit, progress=progress) for each in asked
-    )
-    most = args.top or len(scenario.links) + len(plan.loops)
-    findings = Findings(
-        causes=undelivered_causes(scenario, plan, progress) if "why" in chosen else None,
-        bottlenecks=bottlenecks(scenario, plan, most=most, progress=progress)
-        if "bottlenecks" in chosen
-        else None,
-        sweeps=sweeps,
-        failures=failure_run(scenario, plan, progress=progress) if "failures" in chosen else None,
-    )
+    adjusting = args.pin or args.unpin
+    flags = [each.flag for each in ANALYSES.values() if getattr(args, each.flag) is not None]
+    findings = _findings(scenario, plan, flags if flags or adjusting else _USUAL, args)
     print(*summarise(scenario, plan).lines, sep="\n")
     if adjusting:
         kept = any(path.suffix.lower() == ".opac" for path in args.outputs)
         advice = "Optimise the rest with opac solve." if kept else "Add -o NAME.opac to keep this."
         print(f"Before the change the cost was {format_cost(saved.cost)}. {advice}")
-    lines = timetable_text(scenario, plan, args.top) if "timetable" in chosen else []
-    for line in lines + findings_text(scenario, findings, args.top):
-        print(line)
+    for table in (findings[name] for name in ANALYSES if name in findings):
+        print(f"\n{table.title}", *table_lines(table, args.top), sep="\n  ")
     write_outputs(scenario, plan, args, findings)
 
 
@@ -137,24 +114,31 @@ def _node_id(scenario: Scenario, word: str) -> str:
     return named[0]
 
 
-def _asked_sweeps(
-    scenario: Scenario, args: argparse.Namespace
-) -> list[tuple[str, Quantity, list[float] | None]]:
-    if args.sweep_count is None and args.sweep_range is None:
-        return []
+def _findings(
+    scenario: Scenario, plan: Plan, flags: Sequence[str], args: argparse.Namespace
+) -> Findings:
+    most = args.top or len(scenario.links) + len(plan.loops)
+    plain = AnalysisRequest(scenario, plan, _ProgressLines(), most, seconds=args.time_limit)
+    requests = {}
+    # Sweeps go first, so that a fault in their settings is heard of before any long wait.
+    for name, analysis in sorted(ANALYSES.items(), key=lambda entry: not entry[1].swept):
+        if analysis.flag in flags and analysis.swept:
+            drone = _swept_drone(scenario, args)
+            values = [analysis.swept.parse(word) for word in getattr(args, analysis.flag)]
+            requests[name] = dataclasses.replace(plain, drone=drone, values=values or None)
+        elif analysis.flag in flags:
+            requests[name] = plain
+    return {name: ANALYSES[name].run(request) for name, request in requests.items()}
+
+
+def _swept_drone(scenario: Scenario, args: argparse.Namespace) -> str:
     if not scenario.fleet:
         raise InputError("there is no drone to sweep; add a type to the fleet first")
     if args.drone is None and len(scenario.fleet) > 1:
         raise InputError(
             f"choose the type to sweep with --drone: {', '.join(scenario.drone_by_id)}"
         )
-    drone = args.drone or scenario.fleet[0].id
-    asked: list[tuple[str, Quantity, list[float] | None]] = []
-    if args.sweep_count is not None:
-        asked.append((drone, "count", [parse_number(word) for word in args.sweep_count] or None))
-    if args.sweep_range is not None:
-        asked.append((drone, "range", [parse_length(word) for word in args.sweep_range] or None))
-    return asked
+    return str(args.drone or scenario.fleet[0].id)
 
 
 class _ProgressLines:

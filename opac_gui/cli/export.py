@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.results import Findings
 from opac_gui.exports import FIRMWARES, FORMATS, PAPERS, ExportOptions, check_output, export
 from opac_gui.formats.native import load_scenario
 from opac_gui.model.errors import InputError, InvalidPlan, OpacError
@@ -83,8 +83,7 @@ def write_outputs(
     findings: Findings | None = None,
 ) -> None:
     """Write all that can be written, and only then raise for whatever could not."""
-    findings = findings or Findings()
-    options = ExportOptions(paper=args.paper, firmware=args.firmware, findings=findings)
+    options = ExportOptions(paper=args.paper, firmware=args.firmware, findings=findings or {})
     faults: list[Exception] = []
     notes: list[str] = []
     # The files that hold the plan itself go first, in case a slow one is interrupted.

@@ -190,6 +190,11 @@ def format_number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def format_amount(value: float) -> str:
+    """For a column of numbers, where a dash for nothing lets the rest stand out."""
+    return format_number(value) if value > 1e-9 else "–"
+
+
 def format_length(metres: float) -> str:
     if abs(metres) < 999.5:
         return f"{format_number(metres, 3)} m"

@@ -1,10 +1,10 @@
-"""The PDF briefing."""
+"""Writes the PDF briefing: starts Qt, has `pdf.py` make the pages, and saves the file."""
 
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.results import Findings
 from opac_gui.formats.files import write_bytes
 from opac_gui.formats.written import Written
 from opac_gui.model.plan import Plan
@@ -29,6 +29,6 @@ def write_pdf(
         )
     from opac_gui.report.pdf import render_pdf  # Deferred: it needs the Qt that was just checked.
 
-    content, notes = render_pdf(scenario, plan, paper, findings or Findings(), progress)
+    content, notes = render_pdf(scenario, plan, paper, findings or {}, progress)
     write_bytes(path, content)
     return Written([path], notes)

@@ -1,12 +1,10 @@
 """Page one, which stands alone: the map, what is delivered, what is not and why."""
 
-from collections.abc import Sequence
-
 from PySide6.QtGui import QPainter
 
-from opac_gui.analysis.causes import Cause
 from opac_gui.analysis.summary import format_cost, summarise, wanted_volume
 from opac_gui.analysis.timetable import Timetable
+from opac_gui.analysis.undelivered import UndeliveredTable
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import counted, format_duration, format_volume
@@ -17,7 +15,7 @@ from opac_gui.report.map.legend import legend, loop_entries, mesh_entries
 from opac_gui.report.pages import Pages
 from opac_gui.report.text import BODY, NOTE, SMALL, STRONG, printable
 
-_MOST_DRONES, _MOST_CAUSES = 5, 4
+_MOST_DRONES = 5
 _SHORTEST_MAP = 250.0
 
 
@@ -35,18 +33,18 @@ def add_plan_overview(
     scenario: Scenario,
     plan: Plan,
     times: Timetable,
-    causes: Sequence[Cause],
+    undelivered: UndeliveredTable,
     atlas: Atlas,
 ) -> bool:
     """Says whether there was room to list the drones."""
     top = stacked(
         _masthead(pages, scenario, "DRONE DATA BRIEFING"), _results(pages, scenario, plan, times)
     )
-    rest = stacked(gap(8), _undelivered(pages, scenario, causes), _contents(pages))
+    rest = stacked(gap(8), _undelivered(pages, scenario, undelivered), _contents(pages))
     bottom = stacked(map_legend(pages, atlas, with_loops=True), rest)
     listed = not plan.loops
     if 0 < len(plan.loops) <= _MOST_DRONES:
-        table = listings.drones_table(pages, scenario, times)
+        table = listings.drones_table(pages, scenario, plan)
         fuller = stacked(map_legend(pages, atlas, with_loops=False), gap(6), *table.blocks, rest)
         if pages.room - top.height - fuller.height >= _SHORTEST_MAP:
             bottom, listed = fuller, True
@@ -120,15 +118,13 @@ def _results(pages: Pages, scenario: Scenario, plan: Plan, times: Timetable) -> 
     return stacked(*blocks)
 
 
-def _undelivered(pages: Pages, scenario: Scenario, causes: Sequence[Cause]) -> Block:
-    if not causes:
-        words = "All the data is delivered." if scenario.demands else "There are no demands."
+def _undelivered(pages: Pages, scenario: Scenario, table: UndeliveredTable) -> Block:
+    if not (causes := table.causes):
+        words = table.if_empty if scenario.demands else "There are no demands."
         return pages.paragraph(words, STRONG)
     total = format_volume(sum(cause.volume for cause in causes), scenario.data_unit)
     heading = pages.heading(f"Not delivered: {total} in {counted(len(causes), 'demand')}")
-    if len(causes) <= _MOST_CAUSES:
-        return stacked(heading, *listings.causes_table(pages, scenario, causes, lines=3).blocks)
-    return stacked(heading, *listings.reasons_table(pages, scenario, causes, _MOST_CAUSES).blocks)
+    return stacked(heading, *listings.causes_table(pages, scenario, table).blocks)
 
 
 def _contents(pages: Pages) -> Block:

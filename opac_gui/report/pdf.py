@@ -6,14 +6,15 @@ from PySide6.QtCore import QBuffer, QMarginsF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from opac_gui import __version__
-from opac_gui.analysis.causes import undelivered_causes
-from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.registry import ANALYSES
+from opac_gui.analysis.results import AnalysisRequest, Findings
 from opac_gui.analysis.timetable import timetable
+from opac_gui.analysis.undelivered import UndeliveredTable, undelivered_table
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
 from opac_gui.report import listings
-from opac_gui.report.analyses import add_analyses
+from opac_gui.report.analyses import add_analyses, add_section
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.overview import (
     add_large_map,
@@ -69,11 +70,14 @@ def _add_plan(
     findings: Findings,
     progress: Progress,
 ) -> None:
-    causes = findings.causes
-    if causes is None:
-        causes = undelivered_causes(scenario, plan, lambda done, step: progress(0.3 * done, step))
+    def explaining(done: float, step: str) -> None:
+        progress(0.3 * done, step)
+
+    undelivered = findings.get("causes")
+    if not isinstance(undelivered, UndeliveredTable):
+        undelivered = undelivered_table(AnalysisRequest(scenario, plan, explaining))
     times = timetable(scenario, plan)
-    drones_listed = add_plan_overview(pages, scenario, plan, times, causes, atlas)
+    drones_listed = add_plan_overview(pages, scenario, plan, times, undelivered, atlas)
     for index, schedule in enumerate(times.schedules.values()):
         progress(0.3 + 0.1 * index / len(plan.loops), "Laying out the flight sheets")
         add_pilot_page(pages, scenario, times, schedule, index, atlas)
@@ -81,9 +85,8 @@ def _add_plan(
     pages.end_page()
     if not drones_listed:
         add_large_map(pages, atlas)
-        listings.drones_table(pages, scenario, times).add("Drones", "", part="Drones")
-    listings.add_undelivered(pages, scenario, causes)
-    add_analyses(pages, scenario, findings)
-    listings.add_delivery_times(pages, scenario, plan, times)
+        listings.drones_table(pages, scenario, plan).add("Drones", "", part="Drones")
+    if undelivered.rows:
+        add_section(pages, ANALYSES["causes"], undelivered)
     progress(0.45, "Laying out the tables")
-    listings.add_link_loads(pages, scenario, plan)
+    add_analyses(pages, AnalysisRequest(scenario, plan), findings)

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from opac_gui.analysis.results import ResultColumn, numbers
 from opac_gui.analysis.timetable import Schedule, Stop, Timetable
+from opac_gui.analysis.timetable_tables import STOP_AMOUNTS, STOP_TIMES, format_lap, stop_cells
 from opac_gui.analysis.tracks import along, leg_tracks
 from opac_gui.model.geometry import distance
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import (
+    format_amount,
     format_clock,
     format_duration,
     format_length,
@@ -21,8 +24,7 @@ from opac_gui.report.map.legend import legend, pilot_entries
 from opac_gui.report.map.symbols import loop_letter
 from opac_gui.report.overview import scenario_title
 from opac_gui.report.pages import Pages
-from opac_gui.report.table import SPACE_ABOVE, Column, Row, Table, numbers
-from opac_gui.report.text import STRONG
+from opac_gui.report.table import SPACE_ABOVE, PrintedTable, Row
 
 _MAP_HEIGHTS = 230.0, 400.0
 _TIGHT_RANGE = 0.9
@@ -40,12 +42,12 @@ def add_pilot_page(
     key = legend(pages.type, pages.width, pilot_entries(atlas.content, pages.type, index))
     position = "Latitude, longitude" if scenario.coordinates == "wgs84" else "x, y (m)"
     columns = [
-        Column("", "fixed", STRONG),
-        Column("Place", style=STRONG),
-        Column(position, "fixed"),
-        *numbers("Arrive", "Leave", "Unload", "Load", "Aboard", "Course", "Fly"),
+        ResultColumn("", "fixed", strong=True),
+        ResultColumn("Place", strong=True),
+        ResultColumn(position, "fixed"),
+        *numbers(*STOP_TIMES, *STOP_AMOUNTS, "Course", "Fly"),
     ]
-    table = Table(pages, columns, list(_rows(scenario, schedule)), lines=3)
+    table = PrintedTable(pages, columns, list(_rows(scenario, schedule)), lines=3)
     heading = f"Stops of {name}"
     north = "true north" if scenario.coordinates == "wgs84" else "the top of the map"
     explanation = (
@@ -72,7 +74,7 @@ def _figures(pages: Pages, scenario: Scenario, schedule: Schedule) -> Block:
                 format_length(schedule.loop.length),
                 f"range {format_length(drone.range)}; type {drone.id}",
             ),
-            ("Lap", format_duration(round(schedule.lap / 60) * 60 or schedule.lap), flying),
+            ("Lap", format_lap(schedule), flying),
             (
                 "Take off every",
                 format_duration(schedule.cycle),
@@ -116,7 +118,7 @@ def _rows(scenario: Scenario, schedule: Schedule) -> Iterator[Row]:
             if step:
                 turns += 1
                 place = (f"T{turns}", "Turn", _position(scenario, here))
-                yield (*place, format_clock(clock), "", "", "", _amount(stop.aboard), *flight)
+                yield (*place, format_clock(clock), "", "", "", format_amount(stop.aboard), *flight)
             else:
                 yield (str(number), *_stop_cells(scenario, stop), *flight)
             clock += metres / schedule.drone.speed
@@ -124,19 +126,10 @@ def _rows(scenario: Scenario, schedule: Schedule) -> Iterator[Row]:
 
 
 def _stop_cells(scenario: Scenario, stop: Stop) -> tuple[str, ...]:
-    return (
-        stop.node.label,
-        _position(scenario, stop.node.point),
-        *map(format_clock, (stop.arrival, stop.departure)),
-        *map(_amount, (stop.unloaded, stop.loaded, stop.aboard)),
-    )
+    return (stop.node.label, _position(scenario, stop.node.point), *stop_cells(stop))
 
 
 def _position(scenario: Scenario, point: Point) -> str:
     """As it is typed into a ground station."""
     x, y = point
     return f"{y:.5f}, {x:.5f}" if scenario.coordinates == "wgs84" else f"{x:.0f}, {y:.0f}"
-
-
-def _amount(volume: float) -> str:
-    return format_number(volume) if volume > 1e-9 else "–"

@@ -3,27 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
 
 from PySide6.QtGui import QPainter
 
+from opac_gui.analysis.results import ResultColumn
 from opac_gui.report.blocks import Block
 from opac_gui.report.pages import Pages
 from opac_gui.report.strokes import rule
-from opac_gui.report.text import CAPTION, CELL, INK, RULE, Style, Text
+from opac_gui.report.text import CAPTION, CELL, INK, RULE, STRONG, Style, Text
 
-MOST_ROWS = 200
-"""Of a list that grows with the network. Nobody reads more on paper."""
 SPACE_ABOVE = 16.0
 _GUTTER, _PADDING = 9.0, 2.3
-
-
-@dataclass(frozen=True)
-class Column:
-    title: str
-    kind: Literal["words", "number", "fixed"] = "words"
-    """Only words are wrapped. Numbers are set to the right."""
-    style: Style = CELL
 
 
 @dataclass(frozen=True)
@@ -37,19 +27,15 @@ class Symbol:
 Row = Sequence[str | Symbol]
 
 
-def numbers(*titles: str) -> list[Column]:
-    return [Column(title, "number") for title in titles]
+class PrintedTable:
+    """Rows set in type. A cell of words is wrapped onto at most `lines` lines."""
 
-
-class Table:
     def __init__(
-        self, pages: Pages, columns: Sequence[Column], rows: Sequence[Row], lines: int = 5
+        self, pages: Pages, columns: Sequence[ResultColumn], rows: Sequence[Row], lines: int = 5
     ) -> None:
         self._pages, self._columns = pages, columns
-        cells = [
-            [self._set(cell, column.style) for cell, column in zip(row, columns, strict=True)]
-            for row in rows
-        ]
+        styles = [STRONG if column.strong else CELL for column in columns]
+        cells = [[self._set(*pair) for pair in zip(row, styles, strict=True)] for row in rows]
         titles = [self._set(column.title, CAPTION) for column in columns]
         # Words that follow a number need more air, because the two lean towards each other.
         self._gutters = [
@@ -125,12 +111,3 @@ class Table:
             rule(painter, 0, self._pages.width, height, rule_colour, 0.4)
 
         return Block(height, draw)
-
-
-def cut_note(pages: Pages, total: int, which: str, where: str) -> str:
-    """Owns up, on the page and to whoever exports, to any rows past `MOST_ROWS`."""
-    if total <= MOST_ROWS:
-        return ""
-    note = f"The briefing lists only the {MOST_ROWS} {which} of {total:,}; {where}."
-    pages.notes.append(note)
-    return note

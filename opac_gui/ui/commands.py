@@ -6,6 +6,7 @@ from functools import partial
 
 from PySide6.QtGui import QKeySequence
 
+from opac_gui.analysis.registry import ANALYSES, Analysis
 from opac_gui.exports import FORMATS, PAPERS
 from opac_gui.model.scenario import Kind
 from opac_gui.ui import dialogs, help, preferences
@@ -58,8 +59,8 @@ class Command:
     checked: Rule | None = None
 
 
-def _analysis(name: str, label: str, keys: str = "") -> dict[str, Command]:
-    return {name: Command(label, lambda w: w.analyses.show(name), _has_plan, keys)}
+def _analysis(name: str, analysis: Analysis) -> Command:
+    return Command(analysis.menu, lambda w: w.analyses.show(name), _has_plan, analysis.keys)
 
 
 def _table(name: str, label: str, keys: str) -> dict[str, Command]:
@@ -191,13 +192,7 @@ COMMANDS: dict[str, Command] = {
         "&Stop", lambda w: w.optimiser.stop(), lambda w: w.optimiser.running, "Shift+F5"
     ),
     "advanced": Command("&Advanced…", lambda w: dialogs.ask_options(w, w.optimiser), _always),
-    **_analysis("timetable", "&Timetable", "Ctrl+T"),
-    **_analysis("delivery_times", "&Delivery times"),
-    **_analysis("causes", "&Why is data not delivered?"),
-    **_analysis("bottlenecks", "Where would more &capacity help?"),
-    **_analysis("fleet_size", "What does one &more drone buy?"),
-    **_analysis("fleet_range", "What does more &range buy?"),
-    **_analysis("failures", "What if something &fails?"),
+    **{name: _analysis(name, analysis) for name, analysis in ANALYSES.items()},
     "add_loop": Command(
         "Add a loop by &hand…",
         lambda w: w.edit_loop(None),
@@ -213,7 +208,8 @@ COMMANDS: dict[str, Command] = {
 }
 
 # A menu lists commands, other menus by their titles, and | for a line.
-_ANALYSES = "timetable delivery_times causes bottlenecks | fleet_size fleet_range failures"
+_QUICK = [name for name, analysis in ANALYSES.items() if analysis.quick]
+_ANALYSES = " ".join([*_QUICK, "|", *(name for name in ANALYSES if name not in _QUICK)])
 _PREPARE = "link_nodes add_demands suggest_depots suggest_fleet"
 MENUS = {
     "file": (

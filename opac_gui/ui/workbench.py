@@ -6,8 +6,8 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMainWindow
 
 from opac_gui.model import edits
-from opac_gui.ui.analyses.desk import Analyses
 from opac_gui.ui.analyses.loop_editor import LoopEditor
+from opac_gui.ui.analyses.tabs import AnalysisTabs
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.editing import Editing
@@ -40,7 +40,7 @@ class Workbench(QMainWindow):
         self.optimiser, self.problems = Optimiser(document), Problems(document)
         self.storage = Storage(self, document)
         self.autosave = Autosave(self, document, self.storage)
-        self.analyses = Analyses(document, self.view, self.drawer)
+        self.analyses = AnalysisTabs(document, self.view, self.drawer)
         self.exporter = Exporter(
             self, document, self.storage, self.analyses.findings, self.optimise
         )
@@ -59,7 +59,7 @@ class Workbench(QMainWindow):
             self.optimiser.start()
         else:
             answers: Answers = {"Draw a demand": partial(self.view.set_tool, "demand")}
-            if self.document.scenario.nodes:
+            if len(self.document.scenario.nodes) > 1:
                 answers = {**answers, "Add many…": self.preparer.add_demands}
             ask(self, _NO_DEMANDS, {**answers, "Cancel": None})
 

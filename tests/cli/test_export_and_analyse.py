@@ -89,17 +89,29 @@ def test_one_failing_output_does_not_lose_the_others(opac, tmp_path):
 
 def test_analyse_gives_the_timetable_the_causes_and_the_bottlenecks_unasked(opac):
     out = " ".join(opac("analyse plane.opac").split())
-    assert "b 0:05:00 0:06:00 100 0 0" in out
-    assert "a → b (ab): 1 h 05 min" in out
-    assert "30 GB: Every drone that could take it is full" in out
+    assert "quad-1 b 0:05:00 0:06:00 100 – –" in out
+    assert "a → b quad-1 1 100 1 h 05 min" in out
+    assert "30 of 130 Every drone that could take it is full" in out
     assert "10 GB more aboard quad-1 would save 1,000" in out
     assert "What if it fails" not in out
 
 
+def test_demands_with_the_same_ends_are_told_apart(opac, tmp_path):
+    twins = replace(PLANE, demands=(*PLANE.demands, replace(PLANE.demands[0], id="again")))
+    save_scenario(replace(twins, plan=best_plan(twins)), tmp_path / "twins.opac")
+    out = opac("analyse twins.opac --why")
+    assert "a → b (ab)" in out
+    assert "a → b (again)" in out
+
+
+def test_top_cuts_a_ranking_but_never_the_timetable(opac):
+    assert "more; --top 0" not in opac("analyse plane.opac --timetable --top 1")
+
+
 def test_a_sweep_and_a_failure_run_are_printed_and_reach_the_pdf(opac, tmp_path):
     out = opac("analyse plane.opac --failures --top 1 --sweep-count 1 2 --time-limit 20 -o b.pdf")
-    assert "2 drones 100% 2 220" in " ".join(out.split())
-    assert "Drone quad-1: 100 GB less arrives" in out
+    assert "2 drones 2 130 GB (100%) 220" in " ".join(out.split())
+    assert "Drone quad-1 100 GB 0%" in " ".join(out.split())
     assert "and 3 more" in out
     text = " ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "b.pdf").pages)
     assert "2 drones" in " ".join(text.split())
@@ -135,7 +147,7 @@ def test_bad_options_get_one_message(opac, options):
 
 
 def test_what_the_first_screen_needs_loads_no_heavy_library():
-    modules = "adjust, bottlenecks, causes, failures, summary, sweep, timetable"
+    modules = "adjust, bottlenecks, causes, failures, registry, summary, sweep, timetable"
     heavy = "{'scipy', 'shapely', 'pyproj', 'matplotlib', 'networkx', 'PySide6'}"
     script = f"from opac_gui.analysis import {modules}; import sys, opac_gui.exports\n"
     script += f"print(*{heavy} & sys.modules.keys())"

@@ -1,20 +1,17 @@
 import math
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from pypdf import PdfReader
 
-from opac_gui.analysis.bottlenecks import bottlenecks
-from opac_gui.analysis.failures import failure_run
-from opac_gui.analysis.findings import Findings
-from opac_gui.analysis.sweep import Sweep, SweepPoint
+from opac_gui.analysis.registry import ANALYSES
+from opac_gui.analysis.results import AnalysisRequest
+from opac_gui.analysis.sweep import Sweep, SweepPoint, sweep_table
 from opac_gui.model.plan import MeshAlone
 from opac_gui.model.progress import Cancelled
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Demand, Link, Node, Scenario
 from opac_gui.report.briefing import write_pdf
-from opac_gui.report.table import MOST_ROWS
 from tests.report.samples import QUAD, flown, page_texts, renamed, river, strait
 
 
@@ -78,7 +75,7 @@ def test_a_pilot_is_warned_of_a_tight_range_a_long_lap_and_a_guessed_position(re
 
 def test_delivery_times_and_link_loads_are_listed(read):
     last = read(river(), flown(river(), "ab"))[-1]
-    assert "Clinic Base quad-1 1 30 1 h 17 min" in last  # An hour's wait, and 1,000 s aboard.
+    assert "Clinic → Base quad-1 1 30 1 h 17 min" in last  # An hour's wait, and 1,000 s aboard.
     assert "mast Clinic Camp 30 – 30 each way full" in last
 
 
@@ -104,9 +101,9 @@ def test_a_long_table_continues_with_its_header_and_loses_no_row(read):
 
 
 def test_rows_that_are_cut_are_owned_up_to(path):
-    scenario = chain(MOST_ROWS + 1)
+    scenario = chain(201)
     (note,) = write_pdf(scenario, flown(scenario), path).notes
-    assert f"{MOST_ROWS} fullest links of {MOST_ROWS + 1}; the CSV export" in note
+    assert "first 200 of 201 rows of link loads; “opac analyse --link-loads --top 0”" in note
     assert note in page_texts(path)[1]
 
 
@@ -138,26 +135,26 @@ def test_only_the_analyses_that_were_run_appear(read):
         SweepPoint(0, "0 drones", scenario, flown(scenario), 0, 0, "0%", current=False),
         SweepPoint(1, "1 drone", scenario, plan, 20, 0.5, "50%", current=True),
     ]
-    with ThreadPoolExecutor(1) as executor:
-        findings = Findings(
-            bottlenecks=bottlenecks(scenario, plan),
-            sweeps=(Sweep("$\\quad$", "count", points),),
-            failures=failure_run(scenario, plan, executor=executor),
-        )
+    request = AnalysisRequest(scenario, plan)
+    findings = {name: ANALYSES[name].run(request) for name in ("bottlenecks", "failures")}
+    findings["fleet_size"] = sweep_table(Sweep("$\\quad$", "count", points))
     with_them = " ".join(read(scenario, plan, findings=findings))
     without = " ".join(read(scenario, plan))
     for words in (
-        findings.bottlenecks[0].sentence,
+        findings["bottlenecks"].rows[0].detail,
         "What does one more $\\quad$ buy?",
-        "1 drone (now) 1 20 GB 50%",
-        "Depot Camp quad-1 20 GB 0%",
+        "1 drone (now) 1 20 GB (50%)",
+        "Depot Camp 20 GB 0%",
     ):
         assert words in with_them
         assert words not in without
 
 
 def test_an_analysis_that_found_nothing_says_so(read):
-    pages = read(river(), flown(river(), "ab"), findings=Findings(bottlenecks=[]))
+    scenario = river(links=())
+    plan = flown(scenario, "ab")
+    nothing = ANALYSES["bottlenecks"].run(AnalysisRequest(scenario, plan))
+    pages = read(scenario, plan, findings={"bottlenecks": nothing})
     assert "would save nothing" in pages[-1]
 
 

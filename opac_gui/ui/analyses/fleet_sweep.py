@@ -1,49 +1,35 @@
 """What would more drones, or more range, buy? A chart whose points can be adopted."""
 
 import dataclasses
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from opac_gui.analysis.summary import format_cost
-from opac_gui.model.plan import Plan
-from opac_gui.model.progress import Progress
-from opac_gui.model.record import replace
-from opac_gui.model.scenario import Scenario
+from opac_gui.analysis.registry import Analysis
+from opac_gui.analysis.results import ResultTable
+from opac_gui.analysis.sweep import Sweep, SweepPoint, SweepTable, sweep_table
 from opac_gui.solver.options import ROUNDING
-from opac_gui.ui.analyses.page import Page
+from opac_gui.ui.analyses.page import AnalysisPage
+from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
 from opac_gui.ui.panels.chart import TEXT_POINTS, Chart, quieten
-from opac_gui.ui.panels.tables import Column, ListTable
 from opac_gui.ui.theme import Theme
-from opac_gui.ui.widgets import row
+from opac_gui.ui.widgets import say
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from opac_gui.analysis.sweep import Quantity, Sweep
 
+class SweepPage(AnalysisPage):
+    """The table of a sweep, with its chart and a choice of the type of drone."""
 
-class SweepPage(Page["Sweep"]):
-    def __init__(self, document: Document, quantity: "Quantity") -> None:
-        self.title = "Fleet size" if quantity == "count" else "Range"
-        self._quantity: Quantity = quantity
+    def __init__(self, document: Document, view: MapView, analysis: Analysis) -> None:
         self.types = Choice()
         self.types.setAccessibleName("Type of drone")
+        super().__init__(document, view, analysis, self.types)
         self.chart = Chart("Delivery and cost for each choice")
-        self.table = ListTable(
-            self.title,
-            [
-                Column(self.title, lambda point: point.label + " (now)" * point.current),
-                Column("Delivered", lambda point: point.share, True),
-                Column("Cost", lambda point: format_cost(point.plan.cost), True),
-            ],
-        )
-        content = row(self.chart, self.table)
-        content.setStretch(0, 3)
-        content.setStretch(1, 2)
-        super().__init__(document, content, self.types)
+        self.body.insertWidget(0, self.chart, 2)
+        self.body.setStretch(1, 3)
         self.types.activated.connect(self.run)
         self.chart.picked.connect(self.adopt)
         self.table.clicked.connect(lambda index: self.adopt(index.row()))
@@ -51,46 +37,43 @@ class SweepPage(Page["Sweep"]):
         document.scenario_changed.connect(self._follow_fleet)
         self._follow_fleet()
 
-    def work(self, scenario: Scenario, plan: Plan) -> "Callable[[Progress], Sweep]":
-        drone = self.types.currentText()
+    @property
+    def _points(self) -> list[SweepPoint]:
+        return self.result.sweep.points if isinstance(self.result, SweepTable) else []
 
-        def run(progress: Progress) -> "Sweep":
-            from opac_gui.analysis.sweep import sweep  # Deferred: it loads the solver.
-
-            return sweep(replace(scenario, plan=plan), drone, self._quantity, progress=progress)
-
-        return run
+    def chosen_drone(self) -> str:
+        return self.types.currentText()
 
     def still_holds(self) -> bool:
         """Adopting one point leaves the others just as true."""
-        known = [point.scenario for point in self.result.points] if self.result else []
+        known = [point.scenario for point in self._points]
         return self.document.scenario in (self.subject, *known) and not self._outdone()
 
     def _outdone(self) -> bool:
         """A later search has beaten the sweep's own plan for the fleet as it stands."""
-        plan, points = self.document.plan, self.result.points if self.result else []
+        plan = self.document.plan
         return plan is not None and any(
             plan.cost < point.plan.cost * (1 - ROUNDING)
             and point.scenario == self.document.scenario
-            for point in points
+            for point in self._points
         )
 
-    def present(self, result: "Sweep") -> str:
-        scenario = self.document.scenario
-        points = [dataclasses.replace(p, current=p.scenario == scenario) for p in result.points]
-        self.result = dataclasses.replace(result, points=points)
-        current = self.table.currentIndex().row()
-        self.table.set_rows(points)
-        self.table.selectRow(current)
-        self.chart.draw(partial(_draw, self.result), [point.value for point in points])
-        return f"{result.title} Click a point or a row to adopt it."
+    def present(self, result: ResultTable) -> None:
+        assert isinstance(result, SweepTable)
+        now, picked = self.document.scenario, self.table.currentIndex().row()
+        points = [dataclasses.replace(p, current=p.scenario == now) for p in result.sweep.points]
+        sweep = dataclasses.replace(result.sweep, points=points)
+        super().present(sweep_table(sweep))
+        self.table.selectRow(picked)
+        self.chart.draw(partial(_draw, sweep), [point.value for point in points])
+        say(self.status, f"{result.title} Click a point or a row to adopt it.", "")
 
     def forget(self, reason: str) -> None:
         self.chart.clear()
         super().forget(reason)
 
     def adopt(self, index: int) -> None:
-        if self.result is not None and not (point := self.result.points[index]).current:
+        if self.result is not None and not (point := self._points[index]).current:
             self.document.edit(f"Adopt {point.label}", point.scenario, plan=point.plan)
 
     def _follow_fleet(self) -> None:
@@ -103,7 +86,7 @@ class SweepPage(Page["Sweep"]):
             self.present(self.result)
 
 
-def _draw(sweep: "Sweep", figure: "Figure", theme: Theme) -> None:
+def _draw(sweep: Sweep, figure: "Figure", theme: Theme) -> None:
     points = sweep.points
     values = [point.value for point in points]
     delivery, cost = figure.subplots(2, sharex=True)

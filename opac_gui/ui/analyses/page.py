@@ -1,33 +1,33 @@
-"""What the analyses share: they run in the background, and are dropped when the plan changes."""
+"""The page of an analysis. It runs in the background, and is dropped when the plan changes."""
 
-from collections.abc import Callable
-from typing import Generic, TypeVar
+from functools import partial
 
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QWidget
 
+from opac_gui.analysis.registry import Analysis
+from opac_gui.analysis.results import AnalysisRequest, ResultRow, ResultTable
 from opac_gui.model.errors import OpacError
-from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
-from opac_gui.model.scenario import Scenario
+from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.panels.drawer import focus_table
+from opac_gui.ui.panels.tables import Column, ListTable
 from opac_gui.ui.tasks import Task, run_task
 from opac_gui.ui.widgets import button, column, delayed, holding, label, row, say, thin_bar
 
-T = TypeVar("T")
 
+class AnalysisPage(QWidget):
+    """Shows the table of any analysis, and on the map whatever the picked row points to."""
 
-class Page(QWidget, Generic[T]):
-    title = ""
-    quick = False
-    """It runs again by itself while it is in view."""
-
-    def __init__(self, document: Document, content: QLayout, *controls: QWidget) -> None:
+    def __init__(
+        self, document: Document, view: MapView, analysis: Analysis, *controls: QWidget
+    ) -> None:
         super().__init__()
-        self.document = document
-        self.result: T | None = None
+        self.document, self._view, self._analysis = document, view, analysis
+        self.result: ResultTable | None = None
+        self._picked: ResultRow | None = None
         self.subject = document.scenario
         """The scenario that the result is about."""
         self._routes: object = None
@@ -35,7 +35,10 @@ class Page(QWidget, Generic[T]):
         self.status, self._bar = label(), thin_bar("Progress")
         self._bar.setFixedWidth(140)
         self.run_button = button("Run", self._run_or_cancel)
-        self._content = holding(content)
+        self.table = ListTable(analysis.title, ())
+        self.table.chosen.connect(self._pick)
+        self.body = row(self.table)
+        self._content = holding(self.body)
         top = row(self.status, self._bar, *controls, self.run_button, margin=6)
         top.setStretch(0, 1)
         layout = column(top, self._content, spacing=0)
@@ -47,12 +50,22 @@ class Page(QWidget, Generic[T]):
         document.plan_changed.connect(self._check)
         self._rest("")
 
-    def work(self, scenario: Scenario, plan: Plan) -> Callable[[Progress], T]:
-        raise NotImplementedError
+    def chosen_drone(self) -> str:
+        """The type of drone to analyse, on a page that offers a choice."""
+        return ""
 
-    def present(self, result: T) -> str:
-        """Show the result, and say what it amounts to."""
-        raise NotImplementedError
+    def present(self, result: ResultTable) -> None:
+        """Show the rows, and say what they amount to."""
+        self.result = result
+        self.table.cells.fields = [
+            Column(each.title, partial(_cell, index), each.kind == "number")
+            for index, each in enumerate(result.columns)
+        ]
+        self.table.set_rows(result.rows)
+        usual = f"{result.note} Pick one to see it." if result.rows else result.if_empty
+        say(self.status, " ".join(result.warnings[:2]) or usual, "")
+        if result.rows and result.rows[0].what_if:
+            self.table.selectRow(0)
 
     def still_holds(self) -> bool:
         plan = self.document.plan
@@ -70,8 +83,13 @@ class Page(QWidget, Generic[T]):
     def run(self) -> None:
         self.forget("Optimise first: this needs a current plan.")
         if plan := self.document.plan:
-            self.subject, self._routes = self.document.scenario, plan.routes
-            self._task = run_task(self, self.work(self.subject, plan), self._finish, self._fail)
+            scenario, drone = self.document.scenario, self.chosen_drone()
+            self.subject, self._routes = scenario, plan.routes
+
+            def work(progress: Progress) -> ResultTable:
+                return self._analysis.run(AnalysisRequest(scenario, plan, progress, drone=drone))
+
+            self._task = run_task(self, work, self._finish, self._fail)
             self._task.progressed.connect(self._show_progress)
             self._task.ended.connect(self._end)
             self._show_progress(0, "Working")
@@ -82,12 +100,35 @@ class Page(QWidget, Generic[T]):
         if self._task is not None:
             self._task.ended.disconnect(self._end)
             self._task.cancel()
-        self._task = self.result = None
+        if self._picked and self._picked.what_if:
+            self._view.clear_preview()
+        self._task = self.result = self._picked = None
         self._rest(reason)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if self.quick:
+        if self._analysis.quick:
             self.ask()
+        if self._picked and self._picked.what_if:
+            self._pick(self._picked)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._picked and self._picked.what_if:
+            self._view.clear_preview()
+        elif self._picked and self._picked.loop:
+            self._view.highlight_loop(None)
+
+    def _pick(self, picked: ResultRow) -> None:
+        self._picked = picked
+        if picked.detail:
+            self.status.setText(picked.detail)
+        if picked.what_if:
+            if self.isVisible():
+                self._view.set_preview(picked.what_if.scenario, picked.what_if.plan, picked.refs)
+        elif picked.refs or picked.loop:
+            if picked.refs:
+                self.document.select(picked.refs)
+                self._view.reveal(picked.refs)
+            self._view.highlight_loop(picked.loop)
 
     def _run_or_cancel(self) -> None:
         if self.running:
@@ -99,7 +140,7 @@ class Page(QWidget, Generic[T]):
         if (self.result is not None or self.running) and not self.still_holds():
             self.forget("The plan has changed since this was worked out.")
         self.run_button.setEnabled(self.running or self.document.plan is not None)
-        if self.quick and self.isVisible():
+        if self._analysis.quick and self.isVisible():
             self._pause.start()
 
     def _show_progress(self, fraction: float, step: str) -> None:
@@ -111,10 +152,10 @@ class Page(QWidget, Generic[T]):
         self._task = None
         self._rest("")
 
-    def _finish(self, result: T) -> None:
+    def _finish(self, result: ResultTable) -> None:
         self.result = result
         self._rest("")
-        say(self.status, self.present(result), "")
+        self.present(result)
         if self.hasFocus():
             focus_table(self)
 
@@ -127,4 +168,8 @@ class Page(QWidget, Generic[T]):
         self._content.setVisible(self.result is not None)
         self.run_button.setText("Run")
         self.run_button.setEnabled(self.document.plan is not None)
-        self.run_button.setVisible(self.result is None and not self.quick)
+        self.run_button.setVisible(self.result is None and not self._analysis.quick)
+
+
+def _cell(index: int, row: ResultRow) -> str:
+    return row.cells[index]

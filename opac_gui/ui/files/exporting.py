@@ -8,7 +8,7 @@ from PySide6.QtCore import QLocale, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.results import Findings
 from opac_gui.exports import (
     FIRMWARES,
     FORMATS,

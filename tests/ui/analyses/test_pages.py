@@ -7,7 +7,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from opac_gui.analysis import failures, sweep
-from opac_gui.analysis.findings import Findings
+from opac_gui.analysis.registry import ANALYSES
+from opac_gui.cli import main
+from opac_gui.formats.native import save_scenario
+from opac_gui.model.record import replace
 from opac_gui.model.scenario import PinnedLoop, Ref
 from opac_gui.model.verify import verify
 from opac_gui.ui.analyses.loop_editor import LoopEditor
@@ -41,16 +44,18 @@ def pick_loop(user):
 def test_the_timetable_appears_when_asked_for_and_follows_the_speed(user):
     assert not user.window.drawer.isVisible()
     page = look_at(user, "timetable")
-    assert rows(page)[1] == ["quad-1", "Clinic", "0:03:20", "0:04:20", "", "30 GB", "30 GB"]
+    assert rows(page)[1] == ["quad-1", "Clinic", "0:03:20", "0:04:20", "–", "30", "30"]
     user.click(user.window.fleet.form.fold.toggle)
     user.type(user.window.fleet.form.editors["speed"], "30")
     user.wait(lambda: page.result and rows(page)[1][2] == "0:01:40")
-    assert rows(look_at(user, "delivery_times"))[0] == ["Clinic → HQ", "1 h 02 min"]
+    times = rows(look_at(user, "delivery_times"))
+    assert times == [["Clinic → HQ", "quad-1", "1", "30", "1 h 02 min"]]
 
 
 def test_each_undelivered_demand_has_its_cause_and_can_be_picked(user):
     page = look_at(user, "causes")
-    assert [row[:2] for row in rows(page)] == [["Farm → HQ", "10 GB"], ["School → HQ", "6 GB"]]
+    left = [["Farm → HQ", "1", "10 of 10"], ["School → HQ", "1", "6 of 10"]]
+    assert [row[:3] for row in rows(page)] == left
     for _ in range(2):
         QTest.keyClick(page.table, Qt.Key.Key_Down)
     assert user.document.selection == {Ref("demand", "d3")}
@@ -73,7 +78,43 @@ def test_the_worst_failure_shows_on_the_map_and_findings_go_into_the_pdf(
     assert sorted(map(round, pages[0].mediabox[2:])) == [612, 792]
     assert "Depot HQ" in pdf_text(tmp_path / "plan.pdf")
     user.drag("farm", (500, 100))
-    assert user.window.analyses.findings() == Findings()
+    assert user.window.analyses.findings() == {}
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_the_window_the_terminal_and_the_pdf_show_one_table(
+    user, name, tmp_path, capsys, monkeypatch
+):
+    now = user.scenario.fleet[0]
+    monkeypatch.setattr(sweep, "default_values", lambda _, __, quantity: [getattr(now, quantity)])
+    page = look_at(user, name)
+    cells = page.table.cells
+    titles = [cells.headerData(c, Qt.Orientation.Horizontal) for c in range(cells.columnCount())]
+    shown = " ".join(word for row in [titles, *rows(page)] for cell in row for word in cell.split())
+    assert rows(page)
+
+    file, pdf = tmp_path / "a.opac", tmp_path / "a.pdf"
+    save_scenario(replace(user.scenario, plan=user.document.plan), file)
+    assert main(["analyse", str(file), f"--{ANALYSES[name].flag}", "-o", str(pdf)]) == 0
+    assert shown in " ".join(capsys.readouterr().out.split())
+    if name == "timetable":  # On paper it is part of the flight sheet, between other columns.
+        assert "Arrive Leave Unload Load Aboard" in pdf_text(pdf)
+        assert all(" ".join(filter(None, row[2:])) in pdf_text(pdf) for row in rows(page))
+    elif name == "loops":  # On paper each row starts with the loop's symbol.
+        assert all(" ".join(row) in pdf_text(pdf) for row in [titles, *rows(page)])
+    else:
+        assert shown in pdf_text(pdf)
+
+
+def test_a_picked_row_lights_its_loop_until_the_page_is_put_away(user):
+    page = look_at(user, "timetable")
+    QTest.keyClick(page.table, Qt.Key.Key_Down)
+    assert user.view.stage.lit_loop == "quad-1"
+    page = look_at(user, "link_loads")
+    assert user.view.stage.lit_loop is None
+    first_row = page.table.visualRect(page.table.cells.index(0, 0))
+    QTest.mouseClick(page.table.viewport(), LEFT, PLAIN, first_row.center())
+    assert user.document.selection == {Ref("link", "l1")}
 
 
 def test_a_click_on_the_sweep_adopts_that_fleet_with_its_plan(user, monkeypatch):

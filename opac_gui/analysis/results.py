@@ -1,0 +1,87 @@
+"""What an analysis is asked, and the table that it answers with.
+
+The window, the terminal and the PDF all show that table, and know nothing else of the analysis.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol
+
+from opac_gui.model.plan import Plan
+from opac_gui.model.progress import Progress, silent
+from opac_gui.model.scenario import Ref, Scenario
+
+
+@dataclass(frozen=True)
+class AnalysisRequest:
+    """A current plan to analyse, and the planner's settings."""
+
+    scenario: Scenario
+    plan: Plan
+    progress: Progress = silent
+    most: int = 8
+    """How many rows to look for, where each takes time to find."""
+    drone: str = ""
+    """The type to sweep."""
+    values: Sequence[float] | None = None
+    """To sweep over. With None the sweep picks its own."""
+    seconds: float = 5.0
+    """For each search."""
+
+
+class ResultColumn(NamedTuple):
+    """A column's heading, and how its cells are set."""
+
+    title: str
+    kind: Literal["words", "number", "fixed"] = "words"
+    """Only words are wrapped. Numbers are set to the right."""
+    strong: bool = False
+
+
+def numbers(*titles: str) -> list[ResultColumn]:
+    """A column of numbers for each title."""
+    return [ResultColumn(title, "number") for title in titles]
+
+
+class WhatIf(Protocol):
+    """A changed scenario with its plan."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+
+    @property
+    def plan(self) -> Plan: ...
+
+
+class ResultRow(NamedTuple):
+    """A text for each column, and what the map shows when the row is picked."""
+
+    cells: tuple[str, ...]
+    refs: tuple[Ref, ...] = ()
+    """Selected or, in a what-if, marked as lost."""
+    loop: str | None = None
+    """The id of a loop to light."""
+    what_if: WhatIf | None = None
+    """Shown in place of the real plan."""
+    detail: str = ""
+    """The row as a sentence."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultTable:
+    """The answer of an analysis, with the rows that matter most first."""
+
+    title: str
+    note: str
+    """How to read the rows."""
+    if_empty: str
+    """Said in place of the note and the rows, when there are none."""
+    columns: Sequence[ResultColumn]
+    rows: Sequence[ResultRow]
+    warnings: Sequence[str] = ()
+    ranked: bool = True
+    """Its first rows make sense without the rest, so a long one may be cut short."""
+
+
+Findings = Mapping[str, ResultTable]
+"""The tables of the analyses that were run on one plan, by their names in the registry."""
