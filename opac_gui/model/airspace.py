@@ -181,8 +181,8 @@ class Airspace:
         for region in regions:
             free = ~region.blocks(points, starts, stops)
             starts, stops = starts[free], stops[free]
-        # The graph takes a zero for no edge, and two depots may share a spot.
-        metres = np.maximum(distances(self._coordinates, points[starts], points[stops]), 1e-300)
+        # Two depots may share a spot. A zero that is stored in a sparse graph counts as an edge.
+        metres = distances(self._coordinates, points[starts], points[stops])
         graph = csr_array((metres, (starts, stops)), shape=(len(points), len(points)))
         lengths, previous = dijkstra(
             graph, directed=False, indices=np.arange(len(ends)), return_predecessors=True
