@@ -10,12 +10,15 @@ from opac_gui.analysis.results import Findings
 from opac_gui.formats.exporting.mission import PILOT_WARNING as PILOT_WARNING
 from opac_gui.formats.exporting.mission import Firmware as Firmware
 from opac_gui.formats.exporting.mission import write_missions
+from opac_gui.formats.native import save_plan, save_scenario
 from opac_gui.formats.written import Written
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
+from opac_gui.report.briefing import write_pdf
+from opac_gui.report.picture import write_picture
 
 Paper = Literal["A4", "Letter"]
 PAPERS: tuple[Paper, ...] = ("A4", "Letter")
@@ -69,8 +72,6 @@ class Format:
 
 
 def _pdf(job: _Job) -> Written:
-    from opac_gui.report.briefing import write_pdf
-
     paper, findings = job.options.paper, job.options.findings
     return write_pdf(
         job.scenario, job.plan, job.path, paper=paper, findings=findings, progress=job.progress
@@ -78,8 +79,6 @@ def _pdf(job: _Job) -> Written:
 
 
 def _picture(job: _Job) -> Written:
-    from opac_gui.report.picture import write_picture
-
     return write_picture(job.scenario, job.plan, job.path)
 
 
@@ -112,15 +111,11 @@ def _missions(job: _Job) -> Written:
 
 
 def _plan(job: _Job) -> Written:
-    from opac_gui.formats.native import save_plan
-
     save_plan(job.required_plan, job.path)
     return Written([job.path])
 
 
 def _scenario(job: _Job) -> Written:
-    from opac_gui.formats.native import save_scenario
-
     save_scenario(replace(job.scenario, plan=job.plan or job.scenario.plan), job.path)
     return Written([job.path])
 
