@@ -1,10 +1,15 @@
 """A scenario and its plan as flat rows: what our CSV and GeoJSON files have in common."""
 
+from collections.abc import Container, Sequence
+from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import msgspec
 
+from opac_gui.model.fields import Field, fields_of
 from opac_gui.model.freshness import digest
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point, Record
 from opac_gui.model.scenario import Coordinates, Scenario
@@ -15,8 +20,15 @@ Flat = dict[str, Any]
 EXTRA = "opac_extra"
 """Holds an item's unknown fields, and marks a table as ours. Short enough for a Shapefile."""
 
-_SETTINGS = ("name", "description", "coordinates", "data_unit", "period_hours", "penalty")
-_OUTCOME = ("status", "cost", "bound", "mesh_alone", "method", "seconds")
+
+@cache
+def flat_fields(record: type[Record]) -> dict[str, Field]:
+    """The fields that get a cell in the record's row. The others have rows of their own."""
+    return {
+        name: field
+        for name, field in fields_of(record).items()
+        if field.holds not in ("items", "corridors") and name != "plan"
+    }
 
 
 def json_cell(value: Any) -> Any:
@@ -30,42 +42,49 @@ def position_cells(coordinates: Coordinates, point: Point) -> Flat:
     return {"x_m": x, "y_m": y} if coordinates == "plane" else {"latitude": y, "longitude": x}
 
 
-def _row(kind: str, record: Record, fields: tuple[str, ...] = (), **more: Any) -> Flat:
-    names = fields or [name for name in record.__struct_fields__ if name != "unknown"]
-    cells = {name: json_cell(getattr(record, name)) for name in names}
-    return {"kind": kind, **cells, **more, EXTRA: json_cell(record.unknown)}
+def _rows(kind: str, records: Sequence[Any], without: Container[str] = ()) -> list[Flat]:
+    fields = flat_fields(records[0].__class__) if records else {}
+    names = [name for name in (*fields, "unknown") if name not in without]
+    columns = [EXTRA if name == "unknown" else name for name in names]
+    return [
+        {"kind": kind, **dict(zip(columns, map(json_cell, values), strict=True))}
+        for values in map(attrgetter(*names), records)
+    ]
+
+
+def extended(row: Flat, **more: Any) -> Flat:
+    """The row with more cells. The mark that it is ours stays last."""
+    cells = row | more
+    cells[EXTRA] = cells.pop(EXTRA)
+    return cells
 
 
 def scenario_rows(scenario: Scenario) -> dict[str, list[Flat]]:
     """By kind, each in the scenario's order."""
-    node_fields = ("id", "name", "depot", "down", "guessed")
-    only_corridors = scenario.corridors is not None
-    return {
-        "scenario": [
-            _row("scenario", scenario, (*_SETTINGS, "basemap"), corridors_only=only_corridors)
-        ],
-        "node": [
-            _row("node", node, node_fields, **position_cells(scenario.coordinates, node.point))
-            for node in scenario.nodes
-        ],
-        "link": [_row("link", link) for link in scenario.links],
-        "demand": [_row("demand", demand) for demand in scenario.demands],
-        "drone": [_row("drone", drone) for drone in scenario.fleet],
-        "zone": [_row("zone", zone) for zone in scenario.no_fly],
-        "corridor": [
-            {"kind": "corridor", "source": a, "target": b, EXTRA: None}
-            for a, b in scenario.corridors or ()
-        ],
-        "pinned": [_row("pinned", loop) for loop in scenario.pinned],
-    }
+    (settings,) = _rows("scenario", [scenario])
+    rows = {"scenario": [extended(settings, corridors_only=scenario.corridors is not None)]}
+    for kind in KINDS.values():
+        items = kind.items(scenario)
+        rows[kind.name] = _rows(kind.name, items, without=("x", "y"))
+        if kind.shape == "point":
+            rows[kind.name] = [
+                extended(row, **position_cells(scenario.coordinates, (item.x, item.y)))
+                for row, item in zip(rows[kind.name], items, strict=True)
+            ]
+    rows["corridor"] = [
+        {"kind": "corridor", "source": a, "target": b, EXTRA: None}
+        for a, b in scenario.corridors or ()
+    ]
+    return rows | {"pinned": _rows("pinned", scenario.pinned)}
 
 
 def plan_rows(scenario: Scenario, plan: Plan | None) -> dict[str, list[Flat]]:
     if plan is None:
         return {"plan": [], "loop": [], "route": [], "undelivered": []}
+    (outcome,) = _rows("plan", [plan], without=("scenario_digest",))
     return {
-        "plan": [_row("plan", plan, _OUTCOME, gap=plan.gap, scenario_digest=digest(scenario))],
-        "loop": [_row("loop", loop) for loop in plan.loops],
-        "route": [_row("route", route) for route in plan.routes],
-        "undelivered": [_row("undelivered", left) for left in plan.undelivered],
+        "plan": [extended(outcome, gap=plan.gap, scenario_digest=digest(scenario))],
+        "loop": _rows("loop", plan.loops),
+        "route": _rows("route", plan.routes),
+        "undelivered": _rows("undelivered", plan.undelivered),
     }

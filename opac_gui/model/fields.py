@@ -27,7 +27,7 @@ Numeric = Literal[
 ]
 Reference = Literal["node", "drone", "home", "depots", "stops", "corridors"]
 Holds = Literal[Numeric, Reference, "word", "text", "flag", "choice", "ring", "items", "attachment"]
-"""A word cannot be empty, as a text can. An attachment is a record that is checked elsewhere."""
+"""A word cannot be empty, as a text can. An attachment is kept whole, and checked elsewhere."""
 _REFERS = {"node": "node", "drone": "drone"}
 _REFERS |= dict.fromkeys(("home", "depots", "stops", "corridors"), "depot")
 

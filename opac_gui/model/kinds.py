@@ -42,6 +42,15 @@ class ItemKind:
         first = 1 if self in PLACED else len(self.items(scenario)) + 1
         return free_ids(prefix or self.id_prefix, self.by_id(scenario), first)
 
+    def label(self, scenario: Scenario, item: Any) -> str:
+        """What the planner calls an item. A link adds its id, as others may share its ends."""
+        if self.shape != "line":
+            return str(getattr(item, "name", None) or item.id)
+        source, target = (scenario.node_by_id[end].label for end in (item.source, item.target))
+        if self.name == "link":
+            return f"{source} {'→' if item.direction == 'one-way' else '–'} {target} ({item.id})"
+        return f"{source} → {target}"
+
     def points(self, scenario: Scenario, item: Any) -> Sequence[Point]:
         """An item's position, its two ends or its corners."""
         if self.shape == "line":
@@ -61,7 +70,7 @@ _KINDS = (
     ItemKind("drone", Drone, "fleet", "drone", None, "type ", leading=_DRONE_FIRST),
     ItemKind("zone", Zone, "no_fly", "no-fly zone", "area", "Zone ", limits.ZONES),
 )
-KINDS = {kind.name: kind for kind in _KINDS}
+KINDS: dict[str, ItemKind] = {kind.name: kind for kind in _KINDS}
 ON_MAP = tuple(kind for kind in KINDS.values() if kind.shape)
 PLACED = tuple(kind for kind in ON_MAP if kind.shape != "line")
 """Those with a position of their own. Lines follow their nodes."""

@@ -1,14 +1,21 @@
 """The answer to a scenario: which drones fly, and how each demand travels."""
 
+from typing import Annotated
+
+from opac_gui.model.fields import declare
 from opac_gui.model.record import Point, Record
+
+_Word = Annotated[str, declare("", "word")]
+_Text = Annotated[str | None, declare("", "text")]
+_Number = Annotated[float, declare("", "number")]
 
 
 class Loop(Record, frozen=True, kw_only=True):
-    id: str
-    drone: str
-    stops: tuple[str, ...]
-    length: float
-    track: tuple[Point, ...] | None = None
+    id: _Word
+    drone: _Word
+    stops: Annotated[tuple[str, ...], declare("", "stops")]
+    length: _Number
+    track: Annotated[tuple[Point, ...] | None, declare("", "attachment")] = None
     """Every point passed, from the first stop back to it. Only a loop that detours has one."""
 
 
@@ -21,14 +28,14 @@ class Hop(Record, frozen=True, kw_only=True):
 
 
 class Route(Record, frozen=True, kw_only=True):
-    demand: str
-    volume: float
-    hops: tuple[Hop, ...]
+    demand: _Word
+    volume: _Number
+    hops: Annotated[tuple[Hop, ...], declare("", "attachment")]
 
 
 class Undelivered(Record, frozen=True, kw_only=True):
-    demand: str
-    volume: float
+    demand: _Word
+    volume: _Number
 
 
 class MeshAlone(Record, frozen=True, kw_only=True):
@@ -39,20 +46,20 @@ class MeshAlone(Record, frozen=True, kw_only=True):
 
 
 class Plan(Record, frozen=True, kw_only=True):
-    status: str
+    status: _Word
     """Why the search ended: optimal, time-limit, cancelled, stalled, too-large or solver-error.
     A plan that is streamed during the search says searching, one whose loops were set by hand
     fixed-loops, and a saved one whose bound cannot be believed unproven."""
-    cost: float
-    bound: float
+    cost: _Number
+    bound: _Number
     """No plan costs less than this. Always proven."""
-    loops: tuple[Loop, ...]
-    routes: tuple[Route, ...]
-    undelivered: tuple[Undelivered, ...]
-    mesh_alone: MeshAlone | None = None
-    method: str | None = None
-    seconds: float | None = None
-    scenario_digest: str | None = None
+    loops: Annotated[tuple[Loop, ...], declare("", "items")]
+    routes: Annotated[tuple[Route, ...], declare("", "items")]
+    undelivered: Annotated[tuple[Undelivered, ...], declare("", "items")]
+    mesh_alone: Annotated[MeshAlone | None, declare("", "attachment")] = None
+    method: _Text = None
+    seconds: Annotated[float | None, declare("", "number")] = None
+    scenario_digest: _Text = None
     """Tells whether the scenario has changed since; see `opac_gui.model.freshness`."""
 
     @property

@@ -140,7 +140,7 @@ class Document(QObject):
     def selected(self, kind: Kind) -> frozenset[str]:
         """The ids of the selected items of one kind."""
         if self._grouped[0] is not self.selection:
-            ids: dict[Kind, list[str]] = {each: [] for each in KINDS}
+            ids: dict[Kind, list[str]] = {each.name: [] for each in KINDS.values()}
             for each, name in self.selection:
                 ids[each].append(name)
             self._grouped = self.selection, {each: frozenset(ids[each]) for each in ids}

@@ -13,20 +13,18 @@ from opac_gui.analysis.loads import link_loads
 from opac_gui.analysis.timetable import timetable
 from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.files import replacing
-from opac_gui.formats.flat import EXTRA, Flat, plan_rows, position_cells, scenario_rows
+from opac_gui.formats.flat import EXTRA, Flat, extended, plan_rows, position_cells, scenario_rows
 from opac_gui.formats.spreadsheet_text import guarded
 from opac_gui.formats.written import Written
 from opac_gui.model.errors import OpacError
+from opac_gui.model.kinds import KINDS, ItemKind
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Pacer, Progress, silent
 from opac_gui.model.scenario import Scenario
 
 _ENDINGS = {
+    **{name: f"-{kind.listed_in}".replace("_", "-") for name, kind in KINDS.items()},
     "node": "",
-    "link": "-links",
-    "demand": "-demands",
-    "drone": "-fleet",
-    "zone": "-no-fly",
     "corridor": "-corridors",
     "pinned": "-pinned",
     "scenario": "-settings",
@@ -45,7 +43,8 @@ def write_csv(
 ) -> Written:
     """The nodes go to `path`, and the other tables beside it, as NAME-links.csv and so on."""
     tables = scenario_rows(scenario) | plan_rows(scenario, plan)
-    tables["zone"] = list(_corners(scenario, tables["zone"]))
+    for area in (kind for kind in KINDS.values() if kind.shape == "area"):
+        tables[area.name] = list(_corners(scenario, area, tables[area.name]))
     tables["stop"] = list(_stops(scenario, plan)) if plan else []
     tables["link-load"] = list(_loads(scenario, plan)) if plan else []
     files = {}
@@ -80,12 +79,12 @@ def is_our_table(path: Path) -> bool:
     return False
 
 
-def _corners(scenario: Scenario, rows: list[Flat]) -> Iterator[Flat]:
+def _corners(scenario: Scenario, kind: ItemKind, rows: list[Flat]) -> Iterator[Flat]:
     """A row for each corner, as a whole ring may be too long for a spreadsheet's cell."""
-    for zone, row in zip(scenario.no_fly, rows, strict=True):
-        for corner in zone.polygon:
-            cells = position_cells(scenario.coordinates, corner)
-            yield {"kind": "zone", "id": zone.id, **cells, EXTRA: row[EXTRA]}
+    for area, row in zip(kind.items(scenario), rows, strict=True):
+        del row["polygon"]
+        for corner in area.polygon:
+            yield extended(row, **position_cells(scenario.coordinates, corner))
 
 
 def _stops(scenario: Scenario, plan: Plan) -> Iterator[Flat]:

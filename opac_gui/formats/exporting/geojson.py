@@ -12,11 +12,12 @@ from opac_gui.formats.earth_shapes import Globe
 from opac_gui.formats.files import readable_stem, replacing
 from opac_gui.formats.flat import EXTRA, Flat, plan_rows, scenario_rows
 from opac_gui.formats.written import Written
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Pacer, Progress, silent
 from opac_gui.model.record import Point
-from opac_gui.model.scenario import Node, Scenario
+from opac_gui.model.scenario import Link, Node, Scenario, Zone
 
 PLANE_NOTE = (
     "This scenario is drawn on a plane and has no place on Earth. The GeoJSON shows it beside "
@@ -60,42 +61,31 @@ def _stroke(colour: str, width: float, opacity: float = 1.0) -> Flat:
     return {"stroke": colour, "stroke-width": width, "stroke-opacity": opacity}
 
 
-def _marker(node: Node) -> Flat:
-    return {
-        "title": node.label,
-        "marker-color": _DOWN if node.down else _DEPOT if node.depot else _INK,
-        "marker-size": "large" if node.depot else "small",
-        "marker-symbol": "heliport" if node.depot else None,
-    }
-
-
 class _Features:
     """In drawing order. What has no shape is a feature too, as a GIS keeps nothing else."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         self._scenario, self._plan, self._globe = scenario, plan, Globe.fitting(scenario)
         self._rows = scenario_rows(scenario) | plan_rows(scenario, plan)
+        self._loads = link_loads(scenario, plan) if plan else {}
+        self._most = max((load.total for load in self._loads.values()), default=0.0) or 1.0
 
     def __len__(self) -> int:
         return sum(map(len, self._rows.values()))
 
     def __iter__(self) -> Iterator[Json]:
         scenario, rows, globe = self._scenario, self._rows, self._globe
-        for zone, row in zip(scenario.no_fly, rows["zone"], strict=True):
-            shape = _geometry("Polygon", [[ring] for ring in globe.rings(zone.polygon)])
-            yield _feature(row, shape, _stroke(_ZONE, 1), {"fill": _ZONE, "fill-opacity": 0.2})
+        yield from self._items("area")
         for row in rows["corridor"]:
             yield _feature(row, self._between(row), _stroke(_DEPOT, 6, 0.1))
-        for row in rows["demand"]:
-            yield _feature(row, self._between(row), _stroke(_INK, 1, 0.15))
-        yield from self._links()
+        yield from self._items("line")
         if self._plan is not None:
             yield from self._results(self._plan)
-        for node, row in zip(scenario.nodes, rows["node"], strict=True):
-            yield _feature(row, _geometry("Point", [globe.point(node.point)]), _marker(node))
+        yield from self._items("point")
         plane = {"note": PLANE_NOTE, "metres_per_degree": globe.metres_per_degree}
         yield _feature(rows["scenario"][0], None, plane if scenario.coordinates == "plane" else {})
-        for kind in ("drone", "pinned", "plan", "route"):
+        yield from self._items(None)
+        for kind in ("pinned", "plan", "route"):
             yield from map(_feature, rows[kind])
 
     def _line(self, track: Sequence[Point]) -> Json:
@@ -105,18 +95,40 @@ class _Features:
         nodes = self._scenario.node_by_id
         return self._line([nodes[row["source"]].point, nodes[row["target"]].point])
 
-    def _links(self) -> Iterator[Json]:
-        scenario = self._scenario
-        loads = link_loads(scenario, self._plan) if self._plan else {}
-        most = max((load.total for load in loads.values()), default=0.0) or 1.0
-        for link, row in zip(scenario.links, self._rows["link"], strict=True):
-            style = _stroke(_INK if scenario.link_works(link) else _DOWN, 1.5)
-            carried: Flat = {"load": 0.0, "full": False} if self._plan else {}
-            if load := loads.get(link.id):
-                style = _stroke(_FULL if load.full else _INK, round(2 + 4 * load.total / most, 1))
-                carried = {"load": load.total, "full": load.full}
+    def _items(self, shape: str | None) -> Iterator[Json]:
+        for kind in (kind for kind in reversed(KINDS.values()) if kind.shape == shape):
+            for item, row in zip(kind.items(self._scenario), self._rows[kind.name], strict=True):
+                geometry = self._shaped(shape, kind.points(self._scenario, item))
+                yield _feature(row, geometry, self._style(item) if shape else {})
+
+    def _shaped(self, shape: str | None, points: Sequence[Point]) -> Json | None:
+        if shape == "point":
+            return _geometry("Point", [self._globe.point(points[0])])
+        if shape == "area":
+            return _geometry("Polygon", [[ring] for ring in self._globe.rings(points)])
+        return self._line(points) if shape else None
+
+    def _style(self, item: object) -> Flat:
+        """With a link's load."""
+        match item:
+            case Node():
+                return {
+                    "title": item.label,
+                    "marker-color": _DOWN if item.down else _DEPOT if item.depot else _INK,
+                    "marker-size": "large" if item.depot else "small",
+                    "marker-symbol": "heliport" if item.depot else None,
+                }
+            case Link() if load := self._loads.get(item.id):
+                width = round(2 + 4 * load.total / self._most, 1)
+                carried: Flat = {"load": load.total, "full": load.full}
                 carried |= {"load_forward": load.forward, "load_backward": load.backward}
-            yield _feature(row, self._between(row), carried, style)
+                return carried | _stroke(_FULL if load.full else _INK, width)
+            case Link():
+                carried = {"load": 0.0, "full": False} if self._plan else {}
+                return carried | _stroke(_INK if self._scenario.link_works(item) else _DOWN, 1.5)
+            case Zone():
+                return _stroke(_ZONE, 1) | {"fill": _ZONE, "fill-opacity": 0.2}
+        return _stroke(_INK, 1, 0.15)
 
     def _results(self, plan: Plan) -> Iterator[Json]:
         nodes = self._scenario.node_by_id

@@ -6,18 +6,19 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from opac_gui.analysis.loads import link_loads
-from opac_gui.analysis.naming import demand_label, link_label
 from opac_gui.analysis.summary import summarise
 from opac_gui.analysis.timetable import timetable
 from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.earth_shapes import Globe
 from opac_gui.formats.exporting.xml_tree import child, degrees, write_xml
+from opac_gui.formats.flat import flat_fields, json_cell
 from opac_gui.formats.written import Written
+from opac_gui.model.kinds import KINDS, ON_MAP
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Pacer, Progress, silent
 from opac_gui.model.record import Point
-from opac_gui.model.scenario import Scenario
+from opac_gui.model.scenario import Link, Node, Scenario
 from opac_gui.model.units import format_duration, format_length
 
 _STYLES = {
@@ -33,13 +34,16 @@ _STYLES = {
 }
 """A colour that shows on aerial pictures, and the size of an icon or the width of a line."""
 _GLOBE = Globe("wgs84")
+_DRAWN = [kind for kind in ON_MAP if kind.name != "demand"]
+_NOT_LISTED = ("name", "x", "y", "polygon", "guessed")
+"""The fields that are left out of a placemark's data. Its name and shape hold most of them."""
 
 
 @collector_paused()
 def write_kml(
     scenario: Scenario, plan: Plan | None, path: Path, progress: Progress = silent
 ) -> Written:
-    items = len(scenario.nodes) + len(scenario.links) + (len(plan.undelivered) if plan else 0)
+    items = sum(len(k.items(scenario)) for k in _DRAWN) + (len(plan.undelivered) if plan else 0)
     pacer = Pacer(lambda done, step: progress(done / 2, step), f"Writing {path.name}", items)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = child(root, "Document")
@@ -52,9 +56,8 @@ def write_kml(
     if plan is not None:
         _loops(_folder(document, "Drone loops"), scenario, plan)
         _undelivered(_folder(document, "Undelivered data"), scenario, plan, pacer)
-    _nodes(_folder(document, "Depots"), _folder(document, "Nodes"), scenario, pacer)
-    _links(_folder(document, "Links"), scenario, plan, pacer)
-    _airspace(_folder(document, "No-fly zones"), _folder(document, "Corridors"), scenario)
+    _items(document, scenario, plan, pacer)
+    _corridors(_folder(document, "Corridors"), scenario)
     for folder in document.findall("Folder"):
         if folder.find("Placemark") is None:
             document.remove(folder)
@@ -78,47 +81,37 @@ def _undelivered(folder: Element, scenario: Scenario, plan: Plan, pacer: Pacer) 
     for rest in pacer.over(plan.undelivered):
         demand = scenario.demand_by_id[rest.demand]
         facts = {"kind": "undelivered", "demand": demand.id, "volume": rest.volume}
-        mark = _placemark(folder, demand_label(scenario, demand), "undelivered", facts)
-        _line(mark, _ends(scenario, demand.source, demand.target))
+        mark = _placemark(folder, KINDS["demand"].label(scenario, demand), "undelivered", facts)
+        _line(mark, KINDS["demand"].points(scenario, demand))
 
 
-def _nodes(depots: Element, others: Element, scenario: Scenario, pacer: Pacer) -> None:
-    for node in pacer.over(scenario.nodes):
-        style = "down" if node.down else "depot" if node.depot else "node"
-        facts = {"kind": "node", "id": node.id, "depot": node.depot, "down": node.down}
-        mark = _placemark(depots if node.depot else others, node.label, style, facts)
-        _coordinates(child(mark, "Point"), [node.point])
-
-
-def _links(folder: Element, scenario: Scenario, plan: Plan | None, pacer: Pacer) -> None:
+def _items(document: Element, scenario: Scenario, plan: Plan | None, pacer: Pacer) -> None:
     loads = link_loads(scenario, plan) if plan else {}
-    for link in pacer.over(scenario.links):
-        fields = ("id", "source", "target", "capacity", "cost", "direction", "down")
-        facts = {"kind": "link"} | {name: getattr(link, name) for name in fields}
-        style = "link" if scenario.link_works(link) else "down"
-        if load := loads.get(link.id):
-            style = "full" if load.full else "loaded"
-            facts |= {"load_forward": load.forward, "load_backward": load.backward}
-        mark = _placemark(folder, link_label(scenario, link), style, facts)
-        _line(mark, _ends(scenario, link.source, link.target))
+    depots = _folder(document, "Depots")
+    for kind in _DRAWN:
+        usual = _folder(document, f"{kind.noun.capitalize()}s")
+        names = [name for name in flat_fields(kind.record) if name not in _NOT_LISTED]
+        draw = {"point": _point, "line": _line, "area": _area}[str(kind.shape)]
+        for item in pacer.over(kind.items(scenario)):
+            facts = {"kind": kind.name} | {name: json_cell(getattr(item, name)) for name in names}
+            folder, style = usual, str(kind.name)
+            if isinstance(item, Node):
+                folder = depots if item.depot else usual
+                style = "down" if item.down else "depot" if item.depot else "node"
+            elif isinstance(item, Link) and (load := loads.get(item.id)):
+                style = "full" if load.full else "loaded"
+                facts |= {"load_forward": load.forward, "load_backward": load.backward}
+            elif isinstance(item, Link) and not scenario.link_works(item):
+                style = "down"
+            mark = _placemark(folder, kind.label(scenario, item), style, facts)
+            draw(mark, kind.points(scenario, item))
 
 
-def _airspace(zones: Element, corridors: Element, scenario: Scenario) -> None:
-    for zone in scenario.no_fly:
-        mark = _placemark(zones, zone.id, "zone", {"kind": "zone", "id": zone.id})
-        rings = _GLOBE.rings(zone.polygon)
-        parent = child(mark, "MultiGeometry") if len(rings) > 1 else mark
-        for ring in rings:
-            boundary = child(child(parent, "Polygon"), "outerBoundaryIs")
-            _coordinates(child(boundary, "LinearRing"), ring)
-    for a, b in scenario.corridors or ():
-        name = f"{scenario.node_by_id[a].label} – {scenario.node_by_id[b].label}"
-        mark = _placemark(corridors, name, "corridor", {"kind": "corridor"})
-        _line(mark, _ends(scenario, a, b))
-
-
-def _ends(scenario: Scenario, source: str, target: str) -> list[Point]:
-    return [scenario.node_by_id[source].point, scenario.node_by_id[target].point]
+def _corridors(folder: Element, scenario: Scenario) -> None:
+    for ends in scenario.corridors or ():
+        a, b = (scenario.node_by_id[end] for end in ends)
+        mark = _placemark(folder, f"{a.label} – {b.label}", "corridor", {"kind": "corridor"})
+        _line(mark, [a.point, b.point])
 
 
 def _folder(document: Element, name: str) -> Element:
@@ -146,6 +139,18 @@ def _placemark(
             text = str(value).lower() if isinstance(value, bool) else value
             child(child(data, "Data", name=key), "value", text)
     return mark
+
+
+def _point(mark: Element, points: Sequence[Point]) -> None:
+    _coordinates(child(mark, "Point"), points)
+
+
+def _area(mark: Element, corners: Sequence[Point]) -> None:
+    rings = _GLOBE.rings(corners)
+    parent = child(mark, "MultiGeometry") if len(rings) > 1 else mark
+    for ring in rings:
+        boundary = child(child(parent, "Polygon"), "outerBoundaryIs")
+        _coordinates(child(boundary, "LinearRing"), ring)
 
 
 def _line(mark: Element, track: Sequence[Point]) -> None:

@@ -19,13 +19,24 @@ from opac_gui.formats.importing.tables import Source
 from opac_gui.formats.importing.zones import add_zones
 from opac_gui.model.edits import DEFAULT_DRONE, blank_scenario
 from opac_gui.model.errors import InputError
+from opac_gui.model.kinds import ON_MAP, placed_points
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Coordinates, Scenario
 from opac_gui.model.units import counted, format_length, format_number, format_volume
 from opac_gui.model.validation import validate
 
-_PLACED_KINDS = ("node", "link", "demand", "zone")
+_ADD_TO_MAP = {
+    "node": add_nodes,
+    "link": connections.add_links,
+    "demand": connections.add_lines,
+    "zone": add_zones,
+}
+_ADD_TO_FLEET = {
+    "drone": fleet.add_drones,
+    "corridor": fleet.add_corridors,
+    "pinned": fleet.add_pinned,
+}
 _PLAN_VIEWS = ("stop", "link-load")
 _WHERE = {"wgs84": "latitudes and longitudes", "plane": "metres on a plane"}
 _HOPS_WORTH_CARRYING = 20
@@ -71,18 +82,14 @@ def assemble(
 
 def contents(scenario: Scenario, base: Scenario | None = None) -> str:
     """What the scenario holds, or holds beyond `base`: 4 nodes (2 depots), 2 links, 0 demands."""
-
-    def counts(each: Scenario) -> list[int]:
-        lists = each.nodes, each.links, each.demands, each.no_fly
-        return [*map(len, lists), sum(node.depot for node in each.nodes)]
-
-    before = counts(base or blank_scenario())
-    nodes, links, demands, zones, depots = (
-        a - b for a, b in zip(counts(scenario), before, strict=True)
-    )
-    text = counted(nodes, "node") + (f" ({counted(depots, 'depot')})" if depots else "")
-    text += f", {counted(links, 'link')}, {counted(demands, 'demand')}"
-    return f"{text}, {counted(zones, 'no-fly zone')}" if zones else text
+    base, parts = base or blank_scenario(), []
+    depots = sum(node.depot for node in scenario.nodes) - sum(node.depot for node in base.nodes)
+    for kind in ON_MAP:
+        count = len(kind.items(scenario)) - len(kind.items(base))
+        if count or kind.name in ("node", "link", "demand"):
+            parts.append(counted(count, kind.noun))
+    parts[0] += f" ({counted(depots, 'depot')})" if depots else ""
+    return ", ".join(parts)
 
 
 def _joined(
@@ -104,14 +111,14 @@ def _joined(
     settings = {c.table.source: own_files.settings_of(c) for c in tables if c.kind == "scenario"}
     first = next(iter(settings.values()), None)
     start = base or (first[0] if first else replace(blank_scenario(), fleet=()))
-    in_use = base.coordinates if base and (base.nodes or base.no_fly or base.basemap) else None
+    in_use = base.coordinates if base and (placed_points(base) or base.basemap) else None
     positions: dict[Cells, Positions] = {}
     for cells in tables:
         _describe(cells)
         own = settings.get(cells.table.source, first) if cells.table.ours else None
         if own:
             cells.table = own_files.rescaled(cells, own[0], start)
-        if cells.kind in _PLACED_KINDS:
+        if cells.kind in _ADD_TO_MAP:
             positions[cells] = Positions(cells, choices.system, own[1] if own else None, in_use)
     settled = in_use or (first[0].coordinates if first else None)
     start = replace(start, coordinates=_coordinates(positions, settled, choices), plan=None)
@@ -124,7 +131,7 @@ def _joined(
         return replace(scenario, plan=base.plan)
     if first:
         return own_files.with_plan(scenario, tables)
-    if not (scenario.nodes or scenario.no_fly):
+    if not placed_points(scenario):
         raise InputError(_why_empty(report))
     title = sources[0].title or PurePath(sources[0].name).stem
     return _with_defaults(replace(scenario, name=title), report)
@@ -136,28 +143,18 @@ def _fill(draft: Draft, tables: list[Cells], positions: dict[Cells, Positions]) 
 
     for cells in tables:
         draft.reserved[cells.kind].update(cells.text(row, "id") for row in cells.table.rows)
-    for cells in of("node"):
-        add_nodes(draft, cells, positions[cells])
-    for cells in () if draft.nodes else of("link", "demand"):
-        connections.add_named_ends(draft, cells)
-    for kind, add in (
-        ("link", connections.add_links),
-        ("demand", connections.add_demands),
-        ("zone", add_zones),
-    ):
-        for cells in of(kind):
-            add(draft, cells, positions[cells])
+    for kind in ON_MAP:
+        for cells in of(kind.name):
+            _ADD_TO_MAP[kind.name](draft, cells, positions[cells])
+        if kind.name == "node" and not draft.nodes:
+            for cells in of("link", "demand"):
+                connections.add_named_ends(draft, cells)
     if draft.unlocated:
         from opac_gui.formats.importing.layout import place_unlocated  # Deferred: loads networkx.
 
         place_unlocated(draft)
-    for kind, add_plain in (
-        ("drone", fleet.add_drones),
-        ("corridor", fleet.add_corridors),
-        ("pinned", fleet.add_pinned),
-    ):
-        for cells in of(kind):
-            add_plain(draft, cells)
+    for cells in of(*_ADD_TO_FLEET):
+        _ADD_TO_FLEET[cells.kind](draft, cells)
 
 
 def _describe(cells: Cells) -> None:
@@ -170,7 +167,7 @@ def _describe(cells: Cells) -> None:
             size = counted(len(table.rows), "row")
             cells.note(Level.LEFT_OUT, f"{name} ({size}; columns: {columns or 'none'}) {why}")
         return
-    if table.ours and cells.kind not in _PLACED_KINDS:
+    if table.ours and cells.kind not in _ADD_TO_MAP:
         return
     points = [len(row.shapes.points) if row.shapes else 0 for row in table.rows]
     count = sum(max(1, each) for each in points) if cells.kind == "node" else len(points)

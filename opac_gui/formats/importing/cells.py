@@ -8,33 +8,24 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from opac_gui.formats.flat import EXTRA
+from opac_gui.formats.flat import EXTRA, flat_fields
 from opac_gui.formats.importing.choices import Choices
 from opac_gui.formats.importing.columns import name_and_unit, names_depots
 from opac_gui.formats.importing.report import Level, Report
 from opac_gui.formats.importing.tables import Row, Table, as_text
 from opac_gui.formats.json_text import parse_json
-from opac_gui.model import limits, units
+from opac_gui.model import units
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import Field, fields_of
+from opac_gui.model.kinds import KINDS
+from opac_gui.model.record import Record
 from opac_gui.model.scenario import Scenario
 
 T = TypeVar("T")
 
 _BLANKS = {
-    "",
-    "-",
-    "–",
-    "—",
-    "--",
-    "?",
-    "n/a",
-    "na",
-    "n.a.",
-    "null",
-    "none",
-    "unknown",
-    "tbd",
-    "\\n",
+    *("", "-", "–", "—", "--", "?", "\\n"),
+    *("n/a", "na", "n.a.", "null", "none", "unknown", "tbd"),
 }
 _ENDLESS = {"unlimited", "∞", "no limit"}
 _YES = {
@@ -49,7 +40,18 @@ _DOWN = {
     *("down", "offline", "dead", "damaged", "destroyed", "broken", "failed", "inactive"),
     *("disabled", "unavailable", "removed", "abandoned", "planned"),
 }
-_NUMERIC_ROLES = ("x", "y", "capacity", "cost", "volume", "priority", "range", "speed")
+_SYNONYMS = {
+    "both": ("bothways", "twoway", "bidirectional", "duplex", "fullduplex", "<>"),
+    "shared": ("halfduplex",),
+    "one-way": ("directed", "unidirectional", "simplex", "forward", ">"),
+}
+"""Other words for the values of a choice."""
+_NUMERIC_ROLES = {
+    name
+    for kind in KINDS.values()
+    for name, field in fields_of(kind.record).items()
+    if field.numeric
+}
 _UNSEEN = re.compile(r"\x1b\[[\d;]{0,20}m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 _AMBIGUOUS = re.compile(r"[^\w.,]{0,3}[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 
@@ -115,15 +117,6 @@ class Cells:
             row, role, lambda text: parse(text, "." if typed else self._decimal(text, role))
         )
 
-    def _amount(
-        self, row: Row, role: str, parse: Callable[[str, units.Decimal], float]
-    ) -> float | None:
-        value = self._measure(row, role, parse)
-        if value is not None and not 0 <= value <= limits.AMOUNT:
-            rule = "cannot be negative" if value < 0 else f"must be at most {limits.AMOUNT:g}"
-            raise self.fault(f"{role} is {value:g}, but {rule}", row, role)
-        return value
-
     def number(self, row: Row, role: str) -> float | None:
         return self._measure(row, role, units.parse_number)
 
@@ -133,32 +126,77 @@ class Cells:
     def position(self, row: Row) -> tuple[float, float] | None:
         return self._parsed(row, "position", units.parse_position)
 
-    def amount(self, row: Row, role: str, default: float) -> float:
-        value = self._amount(row, role, units.parse_number)
-        return default if value is None else value
+    def values(
+        self, row: Row, record: type[Record], scenario: Scenario, **given: Any
+    ) -> dict[str, Any]:
+        """The record's fields: those `given`, and all others that the row has a value for."""
+        for name, field in flat_fields(record).items():
+            unread = name in self.columns and name not in given
+            if unread and (value := self.value(row, field, scenario)) is not None:
+                given[name] = value
+        given["unknown"] = self.unknown(row)
+        return given
 
-    def length(self, row: Row, role: str) -> float | None:
-        unit = self.unit(role) or "m"
-        return self._amount(row, role, lambda text, mark: units.parse_length(text, unit, mark))
+    def value(self, row: Row, field: Field, scenario: Scenario) -> Any:
+        """In the scenario's units, or None for an empty cell. Nodes are as the file names them."""
+        match field.holds:
+            case _ if field.numeric:
+                return self._amount(row, field, scenario)
+            case "word" | "text":
+                return self.optional_text(row, field.name)
+            case "node" | "drone" | "home":
+                return self.text(row, field.name) or None
+            case "depots" | "stops":
+                return self.names(row, field.name)
+            case "flag":
+                return self.flag(row, field.name)
+            case "choice":
+                return self._choice(row, field)
+        return self.nested(row, field.name, field.annotation)
 
-    def volume(self, row: Row, role: str, scenario: Scenario) -> float | None:
-        """In the scenario's data unit a period. None for an empty cell or for no limit."""
+    def _amount(self, row: Row, field: Field, scenario: Scenario) -> float | None:
+        role, unit = field.name, self.unit(field.name)
 
         def parse(text: str, mark: units.Decimal) -> float:
-            if text[-1].isdigit() and units.is_data_unit(unit := self.unit(role)):
-                text = f"{text} {unit}"
-            elif text[-1].isdigit() and not self.table.ours:
-                period = units.format_duration(scenario.period_hours * 3600)
-                self.note(
-                    Level.ASSUMED,
-                    f"A {role} with no unit is in {scenario.data_unit} every {period}",
-                )
-            return units.parse_volume(text, scenario.data_unit, scenario.period_hours, mark)
+            if field.holds in ("volume", "storage"):
+                text = self._with_data_unit(text, role, scenario)
+                value = units.parse_volume(text, scenario.data_unit, scenario.period_hours, mark)
+            elif field.holds in ("length", "distance"):
+                value = units.parse_length(text, unit or "m", mark)
+            elif field.unit and unit not in ("", field.unit):
+                raise InputError(f"give the {role} in {field.unit}")
+            else:
+                value = units.parse_number(text, mark)
+            field.check_range(value)
+            if field.holds == "count" and value % 1:
+                raise InputError(f'"{text}" is not a whole number')
+            return int(value) if field.holds == "count" else value
 
-        endless = as_text(self.raw(row, role)).lower() in _ENDLESS
-        return None if endless else self._amount(row, role, parse)
+        unlimited = field.optional or field.holds in ("volume", "storage")
+        if unlimited and as_text(self.raw(row, role)).lower() in _ENDLESS:
+            return None
+        return self._measure(row, role, parse)
 
-    def flag(self, row: Row, role: str) -> bool:
+    def _with_data_unit(self, text: str, role: str, scenario: Scenario) -> str:
+        if text[-1].isdigit() and units.is_data_unit(unit := self.unit(role)):
+            return f"{text} {unit}"
+        if text[-1].isdigit() and not self.table.ours:
+            period = units.format_duration(scenario.period_hours * 3600)
+            every = f"{scenario.data_unit} every {period}"
+            self.note(Level.ASSUMED, f"A {role} with no unit is in {every}")
+        return text
+
+    def _choice(self, row: Row, field: Field) -> str | None:
+        text, choices = self.text(row, field.name), list(field.choices or ())
+        if not (word := re.sub("[ _-]", "", text.lower())):
+            return None
+        for choice in choices:
+            if word == choice.replace("-", "") or word in _SYNONYMS.get(choice, ()):
+                return str(choice)
+        allowed = f"{', '.join(choices[:-1])} or {choices[-1]}"
+        raise self.fault(f'"{text[:40]}" is not {allowed}', row, field.name)
+
+    def flag(self, row: Row, role: str) -> bool | None:
         def parse(text: str) -> bool:
             word = text.lower()
             if word in _YES or word == role:
@@ -167,7 +205,7 @@ class Cells:
                 return False
             raise InputError(f'"{text[:40]}" is neither yes nor no')
 
-        return bool(self._parsed(row, role, parse))
+        return self._parsed(row, role, parse)
 
     @cached_property
     def _depot_is_a_type(self) -> bool:
@@ -186,7 +224,7 @@ class Cells:
             if status not in self._statuses:
                 self._statuses.add(status)
                 self.note(Level.ASSUMED, text, status)
-        return self.flag(row, "down")
+        return bool(self.flag(row, "down"))
 
     def nested(self, row: Row, role: str, shape: Any) -> Any:
         """A cell of JSON as the given type. A GIS may have made a real list or object of it."""
@@ -246,6 +284,5 @@ class Cells:
                 if isinstance(cell := self.raw(row, role), str)
                 and (mark := units.decimal_mark(cell))
             }
-            for role in _NUMERIC_ROLES
-            if role in self.columns
+            for role in _NUMERIC_ROLES.intersection(self.columns)
         }

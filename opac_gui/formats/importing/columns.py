@@ -8,90 +8,43 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
-from opac_gui.formats.flat import EXTRA
+from opac_gui.formats.flat import EXTRA, flat_fields
 from opac_gui.formats.importing.tables import Table, as_text
-from opac_gui.model import units
+from opac_gui.model import kinds, units
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import fields_of
+from opac_gui.model.plan import Loop, Plan, Route, Undelivered
+from opac_gui.model.record import Record
+from opac_gui.model.scenario import Node, PinnedLoop, Scenario
 
 SKIP = "skip"
-KINDS = {
-    "node": "Nodes",
-    "link": "Links",
-    "demand": "Demands",
-    "zone": "No-fly zones",
-    "drone": "Drone types",
-    SKIP: "Leave out",
-}
+KINDS: dict[str, str] = {kind.name: f"{kind.noun.capitalize()}s" for kind in kinds.ON_MAP}
+KINDS |= {"drone": "Drone types", SKIP: "Leave out"}
 """What the user can say that a table holds."""
 
-_ID = "id identifier uid uuid code key ref"
-_NAME = "name label title hostname nom nombre nome naam bezeichnung"
-_PLACE = {
-    "y": "latitude lat breite breitengrad latitud latitudine gpslat y ycoord pointy northing",
-    "x": "longitude lon lng long länge längengrad longitud longitudine gpslon gpslong gpslng "
-    "x xcoord pointx easting",
-}
-_END = " {0}id {0}node {0}site {0}name {0}nodeid {0}sitename"
-_ENDS = {
-    "source": "".join(map(_END.format, ("source", "from", "tx", "src", "start", "origin")))
-    + " source from src tx origin start sender node1 site1 nodea sitea a von de desde",
-    "target": "".join(map(_END.format, ("target", "to", "rx", "dst", "end", "destination")))
-    + " target to dst rx destination dest end receiver node2 site2 nodeb siteb b nach vers hasta",
-}
-_STATE = {
-    "down": "down isdown offline damaged broken destroyed failed",
-    "status": "status state online isonline up active working",
-}
+_FIRST_ROLES = ("id", "name", "count", "y", "x", "position")
 
 
-def _plain(names: str) -> dict[str, str]:
-    return {name: name for name in names.split()}
+def _roles(record: type[Record], *more: str) -> dict[str, str]:
+    """A role for each field, and for the other ways in which tables give a position or a state."""
+    fields, roles = flat_fields(record), {name: name for name in more}
+    if "polygon" in fields:
+        fields = fields | {axis: fields_of(Node)[axis] for axis in "xy"}
+    elif "x" in fields:
+        roles["position"] = "position coordinates coords latlon latlng latlong gps location"
+    for name, field in fields.items():
+        roles[name] = field.columns if name in field.columns.split() else f"{name} {field.columns}"
+        if name == "down":
+            roles["status"] = "status state online isonline up active working"
+    return {role: roles[role] for role in (*_FIRST_ROLES, *roles) if role in roles}
 
 
 ROLES: dict[str, dict[str, str]] = {
-    "node": {
-        "id": f"id nodeid siteid {_ID}",
-        "name": f"{_NAME} nodename sitename node site place village station",
-        **_PLACE,
-        "position": "position coordinates coords latlon latlng latlong gps location",
-        "depot": "depot isdepot dronedepot landing landingsite",
-        **_STATE,
-        "guessed": "guessed",
-    },
-    "link": {
-        "id": f"id linkid {_ID} link",
-        **_ENDS,
-        "capacity": "capacity bandwidth linkspeedraw throughput rate bitrate datarate speed cap "
-        "capacité kapazität capacidad débit",
-        "cost": "cost unitcost coût kosten",
-        "direction": "direction",
-        **_STATE,
-    },
-    "demand": {
-        "id": f"id demandid {_ID}",
-        **_ENDS,
-        "volume": "volume demand amount data traffic size datavolume volumen menge",
-        "priority": "priority prio importance priorité priorität",
-    },
-    "zone": {"id": f"id zoneid {_NAME} zone", **_PLACE, "polygon": "polygon"},
-    "drone": {
-        "id": f"id drone {_NAME} type model",
-        "count": "count number quantity",
-        "range": "range maxrange",
-        "capacity": "capacity storage",
-        **_plain("cost upload_cost download_cost cost_per_km home depots speed stop_seconds"),
-        "altitude": "altitude height",
-    },
-    "corridor": _plain("source target"),
-    "pinned": _plain("drone stops"),
-    "scenario": _plain(
-        "name description coordinates data_unit period_hours penalty basemap corridors_only "
-        "metres_per_degree"
-    ),
-    "plan": _plain("status cost bound mesh_alone method seconds scenario_digest"),
-    "loop": _plain("id drone stops length track"),
-    "route": _plain("demand volume hops"),
-    "undelivered": _plain("demand volume"),
+    **{kind.name: _roles(kind.record) for kind in kinds.KINDS.values()},
+    "corridor": {"source": "source", "target": "target"},
+    "pinned": _roles(PinnedLoop),
+    "scenario": _roles(Scenario, "corridors_only", "metres_per_degree"),
+    **{record.__name__.lower(): _roles(record) for record in (Plan, Loop, Route, Undelivered)},
 }
 """For each kind of table and each role, the column names that suggest it, the likeliest first."""
 

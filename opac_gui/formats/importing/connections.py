@@ -9,16 +9,10 @@ from opac_gui.formats.importing.nodes import check_on_earth
 from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.systems import Positions
 from opac_gui.formats.importing.tables import Row
+from opac_gui.model.fields import fields_of
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.record import Point, replace
-from opac_gui.model.scenario import Demand, Direction, Link
-
-_DIRECTIONS: dict[Direction, tuple[str, ...]] = {
-    "both": ("", "both", "bothways", "twoway", "bidirectional", "duplex", "fullduplex", "<>"),
-    "shared": ("shared", "halfduplex"),
-    "one-way": ("oneway", "directed", "unidirectional", "simplex", "forward", ">"),
-}
-
-Ends = tuple[Row, str, str]
+from opac_gui.model.scenario import Link
 
 
 def add_named_ends(draft: Draft, cells: Cells) -> None:
@@ -31,17 +25,15 @@ def add_named_ends(draft: Draft, cells: Cells) -> None:
 
 
 def add_links(draft: Draft, cells: Cells, positions: Positions) -> None:
-    links = [
-        (row, _link(draft, cells, row, source, target))
-        for row, source, target in _ends(draft, cells, positions)
-    ]
+    links = []
+    for row, known in _ends(draft, cells, positions):
+        down = cells.is_down(row, row.place)
+        links.append((row, Link(**cells.values(row, Link, draft.start, down=down, **known))))
     ways = Counter((link.source, link.target) for _, link in links)
     mirrored = all(ways[target, source] == count for (source, target), count in ways.items())
     one_way = mirrored and "direction" not in cells.columns
     for row, link in links:
-        draft.put(
-            draft.links, replace(link, direction="one-way") if one_way else link, "l", cells, row
-        )
+        draft.put(replace(link, direction="one-way") if one_way else link, cells, row)
     if cells.table.ours or not links:
         return
     if one_way:
@@ -57,52 +49,25 @@ def add_links(draft: Draft, cells: Cells, positions: Positions) -> None:
         pairs.add(pair)
 
 
-def _link(draft: Draft, cells: Cells, row: Row, source: str, target: str) -> Link:
-    return Link(
-        id=cells.text(row, "id"),
-        source=source,
-        target=target,
-        capacity=cells.volume(row, "capacity", draft.start),
-        cost=cells.amount(row, "cost", 1.0),
-        direction=_direction(cells, row),
-        down=cells.is_down(row, row.place),
-        unknown=cells.unknown(row),
-    )
+def add_lines(draft: Draft, cells: Cells, positions: Positions) -> None:
+    """Demands, or any other kind of item that joins two nodes and has no rules of its own."""
+    record = KINDS[cells.kind].record
+    needed = [name for name, field in fields_of(record).items() if field.required and field.numeric]
+    cells.require(*needed)
+    for row, known in _ends(draft, cells, positions):
+        values = cells.values(row, record, draft.start, **known)
+        if missing := next((name for name in needed if name not in values), None):
+            cells.note(Level.LEFT_OUT, f"{cells.kind.capitalize()}s with no {missing}", row.place)
+        else:
+            draft.put(record(**values), cells, row)
 
 
-def _direction(cells: Cells, row: Row) -> Direction:
-    text = cells.text(row, "direction")
-    word = "".join(c for c in text.lower() if c not in " -_")
-    for direction, words in _DIRECTIONS.items():
-        if word in words:
-            return direction
-    raise cells.fault(f'"{text[:40]}" is not both, shared or one-way', row, "direction")
-
-
-def add_demands(draft: Draft, cells: Cells, positions: Positions) -> None:
-    cells.require("volume")
-    for row, source, target in _ends(draft, cells, positions):
-        volume = cells.volume(row, "volume", draft.start)
-        if volume is None:
-            cells.note(Level.LEFT_OUT, "Demands with no volume", row.place)
-            continue
-        demand = Demand(
-            id=cells.text(row, "id"),
-            source=source,
-            target=target,
-            volume=volume,
-            priority=cells.amount(row, "priority", 1.0),
-            unknown=cells.unknown(row),
-        )
-        draft.put(draft.demands, demand, "d", cells, row)
-
-
-def _ends(draft: Draft, cells: Cells, positions: Positions) -> Iterator[Ends]:
-    """Each row that joins two nodes, with their ids. Names count before drawn lines."""
+def _ends(draft: Draft, cells: Cells, positions: Positions) -> Iterator[tuple[Row, dict[str, str]]]:
+    """Each row that joins two nodes, with its id and ends. Names count before drawn lines."""
     if not cells.table.has_shapes:
         cells.require("source", "target")
     plural = f"{cells.kind.capitalize()}s"
-    found: list[Ends | Row] = []
+    found: list[tuple[Row, str, str] | Row] = []
     drawn: list[tuple[str, Point, Point]] = []
     for row in draft.rows(cells):
         names = cells.text(row, "source"), cells.text(row, "target")
@@ -123,7 +88,7 @@ def _ends(draft: Draft, cells: Cells, positions: Positions) -> Iterator[Ends]:
     for each in found:
         row, source, target = (each, *next(snapped)) if isinstance(each, Row) else each
         if source != target or (cells.table.ours and cells.kind == "link"):
-            yield row, source, target
+            yield row, {"id": cells.text(row, "id"), "source": source, "target": target}
         else:
             what = f"{row.place}: {draft.nodes[source].label}"
             cells.note(Level.LEFT_OUT, f"{plural} from a node to itself, which carry nothing", what)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Container, Iterator
-from typing import TypeVar
+from typing import Any
 
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.choices import Choices
@@ -12,11 +12,10 @@ from opac_gui.formats.importing.report import Level, Report
 from opac_gui.formats.importing.tables import Row, Source
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.progress import Progress, paced
 from opac_gui.model.record import Point, replace
-from opac_gui.model.scenario import Demand, Drone, Link, Node, Scenario, Zone
-
-Item = TypeVar("Item", Link, Demand, Drone, Zone)
+from opac_gui.model.scenario import Drone, Node, Scenario
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
@@ -30,11 +29,9 @@ class Draft:
         self, start: Scenario, choices: Choices, report: Report, progress: Progress
     ) -> None:
         self.start, self.choices, self.report, self.progress = start, choices, report, progress
-        self.nodes = dict(start.node_by_id)
-        self.links = dict(start.link_by_id)
-        self.demands = dict(start.demand_by_id)
-        self.fleet = dict(start.drone_by_id)
-        self.zones = dict(start.zone_by_id)
+        self.items = {name: dict(kind.by_id(start)) for name, kind in KINDS.items()}
+        """By kind and id."""
+        self.nodes: dict[str, Node] = self.items["node"]
         self.corridors = None if start.corridors is None else list(start.corridors)
         self.pinned = list(start.pinned)
         self.unlocated: set[str] = set()
@@ -108,17 +105,16 @@ class Draft:
             cells.note(Level.REPAIRED, text, f'"{name}" is "{node.label}"')
         return node.id
 
-    def put(self, items: dict[str, Item], item: Item, prefix: str, cells: Cells, row: Row) -> str:
+    def put(self, item: Any, cells: Cells, row: Row, prefix: str = "") -> str:
         """Add an item under its own id or a free one. One that is there already is not doubled."""
-        kind = cells.kind
+        kind, items = cells.kind, self.items[cells.kind]
         if kind not in self._before:
-            opened = getattr(self.start, f"{kind}_by_id").values()
-            self._before[kind] = set(map(_essence, opened))
+            self._before[kind] = set(map(_essence, KINDS[kind].items(self.start)))
         if self._before[kind] and _essence(item) in self._before[kind]:
             text = f"{kind.capitalize()}s that the scenario has already"
             cells.note(Level.LEFT_OUT, text, row.place)
-            return item.id
-        name = item.id or self.free_id(kind, prefix, items)
+            return str(item.id)
+        name: str = item.id or self.free_id(kind, prefix or KINDS[kind].id_prefix, items)
         if name in items:
             name = self.free_id(kind, f"{name}-", items, 2)
             text = f"{kind.capitalize()}s renamed because their id is taken"
@@ -129,17 +125,13 @@ class Draft:
     def scenario(self) -> Scenario:
         return replace(
             self.start,
-            nodes=tuple(self.nodes.values()),
-            links=tuple(self.links.values()),
-            demands=tuple(self.demands.values()),
-            fleet=tuple(self.fleet.values()),
-            no_fly=tuple(self.zones.values()),
+            **{kind.listed_in: tuple(self.items[name].values()) for name, kind in KINDS.items()},
             corridors=None if self.corridors is None else tuple(self.corridors),
             pinned=tuple(self.pinned),
         )
 
 
-def _essence(item: Link | Demand | Drone | Zone) -> object:
+def _essence(item: Any) -> object:
     return replace(item, id=item.id if isinstance(item, Drone) else "", unknown=None)
 
 

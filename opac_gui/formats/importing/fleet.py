@@ -5,37 +5,24 @@ from opac_gui.formats.importing.draft import Draft, NoSuchNode
 from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Row
 from opac_gui.model.edits import DEFAULT_DRONE
-from opac_gui.model.record import replace
 from opac_gui.model.scenario import Drone, PinnedLoop
-
-_PLAIN_AMOUNTS = ("upload_cost", "download_cost", "cost_per_km", "speed", "stop_seconds")
 
 
 def add_drones(draft: Draft, cells: Cells) -> None:
     cells.require("range", "capacity")
     for row in draft.rows(cells):
-        reach, room = cells.length(row, "range"), cells.volume(row, "capacity", draft.start)
-        count = cells.amount(row, "count", 1)
-        if reach is None or room is None or count % 1:
-            raise cells.fault("a drone type needs a range, a capacity and a whole count", row)
-        if cells.unit("speed") not in ("", "m/s"):
-            raise cells.fault("give the speed in m/s", row, "speed")
+        values = cells.values(row, Drone, draft.start, id=cells.text(row, "id"))
+        if not values.keys() >= {"range", "capacity"}:
+            raise cells.fault("a drone type needs a range and a capacity", row)
         if not cells.text(row, "cost"):
             cells.note(Level.ASSUMED, f"A flight costs {DEFAULT_DRONE.cost:g}", row.place)
-        cost = cells.amount(row, "cost", DEFAULT_DRONE.cost)
-        drone = Drone(id=cells.text(row, "id"), range=reach, capacity=room, cost=cost)
-        altitude = cells.length(row, "altitude")
-        home, depots = cells.text(row, "home"), cells.names(row, "depots")
-        drone = replace(
-            drone,
-            count=int(count),
-            altitude=drone.altitude if altitude is None else altitude,
-            home=_home(draft, cells, row, home) if home else None,
-            depots=None if depots is None else _known(draft, cells, row, depots),
-            unknown=cells.unknown(row),
-            **{field: cells.amount(row, field, getattr(drone, field)) for field in _PLAIN_AMOUNTS},
-        )
-        draft.drone_ids[drone.id] = draft.put(draft.fleet, drone, "drone-", cells, row)
+        values.setdefault("cost", DEFAULT_DRONE.cost)
+        if "home" in values:
+            values["home"] = _home(draft, cells, row, values["home"])
+        if "depots" in values:
+            values["depots"] = _known(draft, cells, row, values["depots"])
+        drone = Drone(**values)
+        draft.drone_ids[drone.id] = draft.put(drone, cells, row, "drone-")
 
 
 def _home(draft: Draft, cells: Cells, row: Row, name: str) -> str:
@@ -76,8 +63,8 @@ def add_pinned(draft: Draft, cells: Cells) -> None:
     for row in draft.rows(cells):
         name, names = cells.text(row, "drone"), cells.names(row, "stops") or ()
         drone, stops = draft.drone_ids.get(name, name), _known(draft, cells, row, names)
-        loop = PinnedLoop(drone=drone, stops=stops, unknown=cells.unknown(row))
-        if drone not in draft.fleet:
+        loop = PinnedLoop(**cells.values(row, PinnedLoop, draft.start, drone=drone, stops=stops))
+        if drone not in draft.items["drone"]:
             cells.note(Level.LEFT_OUT, "Pinned loops that lack their drone", f"{row.place}: {name}")
         elif len(stops) == len(names) and loop not in draft.start.pinned:
             draft.pinned.append(loop)

@@ -31,10 +31,10 @@ def place_unlocated(draft: Draft) -> None:
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(draft.nodes)
     crowds: Counter[Point] = Counter()
-    beside = []
+    beside, links = [], draft.items["link"].values()
     # A link that is down may be a tunnel to anywhere, so working links have the first say.
     for down in (False, True):
-        graph.add_edges_from((k.source, k.target) for k in draft.links.values() if k.down == down)
+        graph.add_edges_from((k.source, k.target) for k in links if k.down == down)
         beside += _spread(graph, placed, coordinates, crowds)
     rest = [name for name in draft.nodes if name not in placed]
     apart: nx.Graph[str] = nx.Graph()

@@ -33,7 +33,7 @@ class _Found:
 
 
 def add_nodes(draft: Draft, cells: Cells, positions: Positions) -> None:
-    found = [each for row in draft.rows(cells) for each in _nodes_of(row, cells, positions)]
+    found = [each for row in draft.rows(cells) for each in _nodes_of(draft, row, cells, positions)]
     if positions.coordinates == "wgs84":
         if not cells.table.ours:
             _repair_positions(found, cells, draft)
@@ -62,18 +62,13 @@ def add_nodes(draft: Draft, cells: Cells, positions: Positions) -> None:
             cells.note(Level.REPAIRED, text, f'{each.row.place}: "{name}" is now "{chosen}"')
 
 
-def _nodes_of(row: Row, cells: Cells, positions: Positions) -> list[_Found]:
+def _nodes_of(draft: Draft, row: Row, cells: Cells, positions: Positions) -> list[_Found]:
     given, name = cells.text(row, "id"), cells.optional_text(row, "name")
-    node = Node(
-        id=given or name or "",
-        x=0.0,
-        y=0.0,
-        name=name if given and (cells.table.ours or name != given) else None,
-        depot=cells.flag(row, "depot"),
-        down=cells.is_down(row, name or given or row.place),
-        guessed=cells.flag(row, "guessed"),
-        unknown=cells.unknown(row),
-    )
+    down = cells.is_down(row, name or given or row.place)
+    named = {"id": given or name or "", "name": name}
+    if not given or (name == given and not cells.table.ours):
+        named["name"] = None
+    node = Node(**cells.values(row, Node, draft.start, x=0.0, y=0.0, down=down, **named))
     points = positions.of_node(row)
     if not node.id and points == [None]:
         cells.note(Level.LEFT_OUT, "Rows with neither a name nor a position", row.place)

@@ -39,7 +39,7 @@ def add_zones(draft: Draft, cells: Cells, positions: Positions) -> None:
             cells.note(Level.REPAIRED, "Polygons split into a zone for each part", row.place)
         for number, ring in enumerate(rings, 1):
             part = f"{name}-{number}" if name and len(rings) > 1 else name
-            zone = Zone(id=part, polygon=tuple(ring), unknown=cells.unknown(row))
+            zone = Zone(**cells.values(row, Zone, draft.start, id=part, polygon=tuple(ring)))
             try:
                 check_ring(draft.start.coordinates, ring)
             except InputError as fault:
@@ -49,7 +49,7 @@ def add_zones(draft: Draft, cells: Cells, positions: Positions) -> None:
             if (corners := corners + len(ring)) > limits.ZONE_CORNERS:
                 cause = f"its polygons have more corners than the limit of {limits.ZONE_CORNERS:,}"
                 raise cells.fault(f"{cause}; import it without no-fly zones")
-            name_given = draft.put(draft.zones, zone, "Zone ", cells, row)
+            name_given = draft.put(zone, cells, row)
             if not cells.table.ours:
                 cells.note(Level.ASSUMED, "Polygons are no-fly zones", name_given)
 

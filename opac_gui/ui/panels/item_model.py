@@ -37,7 +37,7 @@ class _Labelled(Protocol):
 F = TypeVar("F", bound=_Labelled)
 
 
-class Cells(QAbstractTableModel, Generic[F]):
+class FlatModel(QAbstractTableModel, Generic[F]):
     """A flat table with a column for each of its fields."""
 
     def __init__(self, fields: Sequence[F]) -> None:
@@ -57,7 +57,7 @@ class Cells(QAbstractTableModel, Generic[F]):
         return None
 
 
-class ItemModel(Cells[Field]):
+class ItemModel(FlatModel[Field]):
     """Each of its `rows` is the index of an item in the scenario's list."""
 
     refused = Signal(str)

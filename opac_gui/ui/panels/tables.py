@@ -15,7 +15,7 @@ from opac_gui.model import edits
 from opac_gui.model.scenario import Kind
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.panels.item_model import RIGHT, Cells, Index, ItemModel, Role
+from opac_gui.ui.panels.item_model import RIGHT, FlatModel, Index, ItemModel, Role
 from opac_gui.ui.widgets import column, delayed, is_typing, label, left_to_right, row, say, tooltip
 
 Key = QKeySequence.StandardKey
@@ -27,7 +27,7 @@ class Column(NamedTuple):
     numeric: bool = False
 
 
-class _ListModel(Cells[Column]):
+class _ListModel(FlatModel[Column]):
     def text(self, row: int, column: int) -> str:
         return self.fields[column].text(self.rows[row])
 
