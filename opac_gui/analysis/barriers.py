@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from opac_gui.analysis.causes import CauseKind, Reason
 from opac_gui.analysis.naming import listed
 from opac_gui.analysis.reach import Reach, Ride
+from opac_gui.analysis.reasons import CauseKind, Reason
 from opac_gui.model.flights import Flights
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Demand, Scenario
@@ -30,6 +30,8 @@ _RULES: tuple[CauseKind, ...] = ("depots", "corridors", "home", "no-fly")
 
 
 class Barriers:
+    """Finds the rule or the damage that rules a demand out."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         pins = [(pin.drone, pin.stops) for pin in scenario.pinned]

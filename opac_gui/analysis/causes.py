@@ -1,42 +1,17 @@
 """Why data is not delivered: a cause for each demand, found with no new search."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
+from opac_gui.analysis.reasons import CauseKind
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.scenario import Scenario
 
-CauseKind = Literal[
-    "down",
-    "no-depot",
-    "no-drones",
-    "no-fly",
-    "home",
-    "depots",
-    "corridors",
-    "pinned",
-    "range",
-    "restrictions",
-    "links-full",
-    "drones-full",
-    "all-full",
-    "busy",
-    "penalty",
-    "unproven",
-]
-DOUBT = "The plan is not proven best, so a longer search may carry it."
-
-
-class Reason(NamedTuple):
-    kind: CauseKind
-    brief: str
-    sentence: str
-    shortfall: float | None = None
-
 
 @dataclass(frozen=True, slots=True)
 class Cause:
+    """Why some of one demand is not delivered."""
+
     demand: str
     volume: float
     """What is left undelivered."""
@@ -64,7 +39,7 @@ def undelivered_causes(scenario: Scenario, plan: Plan, progress: Progress = sile
     backward = len({d.target for d in demands}) < len({d.source for d in demands})
     demands.sort(key=lambda demand: demand.target if backward else demand.source)
     barriers = Barriers(scenario)
-    tradeoffs = Tradeoffs(scenario, plan, barriers.reach, backward)
+    tradeoffs = Tradeoffs(scenario, plan, barriers.reach, demands)
     causes = []
     for number, demand in enumerate(demands):
         if number % 50 == 0:

@@ -4,11 +4,13 @@ from functools import cached_property
 from math import inf
 from typing import Literal
 
-from opac_gui.analysis.causes import DOUBT, Reason
+import numpy as np
+
 from opac_gui.analysis.naming import link_label, listed
 from opac_gui.analysis.reach import Reach
+from opac_gui.analysis.reasons import DOUBT, Reason
+from opac_gui.analysis.residual import PathFinder, ResidualNetwork
 from opac_gui.analysis.summary import format_cost
-from opac_gui.analysis.ways import Ways, link_arcs, possible_rides, ride_arcs
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Demand, Scenario
 
@@ -17,19 +19,19 @@ _TIE = 1 - 1e-9
 
 
 class Tradeoffs:
-    def __init__(self, scenario: Scenario, plan: Plan, reach: Reach, backward: bool) -> None:
-        self._backward = backward
-        self._scenario, self._plan, self._reach = scenario, plan, reach
-        self._links, self._rides = list(link_arcs(scenario, plan)), list(ride_arcs(scenario, plan))
-        self._ways: dict[tuple[_Layer, ...], Ways] = {}
+    """Finds why a plan leaves some of `demands`, which are best asked about in their order."""
+
+    def __init__(self, scenario: Scenario, plan: Plan, reach: Reach, demands: list[Demand]) -> None:
+        self._scenario, self._plan, self._reach, self._demands = scenario, plan, reach, demands
+        self._finders: dict[tuple[_Layer, ...], PathFinder] = {}
 
     def reason(self, demand: Demand, volume: float) -> Reason:
         penalty = self._scenario.penalty * demand.priority
         limit = penalty * _TIE
 
-        def worth_it(*layers: _Layer) -> Ways | None:
-            ways = self._over(*layers)
-            return ways if ways.cheaper_than(demand, limit) else None
+        def worth_it(*layers: _Layer) -> PathFinder | None:
+            paths = self._over(*layers)
+            return paths if paths.cheaper_than(demand, limit) else None
 
         if worth_it():
             sentence = "There is room for it, but the search ended before it was routed."
@@ -44,8 +46,8 @@ class Tradeoffs:
         if self._over().cheaper_than(demand, inf):
             opening = "Its cheap routes are full, and the next one costs"
             return self._too_dear(opening, self._over().cost(demand), penalty)
-        ways = worth_it("full rides") or worth_it("full links")
-        return self._full(ways or self._over("full links", "full rides"), demand, limit)
+        paths = worth_it("full rides") or worth_it("full links")
+        return self._full(paths or self._over("full links", "full rides"), demand, limit)
 
     def _too_dear(self, opening: str, cost: float, penalty: float) -> Reason:
         sentence = (
@@ -54,8 +56,8 @@ class Tradeoffs:
         )
         return Reason("penalty", "costs more to carry than to leave", sentence)
 
-    def _full(self, ways: Ways, demand: Demand, limit: float) -> Reason:
-        scenario, path = self._scenario, ways.least_blocked(demand, limit)
+    def _full(self, paths: PathFinder, demand: Demand, limit: float) -> Reason:
+        scenario, path = self._scenario, paths.least_blocked(demand, limit)
         full = [arc for arc in path if arc.full]
         links = [link_label(scenario, scenario.link_by_id[arc.link]) for arc in full if arc.link]
         loops = list(dict.fromkeys(arc.loop for arc in full if arc.loop))
@@ -120,20 +122,25 @@ class Tradeoffs:
         flown = [(loop.drone, loop.stops) for loop in self._plan.loops]
         return Reach(self._scenario, self._reach.flights, flown)
 
-    def _over(self, *layers: _Layer) -> Ways:
+    @cached_property
+    def _network(self) -> ResidualNetwork:
+        return ResidualNetwork(self._scenario, self._plan, self._reach, self._demands)
+
+    def _over(self, *layers: _Layer) -> PathFinder:
         """The links and rides that have room, and some others."""
-        if layers not in self._ways:
-            arcs = [arc for arc in self._links if "full links" in layers or not arc.full]
-            arcs += [arc for arc in self._rides if "full rides" in layers or not arc.full]
-            if "new rides" in layers or "idle rides" in layers:
-                reach = self._reach if "new rides" in layers else self._idle
-                arcs += [arc for arc, _ in possible_rides(reach)]
-            self._ways[layers] = Ways(self._scenario, arcs, self._backward)
-        return self._ways[layers]
+        if layers not in self._finders:
+            network = self._network
+            arcs = ~network.full & ~network.is_new
+            arcs |= network.is_link & ("full links" in layers)
+            arcs |= network.full & ~network.is_link & ("full rides" in layers)
+            arcs |= network.is_new & ("new rides" in layers)
+            if "idle rides" in layers:
+                arcs |= np.isin(network.new_drone, [drone.id for drone in self._idle.drones])
+            self._finders[layers] = PathFinder(network, arcs)
+        return self._finders[layers]
 
     @cached_property
-    def _flight_costs(self) -> Ways:
-        """What the new flights on a way cost, apart from the data."""
-        arcs = [arc._replace(cost=0.0) for arc in self._links + self._rides]
-        arcs += [arc._replace(cost=flight) for arc, flight in possible_rides(self._reach)]
-        return Ways(self._scenario, arcs, self._backward)
+    def _flight_costs(self) -> PathFinder:
+        """What the new flights on a path cost, apart from the data."""
+        network = self._network
+        return PathFinder(network, np.ones_like(network.full), network.flight_cost)

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from opac_gui.analysis.causes import DOUBT, Cause, undelivered_causes
+from opac_gui.analysis.causes import Cause, undelivered_causes
 from opac_gui.analysis.naming import distinct_demand_labels
+from opac_gui.analysis.reasons import DOUBT
 from opac_gui.analysis.results import AnalysisRequest, ResultColumn, ResultRow, ResultTable, numbers
 from opac_gui.model.scenario import Ref
 from opac_gui.model.units import counted, format_number

@@ -35,7 +35,7 @@ def named_loops(problem: Problem, design: Design, before: Sequence[Loop]) -> lis
 
 
 def assemble(problem: Problem, loops: Sequence[Loop | None], flow: Flow, status: str) -> Plan:
-    """A plan that claims no bound."""
+    """The plan of some loops and a flow over them. It claims no bound."""
     flying = tuple(loop for loop in loops if loop is not None)
     fleet = problem.scenario.drone_by_id
     flying_cost = sum(fleet[loop.drone].flight_cost(loop.length) for loop in flying)

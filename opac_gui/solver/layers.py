@@ -1,7 +1,8 @@
-"""Loops as whole numbers: one for each drone, visit and leg of a layer of air above the mesh.
+"""The integer variables: drones flown, depot visits and legs.
 
-A layer for one drone is the paper's model. A layer that several drones share is a relaxation with
-no symmetry: it pools their holds, and does not ask which of them stops where.
+A layer is a copy of the depots and legs. A layer for one drone is the paper's model. A layer that
+several drones share is a relaxation with no symmetry: it adds up their capacities, and does not ask
+which of them stops where.
 """
 
 from collections.abc import Sequence
@@ -19,7 +20,7 @@ FLEET = 0
 
 @dataclass(frozen=True, eq=False)
 class VariableBlock:
-    """Where the whole numbers of some drones of one type stand among the design variables."""
+    """The positions of the variables of some drones of one type."""
 
     kind: DroneType
     count: int

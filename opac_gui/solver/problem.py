@@ -9,20 +9,22 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from opac_gui.model.flights import RANGE_SLACK, Flights
 from opac_gui.model.scenario import Drone, Scenario
 from opac_gui.solver.arrays import Flags, Floats, Ints, ones_at
-from opac_gui.solver.flow.graph import Demands, Graph
+from opac_gui.solver.flow.graph import Graph
+from opac_gui.solver.flow.traffic import Demands, classify
 
 Stops = tuple[int, ...]
 """One loop, as indices of depots. It is empty when the drone stays on the ground."""
 Design = tuple[Stops, ...]
 """A loop for each of `Problem.drones`."""
 
+_MOST_EXACT_CELLS = 1_000_000
 _WIDEST_PRICES = 1e8
 """HiGHS breaks down on a penalty much further above the unit price than this."""
 
 
 @dataclass(frozen=True, eq=False)
 class DroneType:
-    """The loop model that every method shares."""
+    """One type of drone in solver units, and the loops that it may fly."""
 
     drone: Drone
     capacity: float
@@ -57,11 +59,13 @@ class DroneType:
 
     @cached_property
     def legs(self) -> tuple[Ints, Ints]:
+        """The depots at the start and at the end of each leg that can be flown."""
         tails, heads = np.nonzero(np.isfinite(self.lengths))
         return tails, heads
 
     @cached_property
     def depots(self) -> Ints:
+        """The depots that some loop can stop at."""
         return np.unique(self.legs[0])
 
     @cached_property
@@ -114,27 +118,32 @@ class DroneType:
 
 
 class Problem:
-    """Volumes are in `volume_unit` and costs in `cost_unit`, both typical of the scenario, so
-    that the solvers' tolerances mean the same for terabytes and for kilobytes."""
+    """A scenario as the solver sees it.
 
-    def __init__(self, scenario: Scenario) -> None:
+    Volumes are in `volume_unit` and costs in `cost_unit`, both typical of the scenario, so that
+    the solvers' tolerances mean the same for terabytes and for kilobytes.
+    """
+
+    def __init__(self, scenario: Scenario, flights: Flights | None = None) -> None:
         self.scenario = scenario
-        self.flights = Flights(scenario)
+        self.flights = flights or Flights(scenario)
         self.node_index = {node.id: index for index, node in enumerate(scenario.nodes)}
         self.depot_nodes = self._nodes([depot.id for depot in self.flights.depots])
         self.wanted = [demand for demand in scenario.demands if demand.volume > 0]
         self.volume_unit = _typical([demand.volume for demand in self.wanted])
-        self._price_unit = self._typical_price()
-        self.cost_unit = self.volume_unit * self._price_unit
+        volumes = np.array([demand.volume for demand in self.wanted], float) / self.volume_unit
+        self.total_volume = float(volumes.sum())
+        self.price_unit = self._typical_price()
+        self.cost_unit = self.volume_unit * self.price_unit
+        self.mesh, self.arc_link = self._mesh()
         self.demands = Demands(
             self._nodes([demand.source for demand in self.wanted]),
             self._nodes([demand.target for demand in self.wanted]),
-            np.array([demand.volume for demand in self.wanted], float) / self.volume_unit,
+            volumes,
             np.array([demand.priority for demand in self.wanted], float)
-            * (scenario.penalty / self._price_unit),
+            * (scenario.penalty / self.price_unit),
+            *classify(self.wanted, scenario.links, self.arc_link),
         )
-        self.total_volume = float(self.demands.volume.sum())
-        self.mesh, self.arc_link = self._mesh()
         self.types = {drone.id: self._drone_type(drone) for drone in scenario.fleet}
 
         self.pinned: Design = tuple(self.stops(loop.stops) for loop in scenario.pinned)
@@ -152,12 +161,13 @@ class Problem:
 
     @property
     def has_choices(self) -> bool:
+        """Whether there are loops to choose, and not only routes."""
         return bool(self.spare and len(self.demands))
 
     @property
     def is_large(self) -> bool:
         """Whether routing takes long enough that it should stop short of exact."""
-        return len(self.demands) > 2000 or len(self.demands) * self.mesh.node_count > 1_000_000
+        return len(self.demands) * max(500, self.mesh.node_count) > _MOST_EXACT_CELLS
 
     def stops(self, ids: tuple[str, ...]) -> Stops:
         return tuple(self.flights.index[name] for name in ids)
@@ -194,7 +204,7 @@ class Problem:
             capacity=min(drone.capacity / self.volume_unit, self.total_volume),
             fixed_cost=drone.cost / self.cost_unit,
             metre_cost=drone.cost_per_km / 1000 / self.cost_unit,
-            ride_cost=(drone.upload_cost + drone.download_cost) / self._price_unit,
+            ride_cost=(drone.upload_cost + drone.download_cost) / self.price_unit,
             home=None if drone.home is None else self.flights.index.get(drone.home),
             all_lengths=self.flights.lengths_for(drone),
         )
@@ -214,7 +224,7 @@ class Problem:
                 arcs.append((tail, head, number, resource))
         tails, heads, arc_link, resources = np.array(arcs, np.int64).reshape(-1, 4).T.copy()
         limited = np.flatnonzero(resources >= 0)
-        costs = np.array([link.cost for link in self.scenario.links], float) / self._price_unit
+        costs = np.array([link.cost for link in self.scenario.links], float) / self.price_unit
         graph = Graph(
             node_count=len(self.node_index),
             tail=tails,

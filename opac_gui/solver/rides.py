@@ -14,14 +14,19 @@ from opac_gui.solver.problem import Design, DroneType, Problem, Stops
 
 @dataclass(frozen=True)
 class Solution:
+    """A design with a routing over it, and what both cost."""
+
     design: Design
     flow: Flow
     cost: float
 
 
 def design_graph(problem: Problem, design: Design) -> Graph:
-    """A ride's key is its drone and two ends, and a leg's is its drone and the stop it leaves,
-    so both outlive a change elsewhere in the loop."""
+    """The graph over which data is routed when the design flies.
+
+    A ride's key is its drone and two ends, and a leg's is its drone and the stop it leaves, so
+    both outlive a change elsewhere in the loop.
+    """
     mesh, depots = problem.mesh, len(problem.depot_nodes)
     tail, head, cost, arc_key = [mesh.tail], [mesh.head], [mesh.cost], [mesh.arc_key]
     capacity, resource_key = [mesh.capacity], [mesh.resource_key]

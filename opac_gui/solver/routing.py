@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from opac_gui.model.flights import Flights
 from opac_gui.model.freshness import digest
 from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.record import replace
@@ -18,7 +19,7 @@ from opac_gui.solver.rides import design_graph, leg_starts
 
 @dataclass(frozen=True)
 class Routing:
-    """A price is the most that one more unit of capacity could save; unpriced ones save nothing."""
+    """A plan and its dual prices: the most that one more unit of a capacity could save."""
 
     plan: Plan
     link_prices: dict[str, float]
@@ -26,16 +27,23 @@ class Routing:
     """By loop id and the index of the stop that the leg leaves."""
 
 
+def fixed_problem(
+    scenario: Scenario, loops: Sequence[Loop], flights: Flights | None = None
+) -> Problem:
+    """The problem in which just these loops are pinned, in this order."""
+    pins = tuple(PinnedLoop(drone=loop.drone, stops=loop.stops) for loop in loops)
+    return Problem(replace(scenario, pinned=pins), flights)
+
+
 def route(scenario: Scenario, loops: Sequence[Loop]) -> Routing:
     """Route in this process. The loops must be ones that the scenario's drones can fly."""
-    pins = tuple(PinnedLoop(drone=loop.drone, stops=loop.stops) for loop in loops)
-    problem = Problem(replace(scenario, pinned=pins))
+    problem = fixed_problem(scenario, loops)
     graph = design_graph(problem, problem.grounded)
     flow = FlowEngine(problem.mesh, problem.demands).solve(graph)
     plan = assemble(problem, loops, flow, "fixed-loops")
     verify(scenario, plan)
 
-    prices = flow.prices * problem.cost_unit / problem.volume_unit
+    prices = flow.prices * problem.price_unit
     on_mesh = len(problem.mesh.capacity)
     link_of = np.zeros(on_mesh, np.int64)
     arcs, resources = problem.mesh.usage.nonzero()

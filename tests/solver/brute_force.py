@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 
-def optimum(scenario):
+def optimum(scenario, bars=lambda demand, link: False):
     fleet = scenario.drone_by_id
     pinned = [(fleet[pin.drone], pin.stops) for pin in scenario.pinned]
     choices = []
@@ -19,7 +19,7 @@ def optimum(scenario):
     best = math.inf
     for flying, loops in sorted(((_flying(scenario, x), x) for x in designs), key=lambda x: x[0]):
         if flying < best:
-            best = min(best, flying + routing_cost(scenario, loops))
+            best = min(best, flying + routing_cost(scenario, loops, bars))
     return best
 
 
@@ -47,7 +47,7 @@ def _flying(scenario, loops):
     return sum(d.cost + d.cost_per_km * _length(scenario, stops) / 1000 for d, stops in loops)
 
 
-def routing_cost(scenario, loops):
+def routing_cost(scenario, loops, bars=lambda demand, link: False):
     """An arc-flow LP with one commodity for each demand."""
     arcs, room = [], {}
     for link in filter(scenario.link_works, scenario.links):
@@ -74,6 +74,9 @@ def routing_cost(scenario, loops):
     for k, demand in enumerate(demands):
         give_up = (demand.source, demand.target, scenario.penalty * demand.priority, None)
         for column, (a, b, price, channel) in enumerate([*arcs, give_up]):
+            link = channel and scenario.link_by_id.get(channel[0])
+            if link and bars(demand, link):
+                continue
             balance[k, places.index(a), k, column] += 1
             balance[k, places.index(b), k, column] -= 1
             cost[k, column] = price

@@ -1,13 +1,18 @@
 """One false bound is worse than any slow solve, so each source of bounds is held to the truth."""
 
+import importlib
 import math
+import pkgutil
+import re
 
 import pytest
 from hypothesis import assume, given, settings
 
+from opac_gui import solver
 from opac_gui.model.record import replace
 from opac_gui.solver.bounds import tree
 from opac_gui.solver.bounds.flow_relaxations import aggregated_bounds, uncapacitated_bounds
+from opac_gui.solver.flow import traffic
 from opac_gui.solver.methods.start import route_without_spares
 from opac_gui.solver.options import METHODS, Options
 from opac_gui.solver.problem import Problem
@@ -66,9 +71,50 @@ def test_the_tree_finds_and_proves_the_optimum_by_itself(scenario):
             assert_proves(best, *tree_alone(scenario))
 
 
+def size_thresholds():
+    """Every constant that switches the solver to another way of working for large scenarios."""
+    for found in pkgutil.walk_packages(solver.__path__, f"{solver.__name__}."):
+        module = importlib.import_module(found.name)
+        for name in vars(module):
+            if re.fullmatch(r"_(MOST|FEW)_\w*(CELLS|DEMANDS|APART|LISTED_PATHS)|_CELLS_\w+", name):
+                yield module, name
+
+
+def test_the_size_thresholds_are_found():
+    names = {name for _, name in size_thresholds()}
+    assert {"_MOST_DEMANDS_APART", "_FEW_CELLS", "_MOST_EXACT_CELLS", "_MOST_DEMANDS"} <= names
+
+
+@settings(max_examples=40)
+@given(tiny_scenarios)
+def test_the_tree_is_exact_when_every_scenario_counts_as_large(scenario):
+    assume(Problem(scenario).has_choices)
+    best = optimum(scenario)
+    # An upper limit of 0 on the tables that pricing keeps would hide its way for large meshes.
+    for spared in (None, "_MOST_CELLS"):
+        with pytest.MonkeyPatch.context() as patch:
+            for module, name in size_thresholds():
+                if name != spared:
+                    patch.setattr(module, name, 0)
+            assert_proves(best, *tree_alone(scenario))
+
+
+@settings(max_examples=10)
+@given(tiny_scenarios)
+def test_every_method_keeps_a_rule_that_bars_some_demands_from_some_links(scenario):
+    rule = traffic.PathRule(lambda demand: demand.id in ("d0", "d2"), lambda link: link.cost < 7)
+    best = optimum(scenario, lambda demand, link: rule.binds(demand) and rule.bars(link))
+    assume(best > optimum(scenario) + 1e-6)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(traffic, "PATH_RULES", [rule])
+        for method in METHODS:
+            plan, bounds = run_here(scenario, method)
+            assert_proves(best, plan.cost, bounds)
+
+
 @settings(max_examples=25)
 @given(tiny_scenarios)
-def test_aggregated_lies_between_uncapacitated_and_the_optimum(scenario):
+def test_the_aggregated_bound_lies_between_the_uncapacitated_one_and_the_optimum(scenario):
     free_fleet = tuple(replace(drone, cost=0, cost_per_km=0) for drone in scenario.fleet)
     scenario = replace(scenario, fleet=free_fleet)
     state = SearchState(Problem(scenario), Options(gap=0), math.inf)

@@ -39,11 +39,11 @@ def test_pricing_by_way_of_the_stops_matches_plain_dijkstra():
     pricing, rng = Pricing(problem.mesh, demands), np.random.default_rng(0)
     for _ in range(3):
         weights = graph.weights(rng.exponential(0.3, len(graph.capacity)))
-        distance, owner, arcs = pricing.cheapest(graph, weights, np.full(len(demands), np.inf))
-        expected = graph.pair_distances(weights, demands.source, demands.target)
-        assert distance == pytest.approx(expected)
-        assert arcs @ weights == pytest.approx(expected[owner])
-        assert arcs[:, len(problem.mesh.tail) :].nnz > 0
+        priced = pricing.cheapest(graph, weights, np.inf)
+        expected = graph.distances(weights, demands.source)[range(len(demands)), demands.target]
+        assert priced.distance == pytest.approx(expected)
+        assert priced.arcs @ weights == pytest.approx(expected[priced.owner])
+        assert priced.arcs[:, len(problem.mesh.tail) :].nnz > 0
 
 
 def test_prices_are_what_one_more_unit_of_capacity_saves():

@@ -1,4 +1,4 @@
-"""Which variable to split on, learnt from what earlier splits gained."""
+"""Pseudocost branching: which variable to split on, learnt from what earlier splits gained."""
 
 from dataclasses import dataclass
 
@@ -15,12 +15,16 @@ _LEG_PRIOR, _PART_PRIOR = 0.2, 0.5
 
 @dataclass(frozen=True)
 class Split:
+    """One branch: a variable, and which way and how far it was pushed."""
+
     variable: int
     upward: bool
     distance: float
 
 
 class Branching:
+    """The pseudocosts of the variables of some layers."""
+
     def __init__(self, layers: Layers) -> None:
         self._layers = layers
         self._gains, self._trials = np.zeros((2, 2, layers.size))
@@ -34,6 +38,7 @@ class Branching:
         self._trials[int(split.upward), split.variable] += 1
 
     def choose(self, values: Floats) -> int | None:
+        """The fractional variable with the best pseudocosts, if there is one."""
         fraction = values - np.floor(values)
         split = np.flatnonzero((np.minimum(fraction, 1 - fraction) > WHOLE) & (self._prior > 0))
         if not len(split):

@@ -1,4 +1,4 @@
-"""Cuts for what the drones can hold.
+"""Capacity cuts: the rides in a layer must fit on its legs.
 
 Put the depots in ranks. A ride to a lower rank must fly a leg to a lower rank, so such rides
 together carry at most the capacity times the number of such legs. With two ranks this is the

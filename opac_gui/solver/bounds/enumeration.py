@@ -32,6 +32,8 @@ class _Paths:
 
 
 class LoopEnumeration:
+    """All loops of a type, which can be priced at once."""
+
     def __init__(self, levels: list[_Level], starts: int) -> None:
         self._levels, self._starts = levels, starts
         self.count = sum(len(level.closes) for level in levels)

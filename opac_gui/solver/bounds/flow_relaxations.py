@@ -1,4 +1,4 @@
-"""Quick bounds from routing through air that is more generous than any loops could be."""
+"""Quick bounds from the uncapacitated and the aggregated relaxation, which are flow problems."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,7 +21,7 @@ def uncapacitated_bounds(state: SearchState) -> Iterator[float]:
 
 
 def aggregated_bounds(state: SearchState) -> Iterator[float]:
-    """The same, but slower and mindful of how much the drones can hold."""
+    """The same, but slower and with the drones' total capacity."""
     if sum(len(kind.legs[0]) for kind in state.problem.spare) <= _MOST_LEGS:
         yield from _bounds(state, _aggregated(state.problem))
 
@@ -49,8 +49,8 @@ def _uncapacitated(problem: Problem) -> Graph:
 
 
 def _aggregated(problem: Problem) -> Graph:
-    """Every leg is open, but k drones of a type take at most k holds out of a depot, and carry at
-    most k holds over their whole range."""
+    """Every leg is open, but k drones of a type take at most k loads out of a depot, and carry at
+    most k loads over their whole range."""
     graph = design_graph(problem, problem.grounded)
     for kind, count in problem.spare.items():
         lengths, depots = kind.lengths[kind.legs], len(kind.depots)
@@ -61,7 +61,7 @@ def _aggregated(problem: Problem) -> Graph:
             (uses.ravel(), resources.ravel(), 2 * np.arange(len(lengths) + 1)),
             shape=(len(lengths), depots + 1),
         )
-        holds = count * kind.capacity * np.append(np.ones(depots), kind.range / typical)
-        capacity = np.concatenate([graph.capacity, holds])
+        loads = count * kind.capacity * np.append(np.ones(depots), kind.range / typical)
+        capacity = np.concatenate([graph.capacity, loads])
         graph = replace(with_layer(graph, problem, kind, usage), capacity=capacity)
     return graph

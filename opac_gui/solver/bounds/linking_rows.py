@@ -1,11 +1,11 @@
-"""Rows that tie data to the design. There are too many to state, so each is added once broken."""
+"""Linking rows, which tie data to the design. Each is added only once it is violated."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, totals
+from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, times, totals
 from opac_gui.solver.bounds.capacity_cuts import overloaded_rankings
 from opac_gui.solver.bounds.ride_network import RideNetwork, Rides
 from opac_gui.solver.layers import Constraint, constraint_matrix
@@ -26,6 +26,8 @@ class LinkingRow:
 
 @dataclass(frozen=True)
 class LinkingRows:
+    """Many `LinkingRow`s as matrices, one row of each for each."""
+
     resources: Matrix
     members: Flags
     design: Matrix
@@ -63,6 +65,17 @@ class LinkingRows:
             np.concatenate([self.limit, other.limit]),
         )
 
+    def charges(self, duals: Floats) -> "tuple[Floats, Matrix | None]":
+        """The rows' duals as prices: on each resource for all, and demands by resources on top."""
+        for_all = self.members.all(axis=1)
+        shared = times(duals * for_all, self.resources)
+        charged = np.flatnonzero(duals * ~for_all)
+        if not len(charged):
+            return shared, None
+        row, demand = np.nonzero(self.members[charged])
+        owed = csr_array((duals[charged[row]], (demand, charged[row])), self.members.shape[::-1])
+        return shared, owed @ self.resources
+
     def entries(self, crossings: Matrix, owner: Ints) -> tuple[Ints, Ints, Floats]:
         """Path, row and coefficient, for paths given by the resources that they cross."""
         meetings = crossings @ self.resources.T
@@ -74,6 +87,7 @@ class LinkingRows:
 def broken_rows(
     network: RideNetwork, design: Floats, crossings: Matrix, owner: Ints, volume: Floats
 ) -> list[LinkingRow]:
+    """The rows that a solution of the LP violates. Its paths come as paths by resources."""
     amount = crossings.data * np.repeat(volume, np.diff(crossings.indptr))
     used = amount > 0
     resource, amount = crossings.indices[used].astype(np.int64), amount[used]

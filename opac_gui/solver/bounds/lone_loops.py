@@ -4,27 +4,27 @@ import numpy as np
 
 from opac_gui.solver.arrays import Floats, Ints
 from opac_gui.solver.flow.graph import Graph
+from opac_gui.solver.flow.pricing import Pricing
 from opac_gui.solver.problem import DroneType, Problem
 
 
 class LoneLoops:
-    """With its prices fixed, the ground shrinks to tables of distances to and from the depots.
+    """Lagrangian costs of single loops, at fixed prices on the mesh and the pinned loops.
 
     Stops come as one row for each loop, of positions in `kind.depots`.
     """
 
     def __init__(self, problem: Problem, kind: DroneType, ground: Graph, prices: Floats) -> None:
         self.prices, self.capacity_value = prices, float(prices @ ground.capacity)
-        demands, self._ride_cost = problem.demands, kind.ride_cost
-        weights, depots = ground.weights(prices), problem.depot_nodes[kind.depots]
-        outward = ground.distances(weights, depots)
-        sources, self._source = np.unique(demands.source, return_inverse=True)
-        self._between, self._from_depot = outward[:, depots], outward[:, demands.target]
-        self._to_depot = ground.distances(weights, depots, backward=True)[:, sources]
-        direct = ground.pair_distances(weights, demands.source, demands.target)
-        self._by_ground, self._volume = np.minimum(direct, demands.penalty), demands.volume
+        self._volume, self._ride_cost = problem.demands.volume, kind.ride_cost
+        pricing, depots = Pricing(problem.mesh, problem.demands), problem.depot_nodes[kind.depots]
+        access = pricing.access(ground, ground.weights(prices), depots)
+        self._to_depot, self._source = access.to_depot, access.origin
+        self._between, self._from_depot = access.between, access.from_depot
+        self._by_ground = access.unit_cost
 
     def with_unlimited_rides(self, stops: Ints) -> Floats:
+        """For each loop: the cost of all demands if its legs had no capacity to price."""
         riding = self._to_depot[stops].min(axis=1)[:, self._source] + self._ride_cost
         riding += self._from_depot[stops].min(axis=1)
         return np.asarray(np.minimum(riding, self._by_ground) @ self._volume)

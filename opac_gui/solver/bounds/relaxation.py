@@ -15,8 +15,8 @@ from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, times
 from opac_gui.solver.bounds.enumeration import LoopEnumeration
 from opac_gui.solver.bounds.linking_rows import LinkingRow, LinkingRows, broken_rows
 from opac_gui.solver.bounds.ride_network import RideNetwork
-from opac_gui.solver.bounds.row_pricing import price_paths
 from opac_gui.solver.bounds.subtours import subtour_cuts
+from opac_gui.solver.flow.pricing import Pricing
 from opac_gui.solver.layers import (
     Constraint,
     Layers,
@@ -36,6 +36,8 @@ _WORTH_ADDING = 1e-6
 
 @dataclass(frozen=True)
 class Round:
+    """The outcome of one solve of the restricted LP and one round of pricing."""
+
     bound: float
     value: float
     """Of the restricted LP: no bound, but where the bound is heading."""
@@ -45,6 +47,8 @@ class Round:
 
 
 class Relaxation:
+    """The LP of one set of layers, which all the nodes of the tree that use them share."""
+
     def __init__(
         self,
         layers: Layers,
@@ -54,7 +58,8 @@ class Relaxation:
     ) -> None:
         self.layers, self._deadline = layers, deadline
         self._network = RideNetwork(layers)
-        self._demands = demands = layers.problem.demands
+        demands = layers.problem.demands
+        self._pricing = Pricing(layers.problem.mesh, demands)
         self._listed: list[tuple[VariableBlock, LoopEnumeration, int]] = []
         """Layers whose legs must add up to listed loops, with the first of the rows that say so."""
         self._unlisted: list[VariableBlock] = []
@@ -130,7 +135,7 @@ class Relaxation:
         self, duals: Floats, closed: Flags, lower: Floats, upper: Floats
     ) -> tuple[float, Floats, tuple[Ints, Matrix], list[Ints]]:
         """The bound, the design's reduced costs, new paths, and the rows of each new loop."""
-        layers, demands, constraint_count = self.layers, self._demands, self._constraints.shape[0]
+        layers, constraint_count = self.layers, self._constraints.shape[0]
         constraint_duals = duals[:constraint_count]
         constraint_duals = np.where(
             self._is_equation, constraint_duals, np.minimum(constraint_duals, 0)
@@ -148,16 +153,21 @@ class Relaxation:
             if upper[layer.drones] > 0:
                 loops += [np.append(rows[legs], rows[-1]) for legs in found]
         worth = duals[constraint_count : self._fixed_rows]
-        distance, owner, arcs = price_paths(
-            self._network, self._rows, row_duals, closed, worth - _WORTH_ADDING - 1e-10 * worth
+        shared, surcharges = self._rows.charges(row_duals)
+        graph = self._network.graph
+        paths = self._pricing.cheapest(
+            graph,
+            graph.weights(np.where(closed, np.inf, shared)),
+            worth - _WORTH_ADDING - 1e-10 * worth,
+            None if surcharges is None else surcharges @ graph.usage.T,
         )
         bound = (
             layers.pinned_cost
             + np.minimum(costs * lower, costs * upper).sum()
             - row_duals @ self._rows.limit
-            + demands.volume @ np.minimum(distance, demands.penalty)
+            + paths.total
         )
-        return float(bound), costs, (owner, arcs), loops
+        return float(bound), costs, (paths.owner, paths.arcs), loops
 
     def _separate(self, design: Floats) -> list[LinkingRow]:
         rows = broken_rows(self._network, design, self._crossings, self._owner, self._values)

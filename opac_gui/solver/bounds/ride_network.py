@@ -1,7 +1,7 @@
 """The relaxation's network: the mesh, and in each layer a direct ride between any two depots.
 
 Rides, not legs, because free legs give a huge number of equal paths, on which the simplex method
-stalls. What the legs can hold comes in through the cuts of `holds`.
+stalls. The legs' capacities come in through `capacity_cuts`.
 """
 
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ from opac_gui.solver.rides import design_graph
 
 @dataclass(frozen=True)
 class Rides:
+    """The rides of one layer, and the resource of each."""
+
     layer: VariableBlock
     board: Ints
     """As positions in the layer's depots."""
@@ -23,7 +25,7 @@ class Rides:
 
 
 class RideNetwork:
-    """Each resource of `graph` is a *resource*: a link, a ride, or the use of a stop in a layer."""
+    """The graph of a relaxation. Its resources are links, rides, and stops in a layer."""
 
     def __init__(self, layers: Layers) -> None:
         problem = layers.problem
@@ -48,4 +50,5 @@ class RideNetwork:
         """The variable that opens each resource that is a stop; -1 for the other resources."""
 
     def closed(self, upper: Floats) -> Flags:
+        """The resources that these upper bounds on the variables shut."""
         return np.asarray((self.visit >= 0) & (upper[self.visit] == 0))

@@ -1,4 +1,4 @@
-"""Bounds for every loop of a lone drone at once, so that few need the flow LP.
+"""Lagrangian screening: bounds for every loop of a lone drone, so that few need the flow LP.
 
 With a price on each link and leg instead of its capacity, each demand takes its cheapest way
 alone. That cost, less the worth of all capacity at those prices, is a bound for the loop. Link
@@ -24,6 +24,7 @@ _STEP = 1.2
 
 
 def can_screen(state: SearchState, kind: DroneType, loops: LoopEnumeration) -> bool:
+    """Whether the loops and demands are few enough."""
     demands = len(state.problem.demands)
     return loops.count <= 200_000 and loops.count * demands * len(kind.depots) <= _MOST_CELLS
 

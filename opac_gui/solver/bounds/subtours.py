@@ -11,9 +11,12 @@ _THRESHOLDS = (1e-6, 0.15, 0.3, 0.45, 0.6)
 
 
 def subtour_cuts(layer: VariableBlock, values: Floats) -> list[Constraint]:
-    """Of z drones, at least visits(i) + visits(j) - z stop at both i and j, and each of those
-    leaves any set of depots that holds i but not j. The sets tried are the pieces that the flown
-    legs fall into, which finds every cut that whole numbers break."""
+    """The subtour elimination cuts that the values violate.
+
+    Of z drones, at least visits(i) + visits(j) - z stop at both i and j, and each of those leaves
+    any set of depots that holds i but not j. The sets tried are the pieces that the flown legs
+    fall into, which finds every cut that whole numbers break.
+    """
     (tails, heads), depots = layer.kind.leg_ends, len(layer.visits)
     legs, visits = values[layer.legs], values[layer.visits]
     cuts: dict[bytes, Constraint] = {}

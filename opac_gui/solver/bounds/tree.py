@@ -49,6 +49,7 @@ class _Node:
 
 
 def can_branch(state: SearchState) -> bool:
+    """Whether the problem is small enough for the tree."""
     problem = state.problem
     arcs = len(problem.mesh.tail) + sum(int(kind.companions.sum()) for kind in problem.spare)
     demands = len(problem.demands)
@@ -56,8 +57,10 @@ def can_branch(state: SearchState) -> bool:
 
 
 class BranchAndPrice:
-    """Covers the plans in which a spare drone flies. `floor` is a bound on what they cost apart
-    from their spare drones."""
+    """The tree over the plans in which a spare drone flies.
+
+    `floor` is a bound on what they cost apart from their spare drones.
+    """
 
     def __init__(self, state: SearchState, floor: float) -> None:
         self._state, self._problem, self._floor = state, state.problem, floor

@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from opac_gui.solver.arrays import Floats, Ints, positions, times, totals
-from opac_gui.solver.flow.graph import Demands, Graph
+from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.flow.master import OVERFLOWING, SLACK, rebalance
 from opac_gui.solver.flow.paths import Paths
 from opac_gui.solver.flow.pricing import Pricing
+from opac_gui.solver.flow.traffic import Demands
 from opac_gui.solver.lp import LinearProgram
 
 EXACT = 1e-9
@@ -66,6 +67,7 @@ class Flow:
 
     @cached_property
     def shortfall(self) -> Floats:
+        """The undelivered volume of each demand."""
         wanted = self.demands.volume
         missing = wanted - totals(self.paths.owner, self.volumes, len(wanted))
         return np.where(missing > self._rounding(wanted), missing, 0.0)
@@ -76,6 +78,7 @@ class Flow:
 
     @cached_property
     def cost(self) -> float:
+        """Of carrying the data and of leaving the rest, but not of flying."""
         return float(self.arc_loads @ self.graph.cost + self.shortfall @ self.demands.penalty)
 
 
@@ -84,7 +87,7 @@ class FlowEngine:
 
     def __init__(self, mesh: Graph, demands: Demands, deadline: float = np.inf) -> None:
         self._demands, self._deadline = demands, deadline
-        self._lp, self._pricing = LinearProgram(), Pricing(mesh, demands)
+        self._lp, self.pricing = LinearProgram(), Pricing(mesh, demands)
         self._dearest = 2 * float(demands.penalty.max(initial=0)) + 1
         """No capacity is worth this much, so at this price nothing overflows."""
         self._mild = (
@@ -92,6 +95,7 @@ class FlowEngine:
         )
 
     def solve(self, graph: Graph, start: Flow | None = None, gap: float = EXACT) -> Flow:
+        """The first flow that is proven within `gap` of the best."""
         for flow in self.rounds(graph, start):
             if flow.cost - flow.bound <= gap * flow.cost:
                 break
@@ -162,14 +166,17 @@ class FlowEngine:
         in_pool = np.full(len(demands), np.inf)
         np.minimum.at(in_pool, paths.owner, paths.unit_costs(weights, demands))
         to_beat = in_pool * (1 - 1e-10) - 1e-12
-        distance, owners, arcs = self._pricing.cheapest(
-            graph, weights, np.minimum(to_beat, demands.penalty)
+        priced = self.pricing.cheapest(graph, weights, np.minimum(to_beat, demands.penalty))
+        given_up = np.flatnonzero(
+            (demands.penalty <= priced.distance) & (demands.penalty < to_beat)
         )
-        given_up = np.flatnonzero((demands.penalty <= distance) & (demands.penalty < to_beat))
-        fresh = Paths.unused(arcs, owners).joined(Paths.undelivered(graph, given_up))
+        fresh = Paths.unused(priced.arcs, priced.owner).joined(Paths.undelivered(graph, given_up))
         if len(fresh) > _MOST_NEW_PATHS and not everyone:
-            saving = (in_pool - np.minimum(distance, demands.penalty))[fresh.owner]
+            saving = (in_pool - priced.unit_cost)[fresh.owner]
             fresh = fresh[saving >= np.partition(saving, -_MOST_NEW_PATHS)[-_MOST_NEW_PATHS]]
         capacity_value = float(prices @ graph.capacity)
-        bound = float(demands.volume @ np.minimum(distance, demands.penalty)) - capacity_value
-        return fresh, bound, float(demands.volume @ in_pool) - capacity_value
+        return (
+            fresh,
+            priced.total - capacity_value,
+            float(demands.volume @ in_pool) - capacity_value,
+        )

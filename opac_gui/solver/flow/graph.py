@@ -13,25 +13,13 @@ from opac_gui.solver.flow.trees import Pairs, Trees
 _TREE_CELLS = 2_000_000
 """Roots times nodes in one Dijkstra call, which bounds its memory."""
 
-Priced = tuple[Floats, Ints, Matrix]
+ShortestPaths = tuple[Floats, Ints, Matrix]
 """Each pair's distance, which pairs are below their ceiling, and the paths of those by arcs."""
 
 
 @dataclass(frozen=True)
-class Demands:
-    source: Ints
-    target: Ints
-    volume: Floats
-    penalty: Floats
-    """For each unit that is left undelivered."""
-
-    def __len__(self) -> int:
-        return len(self.volume)
-
-
-@dataclass(frozen=True)
 class Graph:
-    """Arcs that draw on limited resources: a link's channel, or the hold of a drone on a leg.
+    """Arcs that draw on limited resources: a link's channel, or a drone's storage on a leg.
 
     Keys ascend and name the same arc or resource in every graph of a problem, so that one
     graph's flow can start the next one's.
@@ -68,6 +56,7 @@ class Graph:
         )
 
     def weights(self, prices: Floats) -> Floats:
+        """Each arc's cost plus the dual prices of the resources that it uses."""
         return self.cost + times(self.usage, prices)
 
     def distances(self, weights: Floats, origins: Ints, backward: bool = False) -> Floats:
@@ -75,17 +64,16 @@ class Graph:
         return self.trees(weights, origins, backward).costs
 
     def trees(self, weights: Floats, roots: Ints, backward: bool = False) -> Trees:
+        """The shortest-path tree from each root, or with `backward` to it."""
         pairs = self._backward if backward else self._forward
         matrix, best_arc = pairs.matrix(weights)
         costs, previous = dijkstra(matrix, indices=roots, return_predecessors=True)
         return Trees(costs, previous, pairs, best_arc)
 
-    def pair_distances(self, weights: Floats, source: Ints, target: Ints) -> Floats:
-        return self.cheapest_paths(weights, source, target, np.zeros(len(source)))[0]
-
     def cheapest_paths(
         self, weights: Floats, source: Ints, target: Ints, ceiling: Floats
-    ) -> Priced:
+    ) -> ShortestPaths:
+        """From each source to its target, by trees from whichever ends are fewer."""
         backward = len(np.unique(target)) < len(np.unique(source))
         roots, tree = np.unique(target if backward else source, return_inverse=True)
         leaves, distance, steps = source if backward else target, np.empty(len(source)), []
@@ -98,7 +86,9 @@ class Graph:
             steps.append(trees.steps(owner, tree[owner] - first, leaves[owner]))
         return distance, *self.as_paths(steps)
 
-    def private_paths(self, weights: Floats, source: Ints, target: Ints, ceiling: Floats) -> Priced:
+    def private_paths(
+        self, weights: Floats, source: Ints, target: Ints, ceiling: Floats
+    ) -> ShortestPaths:
         """`cheapest_paths` where each pair has its own row of weights, and so its own copy of
         the graph. One Dijkstra call covers all the copies."""
         matrix, best_arc = self._forward.matrix(weights)
@@ -114,9 +104,18 @@ class Graph:
         return distance, *self.as_paths([trees.steps(owner, owner, target[owner])])
 
     def as_paths(self, steps: list[tuple[Ints, Ints]]) -> tuple[Ints, Matrix]:
+        """The owners of some steps, as `Trees.steps` gives them, and their paths by arcs."""
         owners, arcs = np.concatenate([np.empty((2, 0), np.int64), *steps], axis=1)
         found, row = np.unique(owners, return_inverse=True)
         return found, ones_at(row, arcs, (len(found), len(self.tail)))
+
+    def in_order(self, arcs: Ints, source: int) -> list[int]:
+        """The arcs of one path, from its source on."""
+        leaving, ordered = dict(zip(self.tail[arcs].tolist(), arcs.tolist(), strict=True)), []
+        while source in leaving:
+            ordered.append(leaving.pop(source))
+            source = int(self.head[ordered[-1]])
+        return ordered
 
     @cached_property
     def _forward(self) -> Pairs:

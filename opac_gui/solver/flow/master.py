@@ -12,8 +12,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, totals
-from opac_gui.solver.flow.graph import Demands, Graph
+from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.flow.paths import Paths
+from opac_gui.solver.flow.traffic import Demands
 from opac_gui.solver.lp import AT_LOWER, AT_UPPER, BASIC, LinearProgram
 
 SLACK, TIGHT, OVERFLOWING = range(3)

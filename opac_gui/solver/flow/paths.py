@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, positions, times, totals
-from opac_gui.solver.flow.graph import Demands, Graph
+from opac_gui.solver.flow.graph import Graph
+from opac_gui.solver.flow.traffic import Demands
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,118 @@
-"""The cheapest path of every demand, for a series of graphs that share one mesh."""
+"""Pricing: what each demand pays at given arc weights, by its cheapest path or by its penalty.
+
+The flow engine, the bounds, the search and the analyses all ask here, so a rule on the paths that
+a class of traffic may take holds for all of them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
-from opac_gui.solver.arrays import Floats
-from opac_gui.solver.flow.graph import Demands, Graph, Priced
+from opac_gui.solver.arrays import Floats, Ints, Matrix
+from opac_gui.solver.flow.graph import Graph, ShortestPaths
+from opac_gui.solver.flow.traffic import Demands, TrafficClass
 from opac_gui.solver.flow.trees import Trees
 
 _MOST_CELLS = 12_000_000
 """In the tables that are kept."""
 _FEW_CELLS = 3_000
+_BATCH_CELLS = 3_000_000
+"""Demands times arcs in one Dijkstra call, where each demand has its own weights."""
+_CELLS_WORTH_A_CALL = 20_000
+
+
+@dataclass(frozen=True)
+class PricedPaths:
+    """The answer of one round of pricing."""
+
+    distance: Floats
+    """Of each demand's cheapest path; infinite if it has none."""
+    unit_cost: Floats
+    """That, or the demand's penalty if less."""
+    total: float
+    """What all the data costs so: the demands' part of a Lagrangian bound."""
+    owner: Ints
+    arcs: Matrix
+    """The cheapest path of each demand in `owner`, as paths by arcs."""
+
+
+@dataclass(frozen=True)
+class AccessCosts:
+    """A graph shrunk to tables of distances to and from some depots, which are the first axis."""
+
+    to_depot: Floats
+    """Depots by origins. Demands of one class and source share an origin."""
+    origin: Ints
+    from_depot: Floats
+    """Depots by demands."""
+    between: Floats
+    """From depot to depot by any arcs: the one table that relaxes the classes' rules."""
+    unit_cost: Floats
+    """Of each demand in the graph as it is, or its penalty if less."""
 
 
 class Pricing:
-    """A path keeps to the mesh until it first boards. So trees over the whole graph are needed
-    only from the stops, which are far fewer than the sources. The sources' trees over the mesh
-    alone are small when it is in pieces, and stay as they are while no link's price changes.
-    """
+    """Prices some demands over graphs whose first arcs are those of `mesh`."""
 
     def __init__(self, mesh: Graph, demands: Demands) -> None:
-        self._mesh, self._demands = mesh, demands
+        self._demands = demands
+        self._classes = [
+            (members, _ClassPricing(mesh, demands[members], traffic))
+            for traffic, members in demands.by_class()
+        ]
+
+    def cheapest(
+        self,
+        graph: Graph,
+        weights: Floats,
+        ceiling: Floats | float = 0.0,
+        surcharges: "Matrix | None" = None,
+    ) -> PricedPaths:
+        """Every demand's cost, and the paths that cost less than their demand's `ceiling`.
+
+        `surcharges`, demands by arcs, are what single demands pay on top of `weights`.
+        """
+        demands = self._demands
+        ceiling = np.broadcast_to(ceiling, len(demands))
+        distance, owners = np.empty(len(demands)), [np.empty(0, np.int64)]
+        paths: list[Matrix] = []
+        for members, pricing in self._classes:
+            own = surcharges
+            if own is not None and len(members) < len(demands):
+                own = own[members]
+            for group, (costs, found, arcs) in pricing.paths(graph, weights, ceiling[members], own):
+                distance[members[group]] = costs
+                owners.append(members[group][found])
+                paths.append(arcs)
+        if len(paths) != 1:
+            paths = [vstack([csr_array((0, len(weights))), *paths], format="csr")]
+        unit_cost = np.minimum(distance, demands.penalty)
+        total = float(demands.volume @ unit_cost)
+        return PricedPaths(distance, unit_cost, total, np.concatenate(owners), paths[0])
+
+    def access(self, graph: Graph, weights: Floats, depots: Ints) -> AccessCosts:
+        """The tables from which a loop over some of `depots`, given as nodes, can be priced."""
+        demands, outward = self._demands, graph.distances(weights, depots)
+        to_depot, origin = list[Floats](), np.empty(len(demands), np.int64)
+        from_depot = np.empty((len(depots), len(demands)))
+        for traffic, members in demands.by_class():
+            own = traffic.weights(weights)
+            sources, place = np.unique(demands.source[members], return_inverse=True)
+            origin[members] = sum(table.shape[1] for table in to_depot) + place
+            to_depot.append(graph.distances(own, depots, backward=True)[:, sources])
+            onward = outward if own is weights else graph.distances(own, depots)
+            from_depot[:, members] = onward[:, demands.target[members]]
+        unit_cost = self.cheapest(graph, weights).unit_cost
+        return AccessCosts(np.hstack(to_depot), origin, from_depot, outward[:, depots], unit_cost)
+
+
+class _ClassPricing:
+    """The shortest paths of one class of traffic."""
+
+    def __init__(self, mesh: Graph, demands: Demands, traffic: TrafficClass) -> None:
+        self._mesh, self._demands, self._traffic = mesh, demands, traffic
         self._sources, self._tree = np.unique(demands.source, return_inverse=True)
         self._roots = min(len(self._sources), len(np.unique(demands.target)))
         # Over free links the two halves of a path could overlap.
@@ -28,7 +122,31 @@ class Pricing:
         )
         self._by_mesh: tuple[Floats, Trees] | None = None
 
-    def cheapest(self, graph: Graph, weights: Floats, ceiling: Floats) -> Priced:
+    def paths(
+        self, graph: Graph, weights: Floats, ceiling: Floats, surcharges: "Matrix | None"
+    ) -> Iterator[tuple[Ints | slice, ShortestPaths]]:
+        """Groups of the class's demands, each with its paths."""
+        demands, weights = self._demands, self._traffic.weights(weights)
+        if surcharges is None or not surcharges.nnz:
+            yield slice(None), self._shared(graph, weights, ceiling)
+            return
+        is_private = np.diff(surcharges.indptr) > 0
+        if (~is_private).sum() * len(weights) < _CELLS_WORTH_A_CALL:
+            is_private[:] = True
+        private, shared = np.flatnonzero(is_private), np.flatnonzero(~is_private)
+        if len(shared):
+            ends = demands.source[shared], demands.target[shared], ceiling[shared]
+            yield shared, graph.cheapest_paths(weights, *ends)
+        for group in np.array_split(private, -(-len(private) * len(weights) // _BATCH_CELLS)):
+            own = surcharges if len(group) == len(demands) else surcharges[group]
+            ends = demands.source[group], demands.target[group], ceiling[group]
+            yield group, graph.private_paths(weights + own.toarray(), *ends)
+
+    def _shared(self, graph: Graph, weights: Floats, ceiling: Floats) -> ShortestPaths:
+        """A path keeps to the mesh until it first boards. So trees over the whole graph are needed
+        only from the stops, which are far fewer than the sources. The sources' trees over the mesh
+        alone are small when it is in pieces, and stay as they are while no link's price changes.
+        """
         demands, links = self._demands, len(self._mesh.tail)
         stops = np.unique(graph.tail[links:])
         stops = stops[stops < self._mesh.node_count]

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array, kron
 
 from opac_gui.solver.arrays import Floats, Ints, Matrix, ones_at, times, totals
-from opac_gui.solver.flow.graph import Demands, Graph
+from opac_gui.solver.flow.graph import Graph
+from opac_gui.solver.flow.traffic import Demands
 from opac_gui.solver.layers import Layers
 from opac_gui.solver.rides import design_graph, with_layer
 
@@ -54,7 +55,8 @@ class ArcFlow:
     @staticmethod
     def of(graph: Graph, demands: Demands) -> "ArcFlow":
         """Raises `MemoryError` for a model that would not fit in a laptop."""
-        sources, group = np.unique(demands.source, return_inverse=True)
+        origins = np.column_stack([demands.class_index, demands.source])
+        sources, group = np.unique(origins, axis=0, return_inverse=True)
         arcs, nodes, each = len(graph.tail), graph.node_count, np.arange(len(demands))
         if len(sources) * arcs > _MOST_VARIABLES:
             raise MemoryError
@@ -67,10 +69,13 @@ class ArcFlow:
         )
         ends = starts - stops
         sent = totals(group, demands.volume, len(sources))
+        allowed = np.isfinite([traffic.weights(graph.cost) for traffic in demands.classes])
         on_arcs = kron(np.ones((1, len(sources))), graph.usage.T, "csr")
         return ArcFlow(
             cost=np.concatenate([np.tile(graph.cost, len(sources)), demands.penalty]),
-            upper=np.concatenate([np.repeat(sent, arcs), demands.volume]),
+            upper=np.concatenate(
+                [(sent[:, None] * allowed[sources[:, 0]]).ravel(), demands.volume]
+            ),
             balance=block_array(
                 [[kron(eye_array(len(sources)), leaves - enters, "csr"), ends]], format="csr"
             ),

@@ -78,7 +78,7 @@ class _Master:
     def __init__(
         self, state: SearchState, subproblem: Callable[[SearchState, Graph], Subproblem]
     ) -> None:
-        self.loops, self._demands = LoopModel(state), state.problem.demands
+        self.loops, self._pricing = LoopModel(state), state.engine.pricing
         self._legs = LegGraph.of(self.loops.layers)
         self._subproblem = subproblem(state, self._legs.graph)
         constant, worth = self._cut(np.ones(len(self._legs.capacities)))
@@ -101,12 +101,11 @@ class _Master:
 
         The constant is the Lagrangian of the prices, so the cut holds however exact they are.
         """
-        legs, demands = self._legs, self._demands
+        legs = self._legs
         fixed = legs.graph.capacity[: legs.first_leg]
         graph = replace(legs.graph, capacity=np.concatenate([fixed, legs.capacities * flown]))
         prices = self._subproblem(graph)
-        distance = graph.pair_distances(graph.weights(prices), demands.source, demands.target)
-        carried = demands.volume @ np.minimum(distance, demands.penalty)
+        carried = self._pricing.cheapest(graph, graph.weights(prices)).total
         return float(carried - prices[: legs.first_leg] @ fixed), prices[
             legs.first_leg :
         ] * legs.capacities

@@ -1,4 +1,4 @@
-"""Iterated local search over designs. Appraisals propose, and the flow LP decides."""
+"""Iterated local search over designs. The surrogate proposes, and the flow LP decides."""
 
 import math
 import random
@@ -24,6 +24,8 @@ _PRECISION = 0.04
 
 
 class LocalSearch:
+    """Descends one loop at a time, and perturbs the design between descents."""
+
     def __init__(self, state: SearchState, seed: int) -> None:
         self._state, self._problem = state, state.problem
         self._rng = random.Random(seed)

@@ -14,6 +14,8 @@ _DETOUR_STEPS = 60
 
 
 class Moves:
+    """The neighbourhood of a loop for one type of drone."""
+
     def __init__(self, kind: DroneType, rng: random.Random) -> None:
         self.kind, self._rng = kind, rng
         self._lengths: list[list[float]] = kind.lengths.tolist()

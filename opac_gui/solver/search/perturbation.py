@@ -1,4 +1,4 @@
-"""Ways out of a local optimum."""
+"""Perturbations, which lead the local search out of a local optimum."""
 
 import random
 
@@ -12,6 +12,8 @@ _WAYS = {"ground": 4, "serve": 3, "relieve": 3, "scramble": 2, "share": 1, "swap
 
 
 class Perturbation:
+    """Grounds, scrambles, exchanges or redirects a few loops of the current design."""
+
     def __init__(self, problem: Problem, proposals: Proposals, rng: random.Random) -> None:
         self._problem, self._proposals, self._rng = problem, proposals, rng
         self._moves, self._with = proposals.moves, proposals.with_loops

@@ -12,7 +12,7 @@ _WORK = 2_000_000
 
 
 def polish(state: SearchState) -> None:
-    """Unlike `tidied`, this may reroute the data."""
+    """Try simpler designs of the same cost. Unlike `tidied`, this may reroute the data."""
     problem = state.problem
     tries, tried = _WORK // (len(problem.demands) * problem.mesh.node_count + 5000), set[Design]()
     if not tries or state.best is None:

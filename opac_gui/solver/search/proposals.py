@@ -8,17 +8,19 @@ import numpy as np
 from opac_gui.solver.problem import Design, Problem, Stops
 from opac_gui.solver.rides import Solution
 from opac_gui.solver.search.moves import Moves
-from opac_gui.solver.search.surrogate import Ground, Surrogate
+from opac_gui.solver.search.surrogate import MeshCosts, Surrogate
 
 _NEW_LOOP_CHANCE, _CLIMB_CHANCE = 0.1, 0.4
 _SAMPLE_SIZES = (16, 48)
 _CLIMB_PATIENCE = 30
 _CAUTIONS = (0.3, 1.0, 2.0, 3.0)
-"""How loath an surrogate is to give up a busy stop. No one value suits every scenario."""
+"""How reluctant the surrogate is to give up a busy stop. No one value suits every scenario."""
 _LOOPS_TO_COVER_WITH = 2
 
 
 class Proposals:
+    """Proposes designs that differ from `current` in one loop, ranked by the surrogate."""
+
     current: Solution
 
     def __init__(self, problem: Problem, rng: random.Random) -> None:
@@ -26,15 +28,15 @@ class Proposals:
         moves = {kind: Moves(kind, rng) for kind in problem.spare}
         slots = range(len(problem.pinned), len(problem.drones))
         self.moves = {slot: moves[problem.drones[slot]] for slot in slots}
-        self._ground: Ground | None = None
+        self._mesh_costs: MeshCosts | None = None
         self.held: tuple[int, frozenset[int]] | None = None
         """A drone and the depots that it must not give up."""
 
     def move_to(self, solution: Solution) -> None:
         self.current = solution
         self._surrogates: dict[int, Surrogate] = {}
-        if self._ground is not None and not self._ground.suits(solution.flow):
-            self._ground = None
+        if self._mesh_costs is not None and not self._mesh_costs.suits(solution.flow):
+            self._mesh_costs = None
 
     def grounded_slots(self) -> list[int]:
         slots = [slot for slot in self.moves if not self.current.design[slot]]
@@ -104,11 +106,11 @@ class Proposals:
 
     def surrogate(self, slot: int) -> Surrogate:
         """For -1, that of one drone more."""
-        if self._ground is None:
-            self._ground = Ground(self._problem, self.current.flow)
+        if self._mesh_costs is None:
+            self._mesh_costs = MeshCosts(self._problem, self.current.flow)
         if slot not in self._surrogates:
             caution = self._rng.choice(_CAUTIONS)
-            self._surrogates[slot] = Surrogate(self._ground, self.current.flow, slot, caution)
+            self._surrogates[slot] = Surrogate(self._mesh_costs, self.current.flow, slot, caution)
         return self._surrogates[slot]
 
     def _held(self, slot: int) -> frozenset[int]:

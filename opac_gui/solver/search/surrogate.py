@@ -1,4 +1,4 @@
-"""A quick guess at what a loop would save, from the prices of the current flow.
+"""The surrogate: a quick estimate of what a loop would save, from the prices of the current flow.
 
 It only decides which loops are worth the flow LP, so it may be wrong either way.
 """
@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from opac_gui.solver.arrays import Floats, Ints, times, totals
 from opac_gui.solver.flow.engine import Flow
+from opac_gui.solver.flow.pricing import Pricing
 from opac_gui.solver.problem import Problem, Stops
 from opac_gui.solver.rides import ride_ends
 
@@ -24,23 +25,18 @@ _SHARED_STOP = 0.25
 _MOST_TABLE_CELLS = 100_000
 
 
-class Ground:
+class MeshCosts:
     """The priced cost of going by mesh between demands' ends and depots."""
 
     def __init__(self, problem: Problem, flow: Flow) -> None:
         self.problem = problem
         mesh, demands, depots = problem.mesh, problem.demands, problem.depot_nodes
         sample = np.unique(np.linspace(0, len(demands) - 1, _MOST_DEMANDS).astype(np.int64))
-        source, target = demands.source[sample], demands.target[sample]
         self.volume = demands.volume[sample] * problem.total_volume / demands.volume[sample].sum()
         self._prices = flow.prices[: len(mesh.capacity)]
-        weights = mesh.weights(self._prices)
-        outward = mesh.distances(weights, depots)
-        self.between = outward[:, depots]
-        self.from_depot = outward[:, target].T
-        self.to_depot = mesh.distances(weights, depots, backward=True)[:, source].T
-        direct = mesh.pair_distances(weights, source, target)
-        self.without_drones = np.minimum(direct, demands.penalty[sample])
+        access = Pricing(mesh, demands[sample]).access(mesh, mesh.weights(self._prices), depots)
+        self.between, self.without_drones = access.between, access.unit_cost
+        self.to_depot, self.from_depot = access.to_depot.T[access.origin], access.from_depot.T
 
     def suits(self, flow: Flow) -> bool:
         """Whether the tables will do for another flow. On a large mesh they must."""
@@ -67,41 +63,43 @@ class Ground:
 
 
 class Surrogate:
-    """Appraises loops for one drone, while the others keep theirs."""
+    """Estimates the saving of loops for one drone, while the others keep theirs."""
 
-    def __init__(self, ground: Ground, flow: Flow, slot: int, caution: float) -> None:
-        problem = ground.problem
+    def __init__(self, mesh_costs: MeshCosts, flow: Flow, slot: int, caution: float) -> None:
+        problem = mesh_costs.problem
         self._kind = problem.drones[slot]
         first_ride = len(problem.mesh.tail)
         slots, board, alight = ride_ends(problem, flow.graph.arc_key[first_ride:])
         others = slots != slot
-        hops = ground.between.copy()
+        hops = mesh_costs.between.copy()
         fares = flow.graph.weights(flow.prices)[first_ride:]
         np.minimum.at(hops, (board[others], alight[others]), fares[others])
-        to_depot, from_depot = ground.to_depot, ground.from_depot
+        to_depot, from_depot = mesh_costs.to_depot, mesh_costs.from_depot
         if others.any():
             hops = shortest_path(csgraph_from_dense(hops, null_value=np.inf))
-            to_depot = _extended(to_depot, ground.first_depots, hops)
-            from_depot = _extended(from_depot, ground.last_depots, hops.T)
-        worth = np.minimum(ground.without_drones, (to_depot + from_depot).min(axis=1))
+            to_depot = _extended(to_depot, mesh_costs.first_depots, hops)
+            from_depot = _extended(from_depot, mesh_costs.last_depots, hops.T)
+        worth = np.minimum(mesh_costs.without_drones, (to_depot + from_depot).min(axis=1))
         worth = worth - self._kind.ride_cost
         best_case = worth - to_depot.min(axis=1) - from_depot.min(axis=1)
         keen = np.flatnonzero(best_case > 1e-9)
-        self._worth, self._volume = worth[keen], ground.volume[keen]
+        self._worth, self._volume = worth[keen], mesh_costs.volume[keen]
         self._to_depot = np.ascontiguousarray(to_depot[keen].T)
         self._from_depot = np.ascontiguousarray(from_depot[keen].T)
         loads = flow.arc_loads[first_ride:] * others
         depots = len(problem.depot_nodes)
         busy = totals(board, loads, depots) + totals(alight, loads, depots)
-        self._throughput = np.maximum(ground.throughput - 0.5 * busy, 0.25 * ground.throughput)
-        # Prices take every link and hold that is not yet full for endless, so they make it look
+        self._throughput = np.maximum(
+            mesh_costs.throughput - 0.5 * busy, 0.25 * mesh_costs.throughput
+        )
+        # Prices take every link and leg that is not yet full for endless, so they make it look
         # cheap to give up a busy stop. The more congested the flow, the less that is true.
         own = flow.arc_loads[first_ride:] * ~others
         handled = totals(board, own, depots) + totals(alight, own, depots)
         congestion = flow.prices[flow.prices > 0].sum() / (np.count_nonzero(flow.prices) + 1)
-        self._loyalty = caution * congestion * handled * np.where(busy > 0, _SHARED_STOP, 1.0)
+        self._stop_value = caution * congestion * handled * np.where(busy > 0, _SHARED_STOP, 1.0)
         if congestion:
-            self._loyalty += _UNSERVED * self.need * (busy == 0)
+            self._stop_value += _UNSERVED * self.need * (busy == 0)
         self._savings: dict[Stops, float] = {(): 0.0}
 
     @cached_property
@@ -112,9 +110,10 @@ class Surrogate:
         return totals(ends, np.tile(reward * self._volume, 2), len(self._to_depot))
 
     def saving(self, stops: Stops) -> float:
+        """How much less the plan would cost with this loop than with the drone on the ground."""
         if stops not in self._savings:
-            loyalty = float(self._loyalty[list(stops)].sum())
-            self._savings[stops] = self._carried(stops) + loyalty - self._kind.cost(stops)
+            stop_value = float(self._stop_value[list(stops)].sum())
+            self._savings[stops] = self._carried(stops) + stop_value - self._kind.cost(stops)
         return self._savings[stops]
 
     def _carried(self, stops: Stops) -> float:
