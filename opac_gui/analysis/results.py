@@ -32,15 +32,19 @@ class AnalysisRequest:
 class ResultColumn(NamedTuple):
     """A column's heading, and how its cells are set."""
 
-    title: str
+    label: str
     kind: Literal["words", "number", "fixed"] = "words"
     """Only words are wrapped. Numbers are set to the right."""
     strong: bool = False
 
+    @property
+    def numeric(self) -> bool:
+        return self.kind == "number"
 
-def numbers(*titles: str) -> list[ResultColumn]:
-    """A column of numbers for each title."""
-    return [ResultColumn(title, "number") for title in titles]
+
+def numbers(*labels: str) -> list[ResultColumn]:
+    """A column of numbers for each label."""
+    return [ResultColumn(label, "number") for label in labels]
 
 
 class WhatIf(Protocol):

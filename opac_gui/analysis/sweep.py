@@ -253,7 +253,7 @@ def sweep_table(found: Sweep) -> SweepTable:
             _room_for_better(point.plan),
         )
         rows.append(ResultRow(cells))
-    figures = numbers("Flying", "Delivered", "Cost", "The best may cost")
+    figures = numbers("Flying", "Delivered", "Cost", "Best may cost")
     return SweepTable(
         title=found.title,
         note="Each point is the best plan that a short search found for that fleet.",

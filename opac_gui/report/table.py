@@ -36,7 +36,7 @@ class PrintedTable:
         self._pages, self._columns = pages, columns
         styles = [STRONG if column.strong else CELL for column in columns]
         cells = [[self._set(*pair) for pair in zip(row, styles, strict=True)] for row in rows]
-        titles = [self._set(column.title, CAPTION) for column in columns]
+        titles = [self._set(column.label, CAPTION) for column in columns]
         # Words that follow a number need more air, because the two lean towards each other.
         self._gutters = [
             _GUTTER * (2 if (left.kind, right.kind) == ("number", "words") else 1)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from opac_gui.analysis.registry import Analysis
 from opac_gui.analysis.results import ResultTable
 from opac_gui.analysis.sweep import Sweep, SweepPoint, SweepTable, sweep_table
+from opac_gui.model.units import format_number
 from opac_gui.solver.options import ROUNDING
 from opac_gui.ui.analyses.page import AnalysisPage
 from opac_gui.ui.canvas.view import MapView
@@ -28,8 +29,8 @@ class SweepPage(AnalysisPage):
         self.types.setAccessibleName("Type of drone")
         super().__init__(document, view, analysis, self.types)
         self.chart = Chart("Delivery and cost for each choice")
-        self.body.insertWidget(0, self.chart, 2)
-        self.body.setStretch(1, 3)
+        self.body.insertWidget(0, self.chart, 3)
+        self.body.setStretch(1, 5)
         self.types.activated.connect(self.run)
         self.chart.picked.connect(self.adopt)
         self.table.clicked.connect(lambda index: self.adopt(index.row()))
@@ -104,6 +105,9 @@ def _draw(sweep: Sweep, figure: "Figure", theme: Theme) -> None:
                 axes.axvline(point.value, color=theme.muted, linestyle=":")
     delivery.set_ylim(0, 105)
     delivery.set_yticks([0, 50, 100], ["0%", "50%", "100%"])
-    counts = sweep.quantity == "count"
-    cost.set_xticks(values, [f"{p.value:g}" if counts else p.label for p in points])
+    ticks = [format_number(value) for value in values]
+    if sweep.quantity == "range":  # There is room for the unit only once.
+        ticks = [format_number(value / 1000, 3) for value in values]
+        ticks[-1] += " km"
+    cost.set_xticks(values, ticks)
     figure.align_ylabels()

@@ -1,7 +1,5 @@
 """The page of an analysis. It runs in the background, and is dropped when the plan changes."""
 
-from functools import partial
-
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -13,7 +11,7 @@ from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.panels.drawer import focus_table
-from opac_gui.ui.panels.tables import Column, ListTable
+from opac_gui.ui.panels.tables import ListTable
 from opac_gui.ui.tasks import Task, run_task
 from opac_gui.ui.widgets import button, column, delayed, holding, label, row, say, thin_bar
 
@@ -35,7 +33,7 @@ class AnalysisPage(QWidget):
         self.status, self._bar = label(), thin_bar("Progress")
         self._bar.setFixedWidth(140)
         self.run_button = button("Run", self._run_or_cancel)
-        self.table = ListTable(analysis.title, ())
+        self.table = ListTable(analysis.title)
         self.table.chosen.connect(self._pick)
         self.body = row(self.table)
         self._content = holding(self.body)
@@ -57,12 +55,10 @@ class AnalysisPage(QWidget):
     def present(self, result: ResultTable) -> None:
         """Show the rows, and say what they amount to."""
         self.result = result
-        self.table.cells.fields = [
-            Column(each.title, partial(_cell, index), each.kind == "number")
-            for index, each in enumerate(result.columns)
-        ]
-        self.table.set_rows(result.rows)
-        usual = f"{result.note} Pick one to see it." if result.rows else result.if_empty
+        self.table.set_table(result)
+        usual = result.note if result.rows else result.if_empty
+        if any(each.refs or each.loop for each in result.rows):
+            usual += " Pick a row to see it."
         say(self.status, " ".join(result.warnings[:2]) or usual, "")
         if result.rows and result.rows[0].what_if:
             self.table.selectRow(0)
@@ -169,7 +165,3 @@ class AnalysisPage(QWidget):
         self.run_button.setText("Run")
         self.run_button.setEnabled(self.document.plan is not None)
         self.run_button.setVisible(self.result is None and not self._analysis.quick)
-
-
-def _cell(index: int, row: ResultRow) -> str:
-    return row.cells[index]

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from opac_gui.analysis.causes import Cause, undelivered_causes
 from opac_gui.analysis.naming import demand_label
 from opac_gui.analysis.summary import Summary, format_cost, summarise
+from opac_gui.analysis.timetable import timetable
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Ref, Scenario
@@ -140,8 +141,6 @@ class ResultsPanel(QWidget):
 
 
 def _explain(scenario: Scenario, plan: Plan, progress: Progress) -> tuple[list[Cause], list[str]]:
-    from opac_gui.analysis.timetable import timetable
-
     return undelivered_causes(scenario, plan, progress), timetable(scenario, plan).warnings
 
 

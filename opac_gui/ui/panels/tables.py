@@ -2,13 +2,13 @@
 
 import csv
 import io
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 
+from opac_gui.analysis.results import ResultColumn, ResultTable
 from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.spreadsheet_text import guarded, unguarded
 from opac_gui.model import edits
@@ -21,15 +21,9 @@ from opac_gui.ui.widgets import column, delayed, is_typing, label, left_to_right
 Key = QKeySequence.StandardKey
 
 
-class Column(NamedTuple):
-    label: str
-    text: Callable[[Any], str]
-    numeric: bool = False
-
-
-class _ListModel(FlatModel[Column]):
+class _ListModel(FlatModel[ResultColumn]):
     def text(self, row: int, column: int) -> str:
-        return self.fields[column].text(self.rows[row])
+        return str(self.rows[row].cells[column])
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role in (Role.DisplayRole, Role.ToolTipRole):
@@ -98,22 +92,25 @@ class _Grid(QTableView):
 
 
 class ListTable(_Grid):
-    """Findings, one to a row."""
+    """Shows the table of an analysis. `chosen` gives the row that is picked."""
 
     chosen = Signal(object)
 
-    def __init__(self, name: str, columns: Sequence[Column]) -> None:
-        self.cells = _ListModel(columns)
+    def __init__(self, name: str) -> None:
+        self.cells = _ListModel(())
         super().__init__(self.cells, name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.selectionModel().selectionChanged.connect(self._announce)
         self.clicked.connect(self._announce)
 
-    def set_rows(self, rows: Sequence[Any]) -> None:
+    def set_table(self, table: ResultTable) -> None:
         self.cells.beginResetModel()
-        self.cells.rows = rows
+        self.cells.fields, self.cells.rows = table.columns, table.rows
         self.cells.endResetModel()
         self.fit_columns()
+        if table.columns[-1].numeric:  # Stretched, its numbers would stand far from the others.
+            self.horizontalHeader().setStretchLastSection(False)
+            self.resizeColumnToContents(len(table.columns) - 1)
 
     def _announce(self) -> None:
         if rows := self.selected()[0]:
