@@ -156,7 +156,7 @@ def measure(window: MainWindow, file: Path, node: Node) -> None:
     window.document.mark_saved(file.with_name("last.opac"))
     window.storage.open([file])
     wait("open", lambda: window.document.scenario is not before)
-    wait("then show its plan", lambda: view.stage.overlay)
+    wait("then show its plan", lambda: view.state.overlay)
     QTest.qWait(1500)
     view.playback.play()
     frames("animate", lambda n: view.playback.seek(10 * n))

@@ -3,7 +3,6 @@
 import gzip
 import html
 import json
-import math
 import re
 import sqlite3
 import struct
@@ -29,10 +28,9 @@ from pmtiles.tile import (
 from opac_gui.formats.coasts import Bounds
 from opac_gui.formats.files import read_bytes
 from opac_gui.model.errors import InputError
-from opac_gui.model.record import Point
+from opac_gui.model.geometry import from_mercator, to_mercator
 from opac_gui.model.scenario import Anchor, Basemap, Coordinates
 
-MERCATOR_LIMIT = 85.0511287798
 _DEEPEST_ZOOM = 30
 _LARGEST_PART = 32 * 2**20
 _GZIP = b"\x1f\x8b"
@@ -105,10 +103,12 @@ class _MBTiles(TileArchive):
             self.max_zoom,
         )
         across = 2.0**self.max_zoom
-        return (
-            *from_mercator((left / across, 1 - bottom / across)),
-            *from_mercator(((right + 1) / across, 1 - (top + 1) / across)),
-        )
+        corners = [
+            (left / across, 1 - bottom / across),
+            ((right + 1) / across, 1 - (top + 1) / across),
+        ]
+        (west, south), (east, north) = from_mercator(corners).tolist()
+        return west, south, east, north
 
     def _stored(self, zoom: int, x: int, y: int) -> bytes | None:
         found = self._rows(
@@ -211,16 +211,6 @@ def open_tiles(path: Path) -> TileArchive:
         if start.startswith(_PICTURES):
             raise InputError("a picture needs two known points to place it on the map")
         raise InputError("it is neither MBTiles nor version 3 of PMTiles")
-
-
-def to_mercator(place: Point) -> Point:
-    """Web Mercator, with the world from 0 to 1: x from the west, y from the north."""
-    latitude = math.radians(max(-MERCATOR_LIMIT, min(MERCATOR_LIMIT, place[1])))
-    return place[0] / 360 + 0.5, 0.5 - math.asinh(math.tan(latitude)) / math.tau
-
-
-def from_mercator(point: Point) -> Point:
-    return (point[0] - 0.5) * 360, math.degrees(math.atan(math.sinh((0.5 - point[1]) * math.tau)))
 
 
 def _placement(

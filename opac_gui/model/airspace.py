@@ -113,7 +113,7 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Ways:
+class Detours:
     """The shortest way between each two of some places."""
 
     lengths: Floats
@@ -159,7 +159,7 @@ class Airspace:
             covered |= region.covers(points)
         return covered
 
-    def ways(self, places: ArrayLike) -> Ways:
+    def ways(self, places: ArrayLike) -> Detours:
         ends = np.asarray(places, float).reshape(-1, 2)
         # Ways that avoid some regions, and happen to miss the rest, are the shortest of all.
         # So of a whole country's zones, only those that lie in the way are ever searched.
@@ -173,9 +173,9 @@ class Airspace:
                 return ways
             avoided = avoided + met
 
-    def _ways_round(self, regions: list[_Region], ends: Floats) -> Ways:
+    def _ways_round(self, regions: list[_Region], ends: Floats) -> Detours:
         if not regions:
-            return Ways(distances(self._coordinates, ends[:, None], ends[None]), ends)
+            return Detours(distances(self._coordinates, ends[:, None], ends[None]), ends)
         points = np.concatenate([ends, *(region.corners for region in regions)])
         starts, stops = _candidate_lines(regions, points, len(ends))
         for region in regions:
@@ -187,7 +187,7 @@ class Airspace:
         lengths, previous = dijkstra(
             graph, directed=False, indices=np.arange(len(ends)), return_predecessors=True
         )
-        return Ways(lengths[:, : len(ends)], points, previous)
+        return Detours(lengths[:, : len(ends)], points, previous)
 
 
 def _candidate_lines(

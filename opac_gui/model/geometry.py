@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 
+EQUATOR_METRES = 40_075_016.7
+_POLE = 89.99
+"""Mercator has no place for the poles themselves."""
+
 
 @cache
 def earth() -> "pyproj.Geod":
@@ -69,6 +73,22 @@ def centre(coordinates: Coordinates, points: ArrayLike) -> Point:
     front, east = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean()
     north = math.atan2(np.sin(lat).mean(), math.hypot(front, east))
     return math.degrees(math.atan2(east, front)), math.degrees(north)
+
+
+def to_mercator(points: ArrayLike) -> Floats:
+    """Web Mercator, with the tiled world from 0 to 1: x from the west, y from the north.
+
+    The last axis is longitude and latitude. Longitudes may run on past ±180°.
+    """
+    longitude, latitude = np.moveaxis(np.asarray(points, float), -1, 0)
+    north = np.arcsinh(np.tan(np.radians(np.clip(latitude, -_POLE, _POLE)))) / math.tau
+    return np.stack([longitude / 360 + 0.5, 0.5 - north], axis=-1)
+
+
+def from_mercator(points: ArrayLike) -> Floats:
+    """The inverse of `to_mercator`."""
+    x, y = np.moveaxis(np.asarray(points, float), -1, 0)
+    return np.stack([x * 360 - 180, np.degrees(np.arctan(np.sinh((0.5 - y) * math.tau)))], axis=-1)
 
 
 def straightened(coordinates: Coordinates, middle: Point, points: ArrayLike) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from opac_gui.report.strokes import pen
+from opac_gui.maps.strokes import pen
 from opac_gui.report.text import (
     BODY,
     CAPTION,

@@ -13,7 +13,7 @@ from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import (
     format_volume,
 )
-from opac_gui.report.map.legend import loop_symbol
+from opac_gui.report.map.atlas import loop_symbol
 from opac_gui.report.pages import Pages
 from opac_gui.report.table import PrintedTable, Row
 

@@ -9,9 +9,8 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import counted, format_duration, format_volume
 from opac_gui.report import listings
-from opac_gui.report.blocks import Block, Blocks, gap, stacked
+from opac_gui.report.blocks import Block, gap, stacked
 from opac_gui.report.map.atlas import Atlas
-from opac_gui.report.map.legend import legend, loop_entries, mesh_entries
 from opac_gui.report.pages import Pages
 from opac_gui.report.text import BODY, NOTE, SMALL, STRONG, printable
 
@@ -21,11 +20,6 @@ _SHORTEST_MAP = 250.0
 
 def scenario_title(scenario: Scenario) -> str:
     return printable(scenario.name or "") or "Untitled scenario"
-
-
-def map_legend(blocks: Blocks, atlas: Atlas, with_loops: bool) -> Block:
-    loops = loop_entries(atlas.content, blocks.type) if with_loops else []
-    return legend(blocks.type, blocks.width, mesh_entries(atlas.content), loops)
 
 
 def add_plan_overview(
@@ -41,11 +35,13 @@ def add_plan_overview(
         _masthead(pages, scenario, "DRONE DATA BRIEFING"), _results(pages, scenario, plan, times)
     )
     rest = stacked(gap(8), _undelivered(pages, scenario, undelivered), _contents(pages))
-    bottom = stacked(map_legend(pages, atlas, with_loops=True), rest)
+    bottom = stacked(atlas.overview_legend(pages.width, with_loops=True), rest)
     listed = not plan.loops
     if 0 < len(plan.loops) <= _MOST_DRONES:
         table = listings.drones_table(pages, scenario, plan)
-        fuller = stacked(map_legend(pages, atlas, with_loops=False), gap(6), *table.blocks, rest)
+        fuller = stacked(
+            atlas.overview_legend(pages.width, with_loops=False), gap(6), *table.blocks, rest
+        )
         if pages.room - top.height - fuller.height >= _SHORTEST_MAP:
             bottom, listed = fuller, True
     pages.add(top, atlas.overview(pages.width, pages.room - top.height - bottom.height), bottom)
@@ -54,17 +50,20 @@ def add_plan_overview(
 
 def add_large_map(pages: Pages, atlas: Atlas) -> None:
     """A page for a plan that is too crowded to be read from the map on page one."""
-    heading, key = pages.heading("The whole plan"), map_legend(pages, atlas, with_loops=True)
+    heading, key = (
+        pages.heading("The whole plan"),
+        atlas.overview_legend(pages.width, with_loops=True),
+    )
     height = pages.height - heading.height - key.height
     pages.add(heading, atlas.overview(pages.width, height), key, part="Large map")
 
 
 def add_scenario_overview(pages: Pages, scenario: Scenario, atlas: Atlas) -> None:
-    content = atlas.content
+    network = atlas.network
     wanted = format_volume(wanted_volume(scenario), scenario.data_unit)
     figures = [
-        ("Nodes", len(scenario.nodes), f"{counted(int(content.depot.sum()), 'depot')}"),
-        ("Links", len(scenario.links), f"{content.link_down.sum():,} down"),
+        ("Nodes", len(scenario.nodes), f"{counted(int(network.depot.sum()), 'depot')}"),
+        ("Links", len(scenario.links), f"{network.link_down.sum():,} down"),
         ("Demands", len(scenario.demands), f"{wanted} {_each_period(scenario)}"),
         ("Drones", sum(d.count for d in scenario.fleet), counted(len(scenario.fleet), "type")),
     ]
@@ -77,7 +76,7 @@ def add_scenario_overview(pages: Pages, scenario: Scenario, atlas: Atlas) -> Non
             after=6,
         ),
     )
-    key = map_legend(pages, atlas, with_loops=False)
+    key = atlas.overview_legend(pages.width, with_loops=False)
     height = min(pages.width, pages.room - top.height - key.height)
     pages.add(top, atlas.overview(pages.width, height), key)
 

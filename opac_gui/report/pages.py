@@ -1,9 +1,10 @@
 """The pages that blocks flow onto."""
 
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
+from opac_gui.maps.strokes import pen
 from opac_gui.report.blocks import Block, Blocks, gap, stacked
-from opac_gui.report.strokes import rule
 from opac_gui.report.text import RULE, SMALL
 
 MARGIN = 42.0
@@ -56,3 +57,11 @@ class Pages(Blocks):
         number = self.type.set(f"Page {index + 1} of {len(self)}", SMALL)
         number.draw(painter, self.width - number.width, top)
         painter.restore()
+
+
+def rule(
+    painter: QPainter, left: float, right: float, y: float, colour: str, width: float = 0.5
+) -> None:
+    """A level line."""
+    painter.setPen(pen(colour, width))
+    painter.drawLine(QPointF(left, y), QPointF(right, y))

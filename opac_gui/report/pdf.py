@@ -8,7 +8,7 @@ from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 from opac_gui import __version__
 from opac_gui.analysis.registry import ANALYSES
 from opac_gui.analysis.results import AnalysisRequest, Findings
-from opac_gui.analysis.timetable import timetable
+from opac_gui.analysis.timetable import Timetable
 from opac_gui.analysis.undelivered import UndeliveredTable, undelivered_table
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
@@ -38,11 +38,11 @@ def render_pdf(
     made = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M UTC%z")
     pages = Pages(size.sizePoints().width(), size.sizePoints().height(), f"OPAC · {made} · {title}")
     atlas = Atlas(scenario, plan, pages.type)
-    if plan is None:
+    if plan is None or atlas.overlay is None:
         add_scenario_overview(pages, scenario, atlas)
         pages.notes.append("There is no plan yet, so the briefing shows only the scenario.")
     else:
-        _add_plan(pages, scenario, plan, atlas, findings, progress)
+        _add_plan(pages, scenario, plan, atlas.overlay.timetable, atlas, findings, progress)
 
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -66,6 +66,7 @@ def _add_plan(
     pages: Pages,
     scenario: Scenario,
     plan: Plan,
+    times: Timetable,
     atlas: Atlas,
     findings: Findings,
     progress: Progress,
@@ -76,7 +77,6 @@ def _add_plan(
     undelivered = findings.get("causes")
     if not isinstance(undelivered, UndeliveredTable):
         undelivered = undelivered_table(AnalysisRequest(scenario, plan, explaining))
-    times = timetable(scenario, plan)
     drones_listed = add_plan_overview(pages, scenario, plan, times, undelivered, atlas)
     for index, schedule in enumerate(times.schedules.values()):
         progress(0.3 + 0.1 * index / len(plan.loops), "Laying out the flight sheets")

@@ -7,6 +7,7 @@ from opac_gui.analysis.results import ResultColumn, numbers
 from opac_gui.analysis.timetable import Schedule, Stop, Timetable
 from opac_gui.analysis.timetable_tables import STOP_AMOUNTS, STOP_TIMES, format_lap, stop_cells
 from opac_gui.analysis.tracks import along, leg_tracks
+from opac_gui.maps.layers.loops import loop_letter
 from opac_gui.model.geometry import distance
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
@@ -20,8 +21,6 @@ from opac_gui.model.units import (
 )
 from opac_gui.report.blocks import Block, gap, stacked
 from opac_gui.report.map.atlas import Atlas
-from opac_gui.report.map.legend import legend, pilot_entries
-from opac_gui.report.map.symbols import loop_letter
 from opac_gui.report.overview import scenario_title
 from opac_gui.report.pages import Pages
 from opac_gui.report.table import SPACE_ABOVE, PrintedTable, Row
@@ -39,7 +38,7 @@ def add_pilot_page(
         _figures(pages, scenario, schedule),
         _warning(pages, times, schedule),
     )
-    key = legend(pages.type, pages.width, pilot_entries(atlas.content, pages.type, index))
+    key = atlas.flight_legend(index, pages.width)
     position = "Latitude, longitude" if scenario.coordinates == "wgs84" else "x, y (m)"
     columns = [
         ResultColumn("", "fixed", strong=True),

@@ -9,7 +9,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.report.blocks import Blocks, gap, stacked
 from opac_gui.report.map.atlas import Atlas
-from opac_gui.report.overview import map_legend, scenario_title
+from opac_gui.report.overview import scenario_title
 from opac_gui.report.text import PAPER
 
 _WIDTH, _MAP_HEIGHT, _MARGIN = 772.0, 500.0, 14.0
@@ -29,7 +29,7 @@ class Poster:
             blocks.heading(self._title, result),
             gap(2),
             self._atlas.overview(_WIDTH, _MAP_HEIGHT),
-            map_legend(blocks, self._atlas, with_loops=True),
+            self._atlas.overview_legend(_WIDTH, with_loops=True),
         )
         self._size = QSizeF(_WIDTH + 2 * _MARGIN, self._whole.height + 2 * _MARGIN).toSize()
 

@@ -28,6 +28,7 @@ class Style:
     size: float
     bold: bool = False
     colour: str = INK
+    italic: bool = False
 
     @property
     def pitch(self) -> float:
@@ -128,6 +129,7 @@ def _font(style: Style) -> QFont:
     font = QFont(_family())
     font.setPixelSize(round(style.size * _ENLARGED))
     font.setBold(style.bold)
+    font.setItalic(style.italic)
     font.setStyleHint(QFont.StyleHint.SansSerif)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     font.setFeature(QFont.Tag("liga"), 0)  # A search for "fly" does not find the ligature.

@@ -9,39 +9,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from opac_gui.maps.colours import MapColours
 from opac_gui.ui import preferences
 
 
 @dataclass(frozen=True, kw_only=True)
-class Theme:
+class Theme(MapColours):
+    """The map's colours, and those of the panels round it."""
+
     dark: bool
-    # Panels
     window: str
     panel: str
     field: str
     border: str
-    text: str
-    muted: str
     accent: str
     on_accent: str
-    good: str
     warning: str
-    danger: str
-    # Map
-    water: str
-    land: str
-    coast: str
-    frontier: str
-    grid: str
-    node: str
-    depot: str
-    link: str
-    down: str
-    demand: str
-    flow: str
-    zone: str
-    selection: str
-    halo: str
 
 
 LIGHT = Theme(
@@ -61,7 +44,6 @@ LIGHT = Theme(
     land="#f6f4ee",
     coast="#a9bfce",
     frontier="#c6bfb4",
-    grid="#e4e1d8",
     node="#44505f",
     depot="#1c2430",
     link="#8d98a6",
@@ -89,7 +71,6 @@ DARK = Theme(
     land="#252a2f",
     coast="#3d5162",
     frontier="#4a4e54",
-    grid="#31373e",
     node="#c0c9d4",
     depot="#f2f5f9",
     link="#707c8b",

@@ -105,7 +105,7 @@ class MainWindow(Workbench):
         self.problems.reveal_requested.connect(view.reveal)
         self.fleet.drone_changed.connect(view.set_range_drone)
         self.results.loops.chosen_changed.connect(view.highlight_loop)
-        view.stage.changed.connect(lambda: self.results.loops.choose(view.stage.lit_loop))
+        view.state.changed.connect(lambda: self.results.loops.choose(view.state.lit_loop))
         self.results.loops.edit_requested.connect(self.edit_loop)
         for table in self.tables.values():
             table.reveal_requested.connect(view.reveal)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from opac_gui.ui.basemap.towns import DATA_FILE, STEPS_PER_DEGREE
+from opac_gui.maps.towns import DATA_FILE, STEPS_PER_DEGREE
 
 
 def rebuild(package: Path) -> None:

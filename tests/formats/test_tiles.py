@@ -6,8 +6,9 @@ from contextlib import suppress
 import pytest
 from pmtiles.tile import TileType, deserialize_header
 
-from opac_gui.formats.tiles import MERCATOR_LIMIT, open_basemap, open_tiles, to_mercator
+from opac_gui.formats.tiles import open_basemap, open_tiles
 from opac_gui.model.errors import InputError
+from opac_gui.model.geometry import to_mercator
 from opac_gui.model.scenario import Anchor, Basemap
 from tests.formats.archives import mbtiles, pmtiles
 
@@ -35,7 +36,7 @@ def test_the_credit_is_plain_text(tmp_path, make):
 def test_bounds_and_zooms_come_from_the_tiles_when_the_metadata_fails(tmp_path):
     archive = open_tiles(mbtiles(tmp_path / "a", {(1, 1, 0): NORTH}, maxzoom="9", bounds="?"))
     assert (archive.min_zoom, archive.max_zoom) == (1, 1)
-    assert archive.bounds == pytest.approx((0, 0, 180, MERCATOR_LIMIT))
+    assert archive.bounds == pytest.approx((0, 0, 180, 85.0511287798))
 
 
 def test_tiles_in_leaf_directories_are_found(tmp_path):

@@ -6,35 +6,64 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QColor, QImage
 
+from opac_gui.maps.layers.loops import loop_letter
 from opac_gui.model.geometry import distance
-from opac_gui.model.scenario import Anchor, Basemap
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Anchor, Basemap, Link
 from opac_gui.report.briefing import write_pdf
-from opac_gui.report.map.frame import Frame
-from opac_gui.report.map.labels import spread
-from opac_gui.report.map.loops import side_by_side
-from opac_gui.report.map.symbols import loop_letter
+from opac_gui.report.map.atlas import Atlas
+from opac_gui.report.map.flight import spread
 from opac_gui.report.picture import write_picture
+from opac_gui.report.text import Typesetter
 from tests.formats.archives import mbtiles
-from tests.report.samples import flown, page_texts, renamed, river, strait
+from tests.report.samples import QUAD, flown, page_texts, renamed, river, strait
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
 
 def test_a_network_across_the_date_line_is_framed_closely_and_to_scale():
-    places = np.array([(179.9, -16.8), (-179.9, -16.7)])
-    frame = Frame("wgs84", places, 500, 400)
-    west, east = frame.points(places)
-    assert east[0] - west[0] > 300
+    places = (179.9, -16.8), (-179.9, -16.7)
+    scene = Atlas(strait(*places), None, Typesetter()).overview_scene(500, 400)
+    west, east = scene.nodes
+    assert east[0] - west[0] > 0.6 * scene.camera.width
     assert east[1] < west[1]
-    measured = np.hypot(*(east - west)) * frame.metres_per_point
+    measured = np.hypot(*(east - west)) * scene.metres_per_pixel
     assert measured == pytest.approx(distance("wgs84", *places), rel=0.01)
 
 
-def test_lines_that_share_a_stretch_lie_side_by_side_whichever_way_they_go():
-    there, other = np.array([(0.0, 0), (10, 0)]), np.array([(0.0, 0), (0, 10)])
-    *shared, alone = side_by_side([there, there[::-1], there, other], 4)
-    assert sorted(line[0, 1] for line in shared) == [-4, 0, 4]
-    assert (alone == other).all()
+def test_loops_that_share_a_leg_lie_side_by_side_whichever_way_they_go():
+    scenario = river(no_fly=(), fleet=(replace(QUAD, count=2),))
+    scene = Atlas(scenario, flown(scenario, "ab", "ba"), Typesetter()).overview_scene(500, 400)
+    lanes = sorted(y for track in scene.tracks for y in scene.track_lines(track)[:, 0, 1])
+    assert len(lanes) == 4
+    assert np.diff(lanes).min() > 1.4 * scene.loop_width
+
+
+def picture(scenario, path):
+    write_picture(scenario, None, path)
+    return QImage(str(path)).copy(0, 0, 2400, 1500)  # Without the legend.
+
+
+@pytest.mark.parametrize(
+    ("change", "entry"),
+    [
+        ({"corridors": (("a", "b"),)}, "Corridor"),
+        ({"links": (Link(id="mast", source="c", target="b", direction="one-way"),)}, "One-way"),
+        ({"nodes": tuple(replace(n, guessed=True) for n in river().nodes)}, "Position guessed"),
+    ],
+)
+def test_paper_shows_and_explains_what_the_window_does(tmp_path, change, entry):
+    assert picture(river(**change), tmp_path / "a.png") != picture(river(), tmp_path / "b.png")
+    for scenario, listed in ((river(**change), True), (river(), False)):
+        write_pdf(scenario, flown(scenario, "ab"), tmp_path / "map.pdf")
+        assert [entry in page for page in page_texts(tmp_path / "map.pdf")[:2]] == [listed] * 2
+
+
+def test_paper_names_towns_and_credits_them(tmp_path):
+    write_pdf(strait((-11.0, 39.5), (-7.0, 39.5)), None, tmp_path / "portugal.pdf")
+    (page,) = page_texts(tmp_path / "portugal.pdf")
+    assert "Lisbon" in page
+    assert "GeoNames" in page
 
 
 def test_every_loop_has_its_own_letters():

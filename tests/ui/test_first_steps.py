@@ -78,9 +78,9 @@ def test_the_map_is_fitted_again_when_a_table_closes_after_a_change_of_fleet(use
 def test_a_new_plan_is_shown_whole_though_a_loop_of_the_old_was_chosen(user):
     user.start_with(planned(hamlets()))
     user.window.results.loops.choose("quad-1")
-    assert user.view.stage.frame.spotlight
+    assert user.view.state.scene.spotlight
     user.optimise()
-    assert not user.view.stage.frame.spotlight
+    assert not user.view.state.scene.spotlight
 
 
 def test_a_town_typed_straight_after_new_map_picks_no_tool(user):

@@ -15,13 +15,13 @@ from PySide6.QtWidgets import QLabel
 
 from opac_gui.analysis import sweep
 from opac_gui.formats.native import load_scenario, save_scenario
+from opac_gui.maps.overlay import side_by_side
 from opac_gui.model import problems
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Drone, Ref
 from opac_gui.solver import supervisor
 from opac_gui.solver.options import Update
 from opac_gui.ui import tasks
-from opac_gui.ui.canvas.overlay import side_by_side
 from opac_gui.ui.files import exporting
 from tests.ui.user import hamlets, planned
 

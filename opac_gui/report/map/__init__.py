@@ -1,1 +1,1 @@
-"""The vector map of the briefing and of the exported pictures."""
+"""The maps of the briefing and of the exported pictures: the one map, painted on paper."""

@@ -1,136 +1,135 @@
-"""The finished maps: one of everything, and one for each drone."""
+"""The finished maps, each with its legend: one of everything, and one for each drone."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import shapely
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
-from opac_gui.analysis.tracks import leg_tracks
-from opac_gui.model.palette import loop_colour
+from opac_gui.formats import coasts
+from opac_gui.maps.background import BUILT_IN_CREDIT, paint_background
+from opac_gui.maps.camera import Camera
+from opac_gui.maps.colours import MapColours
+from opac_gui.maps.layers import LAYERS, legend_entries, paint_layers
+from opac_gui.maps.layers.layer import Layer
+from opac_gui.maps.layers.loops import loop_entry
+from opac_gui.maps.layers.towns import TownLayer
+from opac_gui.maps.legend import Legend, LegendEntry
+from opac_gui.maps.margins import paint_margins
+from opac_gui.maps.network import NetworkArrays
+from opac_gui.maps.overlay import PlanOverlay, loop_tracks
+from opac_gui.maps.scene import Scene, Selection
+from opac_gui.maps.strokes import pen
+from opac_gui.maps.surface import Lettering
+from opac_gui.maps.towns import load_towns
+from opac_gui.model.geometry import Floats
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import format_length
 from opac_gui.report.blocks import Block
-from opac_gui.report.map import symbols
-from opac_gui.report.map.background import Background, draw_grid
-from opac_gui.report.map.content import Content
-from opac_gui.report.map.frame import Frame, round_step
-from opac_gui.report.map.labels import Labels, spread
-from opac_gui.report.map.loops import Loops
-from opac_gui.report.map.mesh import Mesh
-from opac_gui.report.strokes import pen
-from opac_gui.report.text import INK, MUTED, PAPER, Style, Typesetter
+from opac_gui.report.map.basemap import PrintedBasemap
+from opac_gui.report.map.bearings import BearingsLayer
+from opac_gui.report.map.flight import FLIGHT_COLOURS, flight_layers
+from opac_gui.report.map.paper import POINTS_PER_PIXEL, PRINT_COLOURS, Paper, measure
+from opac_gui.report.table import Symbol
+from opac_gui.report.text import MUTED, Typesetter
 
-_PLATE = QColor("#d9ffffff")
-_FINE = Style(6.4)
-_STOP_RADIUS = 7.0
+_SMALLEST_VIEW = {"wgs84": 300.0, "plane": 20.0}
+"""Metres, so that a single node does not zoom in without end."""
+_LEGEND = Lettering(1.125, halo=False, longest=280)
+_MOST_LOOPS_LISTED = 24
 
 
 class Atlas:
+    """Makes the maps of one document as blocks. Sizes are in points."""
+
     def __init__(self, scenario: Scenario, plan: Plan | None, typesetter: Typesetter) -> None:
-        self.content = Content(scenario, plan)
-        self._scenario, self._type = scenario, typesetter
-        self._background = Background(scenario)
+        self.network = NetworkArrays(scenario)
+        self.overlay = PlanOverlay(self.network, plan) if plan else None
+        self._whole = Scene(
+            Camera(), self.network, Selection(self.network), self.overlay, printed=True
+        )
+        self._type, self._basemap = typesetter, PrintedBasemap(scenario)
 
     def notes(self) -> list[str]:
-        return list(self._background.notes)
+        return list(self._basemap.notes)
+
+    def overview_scene(self, width: float, height: float) -> Scene:
+        extent = self.network.whole_extent([t.segments for t in self._whole.tracks], margin=0.1)
+        return replace(self._whole, camera=self._framing(extent, width, height))
 
     def overview(self, width: float, height: float) -> Block:
-        content = self.content
-        frame = Frame(self._scenario.coordinates, content.extent, width, height)
+        scene = self.overview_scene(width, height)
+        return Block(height, partial(self._paint, scene, LAYERS, PRINT_COLOURS))
 
-        def draw(painter: QPainter) -> None:
-            with self._sheet(painter, frame) as labels:
-                mesh = Mesh(content, frame, labels, quiet=False)
-                mesh.draw_links(painter)
-                mesh.reserve()
-                size = 1 if len(content.loops) <= 8 else 0.75
-                loops = Loops(content, frame, labels, range(len(content.loops)), size)
-                loops.draw(painter)
-                mesh.draw_nodes(painter)
-                loops.draw_letters(painter, self._type)
-                mesh.name_nodes()
-
-        return Block(height, draw)
+    def overview_legend(self, width: float, with_loops: bool) -> Block:
+        tracks = self._whole.tracks if with_loops else []
+        loops = [loop_entry(track.id, track.index) for track in tracks[:_MOST_LOOPS_LISTED]]
+        if more := len(tracks) - len(loops):
+            loops.append(LegendEntry(f"and {more:,} more drones", lambda surface: None, 0))
+        return self._legend([legend_entries(self._whole), loops], width, PRINT_COLOURS)
 
     def flight(self, index: int, width: float, height: float) -> Block:
-        content, scenario = self.content, self._scenario
-        frame = Frame(scenario.coordinates, np.concatenate(content.legs[index]), width, height)
-        loop = content.loops[index]
-        stops = [scenario.node_by_id[stop] for stop in loop.stops]
-        landings = spread(frame.points([stop.point for stop in stops]), 2 * _STOP_RADIUS).tolist()
-        corners = [corner for leg in leg_tracks(scenario, loop) for corner in leg[1:-1]]
-        turns = frame.points(np.reshape(corners, (-1, 2))).tolist()
+        scene = self._flight_scene(index, width, height)
+        return Block(height, partial(self._paint, scene, flight_layers(scene), FLIGHT_COLOURS))
+
+    def flight_legend(self, index: int, width: float) -> Block:
+        scene = self._flight_scene(index, width, width)
+        *landmarks, waypoints = flight_layers(scene)
+        entries = [*waypoints.legend(scene), *legend_entries(scene, landmarks)]
+        return self._legend([entries], width, FLIGHT_COLOURS)
+
+    def _flight_scene(self, index: int, width: float, height: float) -> Scene:
+        tracks = loop_tracks(self.network, {index: self._whole.tracks[index].schedule})
+        camera = self._framing(tracks[0].segments.reshape(-1, 2), width, height)
+        return replace(self._whole, camera=camera, overlay=None, only_tracks=tracks)
+
+    def _framing(self, world: Floats, width: float, height: float) -> Camera:
+        projection = self.network.projection
+        across, down = (round(side / POINTS_PER_PIXEL) for side in (width, height))
+        world = world if len(world) else projection.blank_extent
+        camera = Camera(width=across, height=down).framing(world, np.inf, 14, 14, 28)
+        smallest = _SMALLEST_VIEW[projection.coordinates] / projection.metres_per_unit(camera.y)
+        return replace(camera, scale=min(camera.scale, min(across, down) / smallest))
+
+    def _paint(
+        self, scene: Scene, layers: Sequence[Layer], colours: MapColours, painter: QPainter
+    ) -> None:
+        camera, on_earth = scene.camera, self.network.projection.on_earth
+        sheet = QRectF(0, 0, *camera.size)
+        with Paper.on(painter, self._type, camera.size, colours) as paper:
+            painter.save()
+            painter.setClipRect(sheet)
+            paint_background(paper, camera, on_earth)
+            credit = self._basemap.paint(paper, scene)
+            towns = load_towns().in_view(camera) if on_earth and not credit else []
+            if on_earth:
+                credit = f"{credit} · {coasts.CREDIT}" if credit else BUILT_IN_CREDIT
+            paint_layers(paper, scene, [TownLayer(towns), *layers, BearingsLayer()])
+            paint_margins(paper, scene, credit)
+            painter.restore()
+            painter.setPen(pen(MUTED, 1))
+            painter.drawRect(sheet)
+
+    def _legend(self, groups: list[list[LegendEntry]], width: float, colours: MapColours) -> Block:
+        room = width / POINTS_PER_PIXEL
+        legend = Legend(groups, room, _LEGEND, partial(measure, self._type), leading=8)
 
         def draw(painter: QPainter) -> None:
-            with self._sheet(painter, frame) as labels:
-                mesh = Mesh(content, frame, labels, quiet=True)
-                mesh.draw_links(painter)
-                for x, y in (*landings, *turns):
-                    labels.reserve_around(x, y, _STOP_RADIUS)
-                mesh.draw_nodes(painter)
-                Loops(content, frame, labels, [index], 1.25).draw(painter)
-                names: dict[tuple[float, float], list[str]] = {}
-                for number, (x, y) in enumerate(turns, 1):
-                    names.setdefault((x, y), []).append(f"T{number}")
-                for (x, y), (first, *again) in names.items():
-                    symbols.badge(painter, self._type, x, y, first, loop_colour(index))
-                    if again:  # The way back passes the same corner.
-                        labels.place(f"and {', '.join(again)}", _FINE, x, y, _STOP_RADIUS)
-                for number, (stop, (x, y)) in enumerate(zip(stops, landings, strict=True), 1):
-                    symbols.badge(painter, self._type, x, y, str(number), INK, _STOP_RADIUS, True)
-                    labels.place(stop.label, Style(8.5, bold=True), x, y, _STOP_RADIUS + 0.5)
-                mesh.reserve()
-                mesh.name_nodes(without=frozenset(loop.stops))
+            with Paper.on(painter, self._type, (room, 0), colours) as paper:
+                painter.translate(0, 8)
+                legend.paint(paper)
 
-        return Block(height, draw)
+        return Block(legend.height * POINTS_PER_PIXEL + 4, draw)
 
-    @contextmanager
-    def _sheet(self, painter: QPainter, frame: Frame) -> Iterator[Labels]:
-        """Draws what goes under the network, and afterwards what goes over it."""
-        labels = Labels(frame, self._type)
-        painter.save()
-        painter.setClipRect(frame.rect)
-        credit = self._background.draw(painter, frame)
-        labels.reserve(QRectF(0, frame.height - 18, frame.width, 18))
-        draw_grid(painter, frame, labels)
-        zones = []
-        for zone, outline in zip(self._scenario.no_fly, self.content.zones, strict=True):
-            for ring in frame.clipped(
-                [shapely.make_valid(shapely.Polygon(frame.outline(outline)))]
-            ):
-                if len(ring) > 3:
-                    symbols.zone(painter, ring)
-                    zones.append((zone.id, shapely.Polygon(ring).representative_point()))
-        yield labels
-        for name, middle in zones:
-            labels.place_over(name, Style(6.4, colour=symbols.ZONE), middle.x, middle.y)
-        labels.draw(painter)
-        self._draw_scale(painter, frame)
-        if credit:
-            text = self._type.set(credit, Style(5.8, colour=MUTED), frame.width - 170, 2)
-            left, top = frame.width - text.width - 3, frame.height - text.height - 1.5
-            painter.fillRect(QRectF(left - 3, top - 1, text.width + 6, text.height + 3), _PLATE)
-            text.draw(painter, left, top)
-        painter.restore()
-        painter.setPen(pen(MUTED, 0.5))
-        painter.drawRect(frame.rect)
 
-    def _draw_scale(self, painter: QPainter, frame: Frame) -> None:
-        metres = round_step(100 * frame.metres_per_point)
-        length = metres / frame.metres_per_point
-        text = self._type.set(format_length(metres), _FINE)
-        left, middle = 26.0 if frame.on_earth else 7.0, frame.height - 9
-        painter.fillRect(QRectF(0, middle - 8, left + length + text.width + 10, 17), _PLATE)
-        if frame.on_earth:
-            symbols.arrow(painter, 8, middle + 0.5, -np.pi / 2, INK, 0.85)
-            self._type.set("N", _FINE).draw(painter, 13, middle - _FINE.pitch / 2)
-        bar = QRectF(left, middle - 1.5, length, 3)
-        painter.fillRect(bar, QColor(PAPER))
-        painter.fillRect(bar.adjusted(0, 0, -length / 2, 0), QColor(INK))
-        painter.setPen(pen(INK, 0.5))
-        painter.drawRect(bar)
-        text.draw(painter, left + length + 4, middle - text.height / 2)
+def loop_symbol(typesetter: Typesetter, index: int) -> Symbol:
+    """A loop's letter and line, for a cell of a table."""
+    entry = loop_entry("", index)
+
+    def draw(painter: QPainter) -> None:
+        with Paper.on(painter, typesetter, (entry.width, 0)) as paper:
+            entry.sample(paper)
+
+    return Symbol(entry.width * POINTS_PER_PIXEL, draw)

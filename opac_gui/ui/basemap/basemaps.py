@@ -7,23 +7,23 @@ import numpy as np
 from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
 from PySide6.QtGui import QPainter, QPixmap
 
-from opac_gui.formats import coasts
 from opac_gui.formats.tiles import Picture, TileArchive, open_basemap
+from opac_gui.maps import towns
+from opac_gui.maps.background import BUILT_IN_CREDIT, paint_background
+from opac_gui.maps.camera import Camera
+from opac_gui.maps.rasters import PlacedPicture
+from opac_gui.maps.strokes import faded
 from opac_gui.model.errors import InputError, OpacError
 from opac_gui.model.geometry import Floats
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Basemap, Coordinates
-from opac_gui.ui.basemap import builtin, towns
 from opac_gui.ui.basemap.address import OPENSTREETMAP, checked_address, default_credit
-from opac_gui.ui.basemap.picture import PictureLayer
-from opac_gui.ui.basemap.tiles import ArchiveLayer, TileLayer
-from opac_gui.ui.canvas.camera import Camera
-from opac_gui.ui.canvas.stage import Stage
-from opac_gui.ui.canvas.strokes import faded, smooth_painter
+from opac_gui.ui.basemap.tiles import ArchiveTiles, TileCache
+from opac_gui.ui.canvas.screen import Screen
+from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.tasks import Task, run_task
 from opac_gui.ui.theme import Theme
 
-BUILT_IN_CREDIT = f"{coasts.CREDIT} and {towns.CREDIT}"
 _ADDRESS, _CREDIT = "online map/address", "online map/credit"
 
 
@@ -33,9 +33,9 @@ class Basemaps(QObject):
     opened = Signal()
     """The scenario's own basemap is ready."""
 
-    def __init__(self, stage: Stage, parent: QObject) -> None:
+    def __init__(self, state: MapState, parent: QObject) -> None:
         super().__init__(parent)
-        self._stage = stage
+        self._state = state
         self.revision = 0
         self.credit = ""
         """For what the last picture shows."""
@@ -47,8 +47,8 @@ class Basemaps(QObject):
         except InputError:
             self.address = OPENSTREETMAP
         self.address_credit = str(settings.value(_CREDIT, ""))
-        self._online: TileLayer | None = None
-        self._own: ArchiveLayer | PictureLayer | None = None
+        self._online: TileCache | None = None
+        self._own: ArchiveTiles | PlacedPicture | None = None
         self._own_credit = ""
         self._wanted: tuple[Basemap | None, Coordinates] | None = None
         self._opening: Task | None = None
@@ -57,8 +57,8 @@ class Basemaps(QObject):
         self.town_names: list[tuple[str, Floats]] = []
         """To write on the last picture, if that is the built-in map: each with its screen point."""
         self._painted: tuple[object, QPixmap] | None = None
-        stage.camera_changed.connect(self._fetch)
-        stage.document.scenario_changed.connect(self._follow_scenario)
+        state.camera_changed.connect(self._fetch)
+        state.document.scenario_changed.connect(self._follow_scenario)
         self._follow_scenario()
 
     @property
@@ -84,9 +84,9 @@ class Basemaps(QObject):
             self._online.close()
         self._online = None
         if online:
-            from opac_gui.ui.basemap.online import OnlineLayer  # Deferred: loads Qt's networking.
+            from opac_gui.ui.basemap.online import OnlineTiles  # Deferred: loads Qt's networking.
 
-            self._online = OnlineLayer(self.address, self.cache_folder, self)
+            self._online = OnlineTiles(self.address, self.cache_folder, self)
             self._online.changed.connect(self._repaint)
         self._fetch()
         self._repaint()
@@ -94,20 +94,20 @@ class Basemaps(QObject):
     @property
     def extent(self) -> Floats:
         """Of the scenario's own basemap, in the world. Empty if there is none."""
-        projection = self._stage.projection
-        if isinstance(self._own, ArchiveLayer):
+        projection = self._state.projection
+        if isinstance(self._own, ArchiveTiles):
             return projection.to_world(self._own.archive.bounds)
         return self._own.extent(projection) if self._own else np.zeros((0, 2))
 
     def _follow_scenario(self) -> None:
-        scenario = self._stage.document.scenario
+        scenario = self._state.document.scenario
         basemap, coordinates = wanted = scenario.basemap, scenario.coordinates
         if wanted == self._wanted:
             return
         self._wanted = wanted
         if self._opening:
             self._opening.cancel()
-        if isinstance(self._own, ArchiveLayer):
+        if isinstance(self._own, ArchiveTiles):
             self._own.close()
         self._own = None
         self._repaint()
@@ -115,10 +115,10 @@ class Basemaps(QObject):
             work = partial(_open, basemap, coordinates)
             self._opening = run_task(self, work, self._show_own, self._explain)
 
-    def _show_own(self, opened: tuple[TileArchive | PictureLayer, str]) -> None:
+    def _show_own(self, opened: tuple[TileArchive | PlacedPicture, str]) -> None:
         source, self._own_credit = opened
         if isinstance(source, TileArchive):
-            self._own = ArchiveLayer(source, self)
+            self._own = ArchiveTiles(source, self)
             self._own.changed.connect(self._repaint)
             self._own.failed.connect(self._explain)
         else:
@@ -128,12 +128,12 @@ class Basemaps(QObject):
         self._repaint()
 
     def _explain(self, fault: OpacError | str) -> None:
-        self._stage.message.emit(f"The background map is not shown. {fault}")
+        self._state.message.emit(f"The background map is not shown. {fault}")
 
     def _fetch(self) -> None:
         for layer in (self._online, self._own):
-            if isinstance(layer, TileLayer) and self._stage.projection.on_earth:
-                layer.fetch(self._stage.camera)
+            if isinstance(layer, TileCache) and self._state.projection.on_earth:
+                layer.fetch(self._state.camera)
 
     def _repaint(self) -> None:
         self.revision += 1
@@ -148,17 +148,16 @@ class Basemaps(QObject):
     def _paint(self, camera: Camera, theme: Theme, ratio: float) -> QPixmap:
         pixmap = QPixmap(round(camera.width * ratio), round(camera.height * ratio))
         pixmap.setDevicePixelRatio(ratio)
-        projection, own, credits = self._stage.projection, self._own, []
+        projection, own, credits = self._state.projection, self._own, []
         self.town_names = []
-        with smooth_painter(pixmap) as painter:
-            (builtin.paint_earth if projection.on_earth else builtin.paint_plane)(
-                painter, camera, theme
-            )
+        with Screen.on(pixmap, theme) as screen:
+            paint_background(screen, camera, projection.on_earth)
+            painter = screen.painter
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             if projection.on_earth and self._online and self._online.paint(painter, camera):
                 credits.append(self.address_credit or default_credit(self.address))
-            if isinstance(own, PictureLayer):
+            if isinstance(own, PlacedPicture):
                 own.paint(painter, camera, projection)
                 credits.append(self._own_credit)
             elif own and own.paint(painter, camera):
@@ -168,7 +167,7 @@ class Basemaps(QObject):
             elif projection.on_earth:
                 credits.append(BUILT_IN_CREDIT)
                 self.town_names = self._towns_in_view(camera)
-                if isinstance(own, ArchiveLayer) and not own.in_view(camera):
+                if isinstance(own, ArchiveTiles) and not own.grid.in_view(camera):
                     credits.append("the tile file has nothing at this zoom")
         self.credit = " · ".join(filter(None, credits))
         return pixmap
@@ -185,6 +184,6 @@ class Basemaps(QObject):
 
 def _open(
     basemap: Basemap, coordinates: Coordinates, progress: Progress
-) -> tuple[TileArchive | PictureLayer, str]:
+) -> tuple[TileArchive | PlacedPicture, str]:
     source = open_basemap(basemap, coordinates)
-    return PictureLayer(source) if isinstance(source, Picture) else source, source.credit
+    return PlacedPicture(source) if isinstance(source, Picture) else source, source.credit

@@ -16,12 +16,12 @@ from PySide6.QtWidgets import (
 
 from opac_gui.formats.files import read_bytes
 from opac_gui.formats.tiles import open_basemap
+from opac_gui.maps.rasters import read_image
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Basemap
 from opac_gui.ui.basemap.address import OPENSTREETMAP
 from opac_gui.ui.basemap.basemaps import Basemaps
-from opac_gui.ui.basemap.picture import read_image
 from opac_gui.ui.basemap.placing import PlacePictureDialog
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence

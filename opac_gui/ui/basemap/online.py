@@ -15,8 +15,9 @@ from PySide6.QtNetwork import (
 )
 
 from opac_gui import __version__
-from opac_gui.ui.basemap.tiles import Key, TileLayer, decoded
-from opac_gui.ui.canvas.camera import Camera
+from opac_gui.maps.camera import Camera
+from opac_gui.maps.rasters import Key
+from opac_gui.ui.basemap.tiles import TileCache, decoded
 
 USER_AGENT = f"OPAC/{__version__} (desktop planner for drone data ferries)"
 _MAX_ZOOM = 19
@@ -51,7 +52,7 @@ def _with_expiry(facts: QNetworkCacheMetaData) -> QNetworkCacheMetaData:
     return facts
 
 
-class OnlineLayer(TileLayer):
+class OnlineTiles(TileCache):
     """A server that fails or says to slow down is left alone for a while, without a word."""
 
     def __init__(self, address: str, cache_folder: Path, parent: QObject) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from PySide6.QtCore import QStringListModel
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
+from opac_gui.maps.towns import load_towns
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point
 from opac_gui.model.units import parse_length, parse_position
-from opac_gui.ui.basemap.towns import load_towns
 
 _MOST_NODES = 6
 

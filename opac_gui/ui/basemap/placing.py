@@ -18,14 +18,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from opac_gui.maps.camera import Camera, Projection
+from opac_gui.maps.layers.loops import paint_number
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Anchor, Basemap, Scenario
 from opac_gui.model.units import parse_position
 from opac_gui.ui.basemap.places import x_and_y
-from opac_gui.ui.canvas import symbols
-from opac_gui.ui.canvas.camera import Camera, Projection
-from opac_gui.ui.canvas.strokes import draw_lines
+from opac_gui.ui.canvas.screen import Screen
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.theme import current_theme
 
@@ -77,16 +77,15 @@ class _PictureView(QWidget):
         theme = current_theme()
         whole = np.array([(0, 0), (self._image.width(), self._image.height())], float)
         low, high = self.camera.to_screen(whole)
-        with QPainter(self) as painter:
+        with Screen.on(self, theme) as screen:
+            painter = screen.painter
             painter.fillRect(self.rect(), theme.border)
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(QRectF(QPointF(*low), QPointF(*high)), self._image)
             for number, at in enumerate(self.camera.to_screen(np.array(self.points)), 1):
-                draw_lines(painter, _CROSS + at, theme.halo, 4)
-                draw_lines(painter, _CROSS + at, theme.selection, 2)
-                disc = ((str(number), theme.selection),)
-                sprite = symbols.stop_numbers(disc, theme.halo, self.devicePixelRatioF())
-                painter.drawPixmap(QPointF(*(at + 3)), sprite)
+                screen.lines(_CROSS + at, theme.halo, 4)
+                screen.lines(_CROSS + at, theme.selection, 2)
+                paint_number(screen, str(number), QPointF(*(at + 11)), theme.selection)
 
 
 class _Row:

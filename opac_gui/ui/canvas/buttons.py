@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
-from opac_gui.ui.canvas.symbols import paint_card
+from opac_gui.ui.canvas.cards import paint_card
 from opac_gui.ui.icons import icon
 from opac_gui.ui.theme import current_theme
 

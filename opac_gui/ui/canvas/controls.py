@@ -4,8 +4,9 @@ import numpy as np
 from PySide6.QtCore import QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QInputDevice, QKeyEvent, QMouseEvent, QWheelEvent
 
+from opac_gui.maps.layers import pick
 from opac_gui.model.scenario import Ref
-from opac_gui.ui.canvas.stage import Stage
+from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.tools import TOOLS
 from opac_gui.ui.tools.gesture import Gesture, Pan, Pointer, Tool
 from opac_gui.ui.tools.move import nudge
@@ -32,9 +33,9 @@ class Controls(QObject):
     tool_changed = Signal(str)
     menu_asked = Signal(QPointF)
 
-    def __init__(self, stage: Stage, parent: QObject) -> None:
+    def __init__(self, state: MapState, parent: QObject) -> None:
         super().__init__(parent)
-        self._stage = stage
+        self._state = state
         self.tool: Tool = TOOLS[0]
         self.gesture: Gesture | None = None
         self.crosshair: QPointF | None = None
@@ -44,8 +45,8 @@ class Controls(QObject):
         self._nudges = object()
         self._visited = -1
         # An undo or an import may take away what a gesture holds.
-        stage.document.scenario_changed.connect(self.cancel)
-        stage.document.selection_changed.connect(self._new_nudges)
+        state.document.scenario_changed.connect(self.cancel)
+        state.document.selection_changed.connect(self._new_nudges)
 
     def set_tool(self, name: str) -> None:
         tool = {tool.name: tool for tool in TOOLS}[name]
@@ -71,14 +72,14 @@ class Controls(QObject):
         if event.button() == Qt.MouseButton.LeftButton:
             self._press(pointer)
         elif event.button() in (Qt.MouseButton.MiddleButton, Qt.MouseButton.RightButton):
-            self.pan = Pan(self._stage, pointer)
+            self.pan = Pan(self._state, pointer)
         self.changed.emit()
 
     def _press(self, pointer: Pointer) -> None:
         if self.gesture:
             self.gesture.press(pointer)
         else:
-            self.gesture = self.tool.start(self._stage, pointer)
+            self.gesture = self.tool.start(self._state, pointer)
 
     def move(self, event: QMouseEvent) -> None:
         pointer, self.crosshair = _pointer(event), None
@@ -109,7 +110,7 @@ class Controls(QObject):
         if self.gesture:
             self.cancel()
             return
-        hit, document = self._stage.frame.pick(at), self._stage.document
+        hit, document = pick(self._state.scene, at), self._state.document
         if isinstance(hit, Ref) and hit not in document.selection:
             document.select([hit])
         self.menu_asked.emit(at)
@@ -123,9 +124,9 @@ class Controls(QObject):
         turn = event.angleDelta()
         if (fingers or not turn.y()) and not event.modifiers() & _CTRL:
             step = QPointF(turn) / 2 if event.pixelDelta().isNull() else QPointF(event.pixelDelta())
-            self._stage.look(self._stage.camera.panned(round(step.x()), round(step.y())))
+            self._state.look(self._state.camera.panned(round(step.x()), round(step.y())))
         else:
-            self._stage.zoom(_NOTCH_ZOOM ** (turn.y() / 120), event.position())
+            self._state.zoom(_NOTCH_ZOOM ** (turn.y() / 120), event.position())
 
     def claims(self, event: QKeyEvent) -> bool:
         """Whether a key must come here even though the window has a shortcut for it."""
@@ -150,31 +151,31 @@ class Controls(QObject):
         return True
 
     def _escape(self) -> None:
-        stage = self._stage
+        state = self._state
         if self.gesture:
             self.cancel()
-        elif stage.preview:
-            stage.end_preview()
+        elif state.preview:
+            state.end_preview()
         elif self.tool is not TOOLS[0]:
             self.set_tool(TOOLS[0].name)
         else:
-            stage.light_loop(None)
-            stage.document.select([])
+            state.light_loop(None)
+            state.document.select([])
 
     def _arrow(self, dx: int, dy: int, shift: bool, ctrl: bool) -> None:
-        stage, camera = self._stage, self._stage.camera
-        selection = stage.frame.selection
+        state, camera = self._state, self._state.camera
+        selection = state.scene.selection
         if self.tool is not TOOLS[0] and not ctrl:
             step = QPointF(dx, dy) * _AIM_PIXELS * (5 if shift else 1)
             self._aim(self._aimed() + step)
-        elif (len(selection.nodes) or selection.zones) and not (ctrl or self.gesture):
+        elif (len(selection.nodes) or selection.outlined) and not (ctrl or self.gesture):
             pixels = _NUDGE_PIXELS * (10 if shift else 1)
-            nudge(stage, np.array([dx, dy]) * pixels / camera.scale, self._nudges)
+            nudge(state, np.array([dx, dy]) * pixels / camera.scale, self._nudges)
         else:
-            stage.look(camera.panned(-dx * _PAN_PIXELS, -dy * _PAN_PIXELS))
+            state.look(camera.panned(-dx * _PAN_PIXELS, -dy * _PAN_PIXELS))
 
     def _aimed(self) -> QPointF:
-        camera = self._stage.camera
+        camera = self._state.camera
         middle = QPointF(camera.width / 2, camera.height / 2)
         return middle if self.crosshair is None else self.crosshair
 
@@ -184,26 +185,26 @@ class Controls(QObject):
             self.gesture.move(Pointer(self.crosshair))
 
     def _brought_into_view(self, at: QPointF) -> QPointF:
-        camera, edge = self._stage.camera, 40
+        camera, edge = self._state.camera, 40
         x = min(max(at.x(), edge), camera.width - edge)
         y = min(max(at.y(), edge), camera.height - edge)
-        self._stage.look(camera.panned(x - at.x(), y - at.y()))
+        self._state.look(camera.panned(x - at.x(), y - at.y()))
         return QPointF(x, y)
 
     def _visit(self, step: int, extend: bool) -> None:
         """Go to the next node: select it, or aim the drawing tool at it."""
-        stage = self._stage
-        nodes, selected = stage.network.scenario.nodes, stage.frame.selection.nodes
+        state = self._state
+        nodes, selected = state.network.scenario.nodes, state.scene.selection.nodes
         if not nodes:
             return
         if len(selected) == 1 and self.crosshair is None:
             self._visited = int(selected[0])
         self._visited = row = (max(self._visited, 0 if step < 0 else -1) + step) % len(nodes)
-        at = QPointF(*stage.frame.nodes[row])
+        at = QPointF(*state.scene.nodes[row])
         if self.tool is TOOLS[0]:
             self._brought_into_view(at)
-            kept = stage.document.selection if extend else frozenset()
-            stage.document.select(kept | {Ref("node", nodes[row].id)})
+            kept = state.document.selection if extend else frozenset()
+            state.document.select(kept | {Ref("node", nodes[row].id)})
         else:
             self._aim(at)
 

@@ -1,21 +1,21 @@
-"""Stacks the layers. All that stands still is kept as pictures, so a frame of motion is cheap."""
+"""Stacks the layers. All that stands still is kept as pictures, so a scene of motion is cheap."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, QTimer, Signal
-from PySide6.QtGui import QPainter, QPixmap
+from PySide6.QtGui import QPixmap
 
+from opac_gui.maps.layers import LAYERS, paint_marks
+from opac_gui.maps.layers.towns import TownLayer
+from opac_gui.maps.margins import margin_room, paint_margins
+from opac_gui.maps.scene import Scene
 from opac_gui.ui.basemap.basemaps import Basemaps
-from opac_gui.ui.canvas import margins, network_layer, plan_layer
-from opac_gui.ui.canvas.frame import Frame
-from opac_gui.ui.canvas.labels import paint_labels, paint_towns
+from opac_gui.ui.canvas.aids import HandleLayer, LostLayer, ReachLayer
 from opac_gui.ui.canvas.motion import Motion
 from opac_gui.ui.canvas.playback import Playback
-from opac_gui.ui.canvas.reach import paint_reach
-from opac_gui.ui.canvas.stage import Stage
-from opac_gui.ui.canvas.strokes import blank, draw_lines, smooth_painter
+from opac_gui.ui.canvas.screen import Screen, blank
+from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.theme import Theme
 
 _MARGIN = 160
@@ -27,11 +27,11 @@ class Renderer(QObject):
 
     settled = Signal()
 
-    def __init__(self, stage: Stage, basemaps: Basemaps, playback: Playback) -> None:
-        super().__init__(stage)
-        self._stage, self._basemaps, self._playback = stage, basemaps, playback
+    def __init__(self, state: MapState, basemaps: Basemaps, playback: Playback) -> None:
+        super().__init__(state)
+        self._state, self._basemaps, self._playback = state, basemaps, playback
         self._key: object = None
-        self._viewed = self._painted = stage.camera
+        self._viewed = self._painted = state.camera
         self._lines, self._marks = QPixmap(), QPixmap()
         self._motion: Motion | None = None
         self._rest = QTimer(self, singleShot=True, interval=_SETTLE_MS)
@@ -39,23 +39,22 @@ class Renderer(QObject):
 
     def drone_positions(self) -> dict[str, QPointF]:
         drones = self._motion.drones(self._playback.seconds) if self._motion else []
-        return {track.schedule.loop.id: at + self._slide() for track, _, at in drones}
+        return {track.id: at + self._slide() for track, _, at in drones}
 
-    def paint(self, painter: QPainter, theme: Theme, covered: Sequence[QRectF]) -> None:
+    def paint(self, screen: Screen, theme: Theme, covered: Sequence[QRectF]) -> None:
         """`covered` is where other widgets lie on the map."""
-        stage, clock = self._stage, self._playback
-        self._refresh(theme, painter.device().devicePixelRatioF(), covered)
+        painter, clock = screen.painter, self._playback
+        self._refresh(theme, screen.ratio, covered)
         painter.save()
         painter.translate(self._slide())
         painter.drawPixmap(0, 0, self._lines)
         if self._motion:
-            self._motion.paint_data(painter, theme, clock.beat if clock.playing else None)
+            self._motion.paint_data(screen, clock.beat if clock.playing else None)
         painter.drawPixmap(0, 0, self._marks)
         if self._motion:
-            self._motion.paint_drones(painter, theme, clock.seconds, clock.playing)
+            self._motion.paint_drones(screen, theme, clock.seconds, clock.playing)
         painter.restore()
-        margins.paint_scale(painter, stage.camera, stage.metres_per_pixel, theme)
-        margins.paint_credit(painter, stage.camera, self._basemaps.credit, theme)
+        paint_margins(screen, self._state.scene, self._basemaps.credit)
 
     def _slide(self) -> QPointF:
         """Where the top left corner of the pictures is in the view."""
@@ -63,17 +62,17 @@ class Renderer(QObject):
         return QPointF(*corner.round())
 
     def _refresh(self, theme: Theme, ratio: float, covered: Sequence[QRectF]) -> None:
-        stage, camera = self._stage, self._stage.camera
+        state, camera = self._state, self._state.camera
         shape = (camera.scale, camera.width, camera.height)
-        key = (stage.revision, self._basemaps.revision, theme, ratio, covered, shape)
+        key = (state.revision, self._basemaps.revision, theme, ratio, covered, shape)
         if key == self._key and camera != self._viewed:
             self._rest.start()
         self._viewed = camera
         if key != self._key or (self._painted != camera and not self._rest.isActive()):
-            self._redraw(stage.frame, theme, ratio, [*covered, margins.scale_room(camera)])
+            self._redraw(state.scene, theme, ratio, [*covered, *margin_room(state.scene)])
         elif not self._covers_view():
             width, height = camera.width + 2 * _MARGIN, camera.height + 2 * _MARGIN
-            wider = replace(stage.frame, camera=replace(camera, width=width, height=height))
+            wider = replace(state.scene, camera=replace(camera, width=width, height=height))
             self._redraw(wider, theme, ratio, [])
         self._key = key
 
@@ -81,37 +80,22 @@ class Renderer(QObject):
         painted = QRectF(self._slide(), QSizeF(self._painted.width, self._painted.height))
         return painted.contains(QRectF(0, 0, self._viewed.width, self._viewed.height))
 
-    def _redraw(self, frame: Frame, theme: Theme, ratio: float, covered: Sequence[QRectF]) -> None:
-        camera, overlay = frame.camera, frame.overlay
+    def _redraw(self, scene: Scene, theme: Theme, ratio: float, covered: Sequence[QRectF]) -> None:
+        camera, state = scene.camera, self._state
         background = self._basemaps.picture(camera, theme, ratio)
+        layers = [TownLayer(self._basemaps.town_names), *LAYERS, ReachLayer(state.range_drone)]
+        layers += [HandleLayer(), *([LostLayer(state.preview.lost)] if state.preview else [])]
         self._painted, self._lines = camera, background.copy()
-        with smooth_painter(self._lines) as painter:
-            network_layer.paint_zones(painter, frame, theme)
-            network_layer.paint_corridors(painter, frame, theme)
-            network_layer.paint_links(painter, frame, theme)
-            if overlay:
-                plan_layer.paint_ground(painter, frame, overlay, theme, background)
-            else:
-                network_layer.paint_demands(painter, frame, theme)
-            network_layer.paint_selected_demands(painter, frame, theme)
-            paint_reach(painter, frame, theme, self._stage.range_drone)
+        with Screen.on(self._lines, theme) as screen:
+            for layer in layers:
+                layer.paint_ground(screen, scene)
+            if scene.spotlight:
+                screen.painter.setOpacity(0.8)
+                screen.painter.drawPixmap(0, 0, background)
+                screen.painter.setOpacity(1)
+            for layer in layers:
+                layer.paint_focus(screen, scene)
         self._marks = blank(camera.width, camera.height, ratio)
-        with smooth_painter(self._marks) as painter:
-            if overlay:
-                plan_layer.paint_air(painter, frame, overlay, theme)
-            network_layer.paint_nodes(painter, frame, theme)
-            signs = plan_layer.paint_warnings(painter, frame, overlay, theme) if overlay else []
-            room = paint_labels(painter, frame, theme, [*covered, *signs])
-            paint_towns(painter, frame, theme, room, self._basemaps.town_names)
-            if self._stage.preview:
-                self._paint_lost(painter, frame, theme)
-        self._motion = Motion(frame, overlay) if overlay else None
-
-    def _paint_lost(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
-        assert self._stage.preview is not None
-        lost = self._stage.preview.lost
-        links = frame.links[frame.network.rows_of("link", lost)]
-        draw_lines(painter, links, theme.zone, 2.5, (5, 4))
-        nodes = frame.nodes[frame.network.rows_of("node", lost)]
-        places = np.concatenate([nodes, links.mean(axis=1)])
-        network_layer.stamp(painter, "lost", 13, theme, places[frame.camera.sees(places, 20)])
+        with Screen.on(self._marks, theme) as screen:
+            paint_marks(screen, scene, layers, covered)
+        self._motion = Motion(scene, scene.overlay) if scene.overlay else None

@@ -13,33 +13,33 @@ from PySide6.QtGui import (
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
-    QPainter,
     QPaintEvent,
     QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
+from opac_gui.maps.layers import layer_of, pick, tip
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.model.units import format_position
 from opac_gui.ui.basemap.basemaps import Basemaps
-from opac_gui.ui.canvas import margins, network_layer
 from opac_gui.ui.canvas.buttons import ZoomButtons
+from opac_gui.ui.canvas.cards import paint_notice
 from opac_gui.ui.canvas.controls import Controls
-from opac_gui.ui.canvas.legend import Legend
+from opac_gui.ui.canvas.legend import LegendButton
 from opac_gui.ui.canvas.navigator import Navigator
 from opac_gui.ui.canvas.playback import Playback
 from opac_gui.ui.canvas.renderer import Renderer
-from opac_gui.ui.canvas.stage import Stage
-from opac_gui.ui.canvas.strokes import draw_lines
-from opac_gui.ui.canvas.tips import tip
+from opac_gui.ui.canvas.screen import Screen
+from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.canvas.welcome import Welcome
 from opac_gui.ui.document import Document
-from opac_gui.ui.theme import Theme, current_theme
+from opac_gui.ui.theme import current_theme
 from opac_gui.ui.tools import TOOL_MIME, TOOLS
 from opac_gui.ui.tools.place import place_node
+from opac_gui.ui.widgets import left_to_right
 
 _NOTICE_MS = 6000
 _WHAT_IF = "This is a what-if, not your plan. Esc goes back."
@@ -66,22 +66,22 @@ class MapView(QWidget):
         self.setAcceptDrops(True)
         self.setMinimumSize(320, 240)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.stage = stage = Stage(document, self)
+        self.state = state = MapState(document, self)
         self.playback = Playback(self)
-        self.basemaps = Basemaps(stage, self)
+        self.basemaps = Basemaps(state, self)
         self.hint = ""
-        self._navigator = Navigator(stage, self.basemaps)
-        self._controls = Controls(stage, self)
-        self._renderer = Renderer(stage, self.basemaps, self.playback)
-        self.legend, self.welcome = Legend(self), Welcome(self)
+        self._navigator = Navigator(state, self.basemaps)
+        self._controls = Controls(state, self)
+        self._renderer = Renderer(state, self.basemaps, self.playback)
+        self.legend, self.welcome = LegendButton(self), Welcome(self)
         self._buttons = ZoomButtons(self, self.zoom_by, self.fit)
         self._hovered: Ref | None = None
         self._notice = ""
         self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MS)
 
-        stage.changed.connect(self._follow_stage)
-        stage.overlay_changed.connect(self._load_clock)
-        stage.message.connect(self._tell)
+        state.changed.connect(self._follow_state)
+        state.overlay_changed.connect(self._load_clock)
+        state.message.connect(self._tell)
         self._notice_timer.timeout.connect(self.update)
         self.playback.ticked.connect(self.update)
         self.playback.changed.connect(self.update)
@@ -93,7 +93,7 @@ class MapView(QWidget):
         self._controls.menu_asked.connect(self._ask_for_menu)
         self.fit()
         self._load_clock()
-        self._follow_stage()
+        self._follow_state()
         self.setFocus()
 
     @property
@@ -111,7 +111,7 @@ class MapView(QWidget):
         self._navigator.fit()
 
     def zoom_by(self, factor: float) -> None:
-        self.stage.zoom(factor, QRectF(self.rect()).center())
+        self.state.zoom(factor, QRectF(self.rect()).center())
 
     def go_to(self, point: Point) -> None:
         self._navigator.go_to(point)
@@ -120,47 +120,47 @@ class MapView(QWidget):
         self._navigator.reveal(refs)
 
     def screen_point(self, point: Point) -> QPointF:
-        return self.stage.screen_point(point)
+        return self.state.screen_point(point)
 
     def scenario_point(self, at: QPointF) -> Point:
-        return self.stage.scenario_point(QPointF(at))
+        return self.state.scenario_point(QPointF(at))
 
     def set_range_drone(self, name: str | None) -> None:
-        self.stage.set_range_drone(name)
+        self.state.set_range_drone(name)
 
     def highlight_loop(self, name: str | None) -> None:
-        self.stage.light_loop(name)
+        self.state.light_loop(name)
 
     def set_preview(self, scenario: Scenario, plan: Plan | None, lost: Iterable[Ref] = ()) -> None:
         """Show a what-if until `clear_preview`, Escape, or any change to the document."""
         self._controls.cancel()
-        self.stage.start_preview(scenario, plan, lost)
+        self.state.start_preview(scenario, plan, lost)
 
     def clear_preview(self) -> None:
-        self.stage.end_preview()
+        self.state.end_preview()
 
     def drone_positions(self) -> dict[str, QPointF]:
         """By loop id, where the drones are drawn now."""
         return self._renderer.drone_positions()
 
-    def _follow_stage(self) -> None:
-        stage = self.stage
-        self.legend.follow(stage.frame)
-        self.welcome.follow(stage.is_empty, stage.is_far_out)
+    def _follow_state(self) -> None:
+        state = self.state
+        self.legend.follow(state.scene)
+        self.welcome.follow(state.is_empty, state.is_far_out)
         self._follow_controls()
 
     def _follow_controls(self) -> None:
         controls = self._controls
         gesture = controls.pan or controls.gesture
         self.setCursor(gesture.cursor if gesture and gesture.cursor else controls.tool.cursor)
-        hint = (gesture and gesture.hint) or controls.tool.hint_for(self.stage)
+        hint = (gesture and gesture.hint) or controls.tool.hint_for(self.state)
         if hint != self.hint:
             self.hint = hint
             self.hint_changed.emit(hint)
         self.update()
 
     def _load_clock(self) -> None:
-        if overlay := self.stage.overlay:
+        if overlay := self.state.overlay:
             laps = [schedule.lap for schedule in overlay.timetable.schedules.values()]
             moves = bool(laps) or len(overlay.flows.links) > 0
             start = moves and overlay.plan.status != "searching"
@@ -188,27 +188,26 @@ class MapView(QWidget):
         self._navigator.resize(self.width(), self.height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, stage = current_theme(), self.stage
+        theme, state = current_theme(), self.state
         covered = [QRectF(w.geometry()) for w in (self.legend, self._buttons) if w.isVisible()]
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._renderer.paint(painter, theme, covered)
-            self._paint_pointer(painter, theme)
+        with Screen.on(self, theme) as screen:
+            self._renderer.paint(screen, theme, covered)
+            self._paint_pointer(screen)
             if self._notice_timer.isActive():
-                margins.paint_notice(painter, stage.camera, self._notice, theme)
-            elif stage.preview:
-                margins.paint_notice(painter, stage.camera, _WHAT_IF, theme)
+                paint_notice(screen.painter, self.width(), self._notice, theme)
+            elif state.preview:
+                paint_notice(screen.painter, self.width(), _WHAT_IF, theme)
 
-    def _paint_pointer(self, painter: QPainter, theme: Theme) -> None:
-        controls = self._controls
+    def _paint_pointer(self, screen: Screen) -> None:
+        controls, scene = self._controls, self.state.scene
         if controls.gesture:
-            controls.gesture.paint(painter, theme)
+            controls.gesture.paint(screen)
         elif self._hovered:
-            network_layer.paint_hover(painter, self.stage.frame, theme, self._hovered)
+            layer_of(self._hovered).highlight(screen, scene, self._hovered.id)
         if (at := controls.crosshair) is not None:
             lines = _CROSSHAIR + np.array([at.x(), at.y()])
-            draw_lines(painter, lines, theme.halo, 4)
-            draw_lines(painter, lines, theme.selection, 2)
+            screen.lines(lines, screen.colours.halo, 4)
+            screen.lines(lines, screen.colours.selection, 2)
 
     def event(self, event: QEvent) -> bool:
         kind = event.type()
@@ -220,17 +219,17 @@ class MapView(QWidget):
             return True
         if isinstance(event, QNativeGestureEvent):
             if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
-                self.stage.zoom(1 + event.value(), event.position())
+                self.state.zoom(1 + event.value(), event.position())
             return True
         return super().event(event)
 
     def _show_tip(self, event: QHelpEvent) -> None:
-        frame = self.stage.frame
-        hit = None if self._controls.gesture else frame.pick(QPointF(event.pos()))
+        scene = self.state.scene
+        hit = None if self._controls.gesture else pick(scene, QPointF(event.pos()))
         if hit is None:
             QToolTip.hideText()
         else:  # Qt guesses whether a tip is markup, so it is made markup that shows the text.
-            text = f"<p style='white-space:pre'>{html.escape(tip(frame, hit))}</p>"
+            text = f"<p style='white-space:pre'>{html.escape(left_to_right(tip(scene, hit)))}</p>"
             QToolTip.showText(event.globalPos(), text, self)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -244,8 +243,8 @@ class MapView(QWidget):
         controls, at = self._controls, event.position()
         controls.move(event)
         busy = controls.gesture or controls.pan
-        self._hovered = None if busy else controls.tool.target(self.stage.frame, at)
-        coordinates = self.stage.projection.coordinates
+        self._hovered = None if busy else controls.tool.target(self.state.scene, at)
+        coordinates = self.state.projection.coordinates
         self.cursor_moved.emit(format_position(coordinates, self.scenario_point(at)))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -273,6 +272,6 @@ class MapView(QWidget):
     def dropEvent(self, event: QDropEvent) -> None:
         name = bytes(event.mimeData().data(TOOL_MIME).data())
         if name in (b"node", b"depot"):
-            place_node(self.stage, event.position(), depot=name == b"depot")
+            place_node(self.state, event.position(), depot=name == b"depot")
             event.acceptProposedAction()
             self.setFocus()

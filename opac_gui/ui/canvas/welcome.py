@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from opac_gui.model.errors import InputError
 from opac_gui.ui.basemap.places import PlaceCompleter
-from opac_gui.ui.canvas.symbols import paint_card
+from opac_gui.ui.canvas.cards import paint_card
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.theme import current_theme
 

@@ -25,7 +25,7 @@ from opac_gui.ui.document import Document
 from opac_gui.ui.importing.column_chooser import ColumnChooser
 from opac_gui.ui.importing.notes import NotesView
 from opac_gui.ui.importing.options import ImportOptions
-from opac_gui.ui.importing.sketch import Outline, Sketch, outline
+from opac_gui.ui.importing.sketch import Sketch, SketchContent, sketch_content
 from opac_gui.ui.tasks import Task, run_task
 
 Read = Callable[[str | None, Progress], list[Source]]
@@ -150,13 +150,13 @@ class ImportPreview(QDialog):
         self.options.offer_zones(self.columns.gives("zone"))
         choices = replace(self.options.choices(), readings=dict(self.columns.readings))
 
-        def work(progress: Progress) -> tuple[Imported, Outline]:
+        def work(progress: Progress) -> tuple[Imported, SketchContent]:
             imported = assemble(sources, choices, base, progress)
-            return imported, outline(imported.scenario, base)
+            return imported, sketch_content(imported.scenario, base)
 
         self._begin(run_task(self, work, lambda done: self._show(*done, base), self._fail))
 
-    def _show(self, imported: Imported, picture: Outline, base: Scenario | None) -> None:
+    def _show(self, imported: Imported, picture: SketchContent, base: Scenario | None) -> None:
         counts = contents(imported.scenario, base)
         if imported.scenario == base:
             self._end("Nothing new: the open scenario would stay as it is")
@@ -164,12 +164,12 @@ class ImportPreview(QDialog):
             self._end(f"Adds {counts}" if base else counts)
             self._scenario = imported.scenario
             self.import_button.setEnabled(True)
-        self.sketch.show_outline(picture)
+        self.sketch.show_content(picture)
         self.notes.show_report(imported.report)
 
     def _fail(self, fault: OpacError) -> None:
         self._end("This cannot be imported as it is")
-        self.sketch.show_outline(None)
+        self.sketch.show_content(None)
         self.notes.show_report(Report(), fault)
 
     def _confirm(self) -> None:

@@ -1,140 +1,107 @@
-"""A small picture of what is about to be imported."""
+"""A small map of what is about to be imported."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF, QTransform
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from opac_gui.model.geometry import Floats, centre
-from opac_gui.model.record import Point
-from opac_gui.model.scenario import Node, Scenario
+from opac_gui.maps.background import BUILT_IN_CREDIT, paint_background
+from opac_gui.maps.camera import Camera
+from opac_gui.maps.layers import LAYERS, paint_layers
+from opac_gui.maps.layers.towns import TownLayer
+from opac_gui.maps.margins import paint_margins
+from opac_gui.maps.network import NetworkArrays
+from opac_gui.maps.scene import Scene, Selection
+from opac_gui.maps.surface import Lettering
+from opac_gui.maps.towns import Towns, load_towns
+from opac_gui.model.geometry import Floats
+from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import counted, format_length, format_position
-from opac_gui.ui.theme import Theme, current_theme
+from opac_gui.ui.canvas.cards import paint_card
+from opac_gui.ui.canvas.legend import LegendButton
+from opac_gui.ui.canvas.screen import Screen
+from opac_gui.ui.theme import current_theme
 
-T = TypeVar("T")
-
-_MOST_DRAWN = 3000
-_METRES_PER_DEGREE = 111_200.0
-_MARGIN, _CAPTION = 14, 22
+_CAPTION = 22
+_LONE_METRES_PER_PIXEL = 20
 
 
 @dataclass(frozen=True)
-class Outline:
-    """In metres from the middle, with y down as on a screen."""
+class SketchContent:
+    """What a sketch shows. It is slow to make, so that is done off the GUI thread."""
 
-    nodes: list[tuple[QPointF, Node, bool]]
-    """With whether each is new."""
-    links: dict[bool, list[QLineF]]
-    """By whether they work."""
-    zones: list[QPolygonF]
-    frame: QRectF
+    network: NetworkArrays
+    added: Selection
+    extent: Floats
+    towns: Towns | None
     caption: str
 
 
-def _some(items: Sequence[T]) -> Sequence[T]:
-    return items[:: 1 + len(items) // _MOST_DRAWN]
-
-
-def outline(scenario: Scenario, base: Scenario | None) -> Outline:
-    """Quick to paint however large the scenario is. It may be made off the GUI thread."""
-    points = [node.point for node in scenario.nodes]
-    points += [corner for zone in scenario.no_fly for corner in zone.polygon]
-    middle = centre(scenario.coordinates, points or [(0, 0)])
-
-    def flat(point: Point) -> Point:
-        east, north = point[0] - middle[0], point[1] - middle[1]
-        if scenario.coordinates == "plane":
-            return east, -north
-        east = ((east + 180) % 360 - 180) * math.cos(math.radians(middle[1]))
-        return east * _METRES_PER_DEGREE, -north * _METRES_PER_DEGREE
-
-    nodes, old = scenario.node_by_id, base.node_by_id if base else {}
-    links: dict[bool, list[QLineF]] = {False: [], True: []}
-    for link in _some(scenario.links):
-        ends = *flat(nodes[link.source].point), *flat(nodes[link.target].point)
-        links[scenario.link_works(link)].append(QLineF(*ends))
-    frame, outside = _frame(np.array([flat(point) for point in points] or [(0.0, 0.0)]))
-    caption = f"{format_length(max(frame.width(), frame.height()))} across"
-    if scenario.coordinates == "plane":
-        caption += ", on a plane"
-    else:
-        caption += f", near {format_position('wgs84', points[len(points) // 2])}" if points else ""
-    return Outline(
-        [(QPointF(*flat(n.point)), n, n.id not in old) for n in _some(scenario.nodes)],
-        links,
-        [QPolygonF([QPointF(*flat(p)) for p in zone.polygon]) for zone in scenario.no_fly],
-        frame,
-        caption + (f"; {counted(outside, 'point')} outside" if outside else ""),
+def sketch_content(scenario: Scenario, base: Scenario | None) -> SketchContent:
+    """Of a scenario that is new, or that has grown from `base`."""
+    network = NetworkArrays(scenario)
+    projection = network.projection
+    world = np.concatenate([network.nodes, *map(projection.to_world, network.points.values())])
+    world = world if len(world) else projection.to_world((0, 0))
+    # Strays would shrink the rest to a dot.
+    away = np.hypot(*(world - np.median(world, axis=0)).T)
+    near = world[away <= (4 * np.quantile(away, 0.9) or np.inf)]
+    across = np.ptp(near, axis=0).max() * projection.metres_per_unit(near[:, 1].mean())
+    place = format_position("wgs84", projection.from_world(world[len(world) // 2])[0])
+    caption = f"{format_length(across)} across, "
+    caption += f"near {place}" if projection.on_earth else "on a plane"
+    if outside := len(world) - len(near):
+        caption += f"; {counted(outside, 'point')} outside"
+    new = frozenset(scenario.node_by_id.keys() - base.node_by_id.keys() if base else ())
+    added = Selection(network, lambda kind: new if kind == "node" else frozenset())
+    return SketchContent(
+        network, added, near, load_towns() if projection.on_earth else None, caption
     )
 
 
-def _frame(xy: Floats) -> tuple[QRectF, int]:
-    """Round all but the strays, which would shrink the rest to a dot, and how many those are."""
-    away = np.hypot(*(xy - np.median(xy, axis=0)).T)
-    near = xy[away <= (4 * np.quantile(away, 0.9) or np.inf)]
-    (left, top), (right, bottom) = near.min(axis=0), near.max(axis=0)
-    return QRectF(QPointF(left, top), QPointF(right, bottom)), len(xy) - len(near)
-
-
 class Sketch(QWidget):
+    """The map, fitted to the widget, with a caption along its top."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setMinimumSize(320, 150)
-        self.setToolTip(
-            "Squares are depots, rings are guessed positions, and dashed links are down"
-        )
-        self._outline: Outline | None = None
+        self.legend = LegendButton(self)
+        self._shown: tuple[SketchContent, Scene] | None = None
 
-    def show_outline(self, picture: Outline | None) -> None:
-        self._outline = picture
-        self.setAccessibleName(f"The network: {picture.caption}" if picture else "No network")
+    def show_content(self, content: SketchContent | None) -> None:
+        self.setAccessibleName(f"The network: {content.caption}" if content else "No network")
+        self.setToolTip("Ringed nodes are new" if content and len(content.added.nodes) else "")
+        self._shown = (content, self._fitted(content)) if content else None
+        self.legend.setVisible(bool(content and self.legend.entries))
         self.update()
+
+    def _fitted(self, content: SketchContent) -> Scene:
+        projection, extent = content.network.projection, content.extent
+        lone = projection.metres_per_unit(extent[0, 1]) / _LONE_METRES_PER_PIXEL
+        camera = Camera(width=self.width(), height=self.height())
+        self.legend.follow(Scene(camera, content.network, content.added))
+        camera = camera.framing(
+            extent, lone, _CAPTION, min(self.legend.height(), self.height() / 4)
+        ).limited(projection)
+        return Scene(camera, content.network, content.added)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.show_content(self._shown[0] if self._shown else None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = current_theme()
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QColor(theme.border))
-            painter.setBrush(QColor(theme.land))
-            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
-            if self._outline is None:
+        with Screen.on(self, theme) as screen:
+            if self._shown is None:
+                paint_card(screen.painter, QRectF(self.rect()), theme)
                 return
-            painter.setPen(QColor(theme.muted))
-            foot = QRectF(0, self.height() - _CAPTION, self.width(), _CAPTION)
-            painter.drawText(foot, Qt.AlignmentFlag.AlignCenter, self._outline.caption)
-            painter.setClipRect(self.rect().adjusted(1, 1, -1, -_CAPTION))
-            self._paint_network(painter, self._outline, theme)
-
-    def _fitting(self, frame: QRectF) -> QTransform:
-        room = QRectF(self.rect()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN - _CAPTION)
-        scale = min(room.width() / max(frame.width(), 1), room.height() / max(frame.height(), 1))
-        shift = room.center() - frame.center() * scale
-        return QTransform(scale, 0, 0, scale, shift.x(), shift.y())
-
-    def _paint_network(self, painter: QPainter, picture: Outline, theme: Theme) -> None:
-        fit = self._fitting(picture.frame)
-        shade = QColor(theme.zone)
-        painter.setPen(shade)
-        shade.setAlphaF(0.15)
-        painter.setBrush(shade)
-        for zone in picture.zones:
-            painter.drawPolygon(fit.map(zone))
-        for works, lines in picture.links.items():
-            style = Qt.PenStyle.SolidLine if works else Qt.PenStyle.DashLine
-            painter.setPen(QPen(QColor(theme.link if works else theme.down), 0, style))
-            painter.drawLines([fit.map(line) for line in lines])
-        radius = 3.0 if len(picture.nodes) < 150 else 1.6
-        for point, node, new in picture.nodes:
-            colour = QColor(theme.down if node.down else theme.accent if new else theme.node)
-            painter.setPen(colour)
-            painter.setBrush(QColor(theme.land) if node.guessed else colour)
-            spot = fit.map(point)
-            if node.depot:
-                painter.drawRect(QRectF(spot.x() - 4.5, spot.y() - 4.5, 9, 9))
-            else:
-                painter.drawEllipse(spot, radius, radius)
+            content, scene = self._shown
+            top = QRectF(0, 0, self.width(), _CAPTION)
+            towns = TownLayer(content.towns.in_view(scene.camera) if content.towns else [])
+            paint_background(screen, scene.camera, scene.network.projection.on_earth)
+            paint_layers(screen, scene, [towns, *LAYERS], [top, QRectF(self.legend.geometry())])
+            paint_margins(screen, scene, BUILT_IN_CREDIT if content.towns else "")
+            paint_card(screen.painter, top, theme)
+            lettering = Lettering(1.1, halo=False, longest=self.width())
+            screen.write(content.caption, top, lettering, theme.muted)

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QPainter
 
+from opac_gui.maps.scene import Scene
+from opac_gui.maps.surface import Surface
 from opac_gui.model.geometry import Floats
 from opac_gui.model.scenario import Ref
-from opac_gui.ui.canvas.frame import Frame
-from opac_gui.ui.canvas.stage import Stage
-from opac_gui.ui.theme import Theme
+from opac_gui.ui.canvas.state import MapState
 
 _DRAG_PIXELS = 5
 
@@ -34,9 +33,9 @@ class Gesture:
     hint = ""
     cursor: Qt.CursorShape | None = None
 
-    def __init__(self, stage: Stage, pointer: Pointer) -> None:
-        self.stage, self.first = stage, pointer
-        self.origin = self.here = stage.camera.to_world(pointer.xy)
+    def __init__(self, state: MapState, pointer: Pointer) -> None:
+        self.state, self.first = state, pointer
+        self.origin = self.here = state.camera.to_world(pointer.xy)
         self.dragged = False
         """It has gone too far to be a click."""
 
@@ -45,7 +44,7 @@ class Gesture:
 
     def move(self, pointer: Pointer) -> None:
         self.dragged |= (pointer.at - self.first.at).manhattanLength() >= _DRAG_PIXELS
-        self.here = self.stage.camera.to_world(pointer.xy)
+        self.here = self.state.camera.to_world(pointer.xy)
 
     def release(self, pointer: Pointer) -> bool:
         """True if the gesture is over."""
@@ -60,9 +59,9 @@ class Gesture:
         return False
 
     def cancel(self) -> None:
-        self.stage.show_draft(None)
+        self.state.show_draft(None)
 
-    def paint(self, painter: QPainter, theme: Theme) -> None:
+    def paint(self, surface: Surface) -> None:
         pass
 
 
@@ -70,9 +69,9 @@ class Pan(Gesture):
     """Drags the map. Without a drag it is a click."""
 
     def __init__(
-        self, stage: Stage, pointer: Pointer, on_click: Callable[[], object] | None = None
+        self, state: MapState, pointer: Pointer, on_click: Callable[[], object] | None = None
     ) -> None:
-        super().__init__(stage, pointer)
+        super().__init__(state, pointer)
         self._last, self._on_click = pointer.at, on_click
 
     def move(self, pointer: Pointer) -> None:
@@ -81,7 +80,7 @@ class Pan(Gesture):
             self.cursor = Qt.CursorShape.ClosedHandCursor
             step = (pointer.at - self._last).toPoint()
             self._last = self._last + QPointF(step)
-            self.stage.look(self.stage.camera.panned(step.x(), step.y()))
+            self.state.look(self.state.camera.panned(step.x(), step.y()))
 
     def release(self, pointer: Pointer) -> bool:
         if self._on_click and not self.dragged:
@@ -89,9 +88,9 @@ class Pan(Gesture):
         return True
 
 
-def node_under(frame: Frame, at: QPointF, depots_only: bool = False) -> Ref | None:
-    row = frame.node_at(at, depots_only)
-    return None if row is None else Ref("node", frame.network.scenario.nodes[row].id)
+def node_under(scene: Scene, at: QPointF, depots_only: bool = False) -> Ref | None:
+    row = scene.node_at(at, depots_only)
+    return None if row is None else Ref("node", scene.network.scenario.nodes[row].id)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,15 +99,15 @@ class Tool:
     label: str
     key: str
     hint: str
-    start: Callable[[Stage, Pointer], Gesture]
+    start: Callable[[MapState, Pointer], Gesture]
     cursor: Qt.CursorShape = Qt.CursorShape.CrossCursor
-    target: Callable[[Frame, QPointF], Ref | None] = node_under
+    target: Callable[[Scene, QPointF], Ref | None] = node_under
     """What a press would take hold of."""
-    special_hint: Callable[[Stage], str] | None = None
+    special_hint: Callable[[MapState], str] | None = None
 
     @property
     def icon(self) -> str:
         return self.name
 
-    def hint_for(self, stage: Stage) -> str:
-        return (self.special_hint and self.special_hint(stage)) or self.hint
+    def hint_for(self, state: MapState) -> str:
+        return (self.special_hint and self.special_hint(state)) or self.hint

@@ -4,22 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter
 
+from opac_gui.maps import shapes
+from opac_gui.maps.strokes import faded, path
+from opac_gui.maps.surface import Surface
 from opac_gui.model import edits
 from opac_gui.model.geometry import Floats
 from opac_gui.model.scenario import Ref
 from opac_gui.model.units import counted
-from opac_gui.ui.canvas import shapes
-from opac_gui.ui.canvas.network_layer import stamp
-from opac_gui.ui.canvas.stage import Stage
-from opac_gui.ui.canvas.strokes import draw_lines, faded, polygon
-from opac_gui.ui.theme import Theme
+from opac_gui.ui.canvas.aids import corner
+from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.tools.gesture import Gesture, Pointer, Tool
 from opac_gui.ui.tools.reshape import grab_handle, reshape_hint
 
-Use = Callable[[Stage, Floats], bool]
+Use = Callable[[MapState, Floats], bool]
 """Acts on a ring of world points, and tells whether it was accepted."""
 
 _CLOSING_PIXELS = 8
@@ -31,13 +29,13 @@ _SMOOTHING_PIXELS = 4
 class _Outline(Gesture):
     hint = "Click each corner. Enter or a double-click ends, Backspace steps back, Esc cancels"
 
-    def __init__(self, stage: Stage, pointer: Pointer, use: Use) -> None:
-        super().__init__(stage, pointer)
+    def __init__(self, state: MapState, pointer: Pointer, use: Use) -> None:
+        super().__init__(state, pointer)
         self._use, self._corners = use, [self.origin]
         self._clicking = self._closing = False
 
-    def _pixels_from(self, corner: int) -> float:
-        return float(np.hypot(*(self.here - self._corners[corner]))) * self.stage.camera.scale
+    def _pixels_from(self, index: int) -> float:
+        return float(np.hypot(*(self.here - self._corners[index]))) * self.state.camera.scale
 
     def press(self, pointer: Pointer) -> None:
         self.move(pointer)
@@ -52,7 +50,7 @@ class _Outline(Gesture):
 
     def release(self, pointer: Pointer) -> bool:
         if not self._clicking and len(self._corners) > 1:
-            self._use(self.stage, self._freehand_ring())
+            self._use(self.state, self._freehand_ring())
             return True
         closing, self._clicking, self._closing = self._closing, True, False
         return closing and len(self._corners) > 2 and self.finish()
@@ -61,7 +59,7 @@ class _Outline(Gesture):
         """The stroke with few corners and no crossing; the box that it spans if it is straight."""
         import shapely  # Deferred: slow to load.
 
-        camera = self.stage.camera
+        camera = self.state.camera
         stroke = camera.to_screen(np.array([*self._corners, self.here]))
         whole = shapely.make_valid(shapely.Polygon(stroke), method="structure")
         area = max(shapely.get_parts(whole), key=lambda part: part.area, default=whole)
@@ -74,9 +72,9 @@ class _Outline(Gesture):
 
     def finish(self) -> bool:
         if len(self._corners) < 3:
-            self.stage.message.emit("An area needs three or more corners.")
+            self.state.message.emit("An area needs three or more corners.")
             return False
-        return self._use(self.stage, np.array(self._corners))
+        return self._use(self.state, np.array(self._corners))
 
     def step_back(self) -> bool:
         if len(self._corners) == 1:
@@ -84,40 +82,38 @@ class _Outline(Gesture):
         self._corners.pop()
         return True
 
-    def paint(self, painter: QPainter, theme: Theme) -> None:
-        camera = self.stage.camera
+    def paint(self, surface: Surface) -> None:
+        camera = self.state.camera
         line = camera.to_screen(np.array([*self._corners, self.here]))
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(faded(theme.zone, 0.13))
-        painter.drawPolygon(polygon(line))
-        draw_lines(painter, shapes.segments_of(line), theme.zone, 1.8)
-        draw_lines(painter, line[None, [-1, 0]], theme.zone, 1, (4, 4))
+        surface.fill(path([line]), faded(surface.colours.zone, 0.13))
+        surface.lines(shapes.segments_of(line), surface.colours.zone, 1.8)
+        surface.lines(line[None, [-1, 0]], surface.colours.zone, 1, (4, 4))
         if self._clicking:
-            stamp(painter, "corner", 3.5, theme, line[:-1][camera.sees(line[:-1])])
+            surface.stamp(corner, 3.5, line[:-1][camera.sees(line[:-1])])
 
 
-def _add_zone(stage: Stage, ring: Floats) -> bool:
-    corners, shut = stage.projection.from_world(ring), stage.network.shut
-    if not stage.add("Add the no-fly zone", lambda scenario: edits.add_zone(scenario, corners)):
+def _add_zone(state: MapState, ring: Floats) -> bool:
+    corners, shut = state.projection.from_world(ring), state.network.shut
+    if not state.add("Add the no-fly zone", lambda scenario: edits.add_zone(scenario, corners)):
         return False
-    if len(rows := np.flatnonzero(stage.network.shut & ~shut)):
-        first = stage.network.scenario.nodes[rows[0]].label
+    if len(rows := np.flatnonzero(state.network.shut & ~shut)):
+        first = state.network.scenario.nodes[rows[0]].label
         who = f"{first} is" if len(rows) == 1 else f"{len(rows)} depots are"
-        stage.message.emit(f"{who} inside the zone, so no drone can land there.")
+        state.message.emit(f"{who} inside the zone, so no drone can land there.")
     return True
 
 
-def _mark_down(stage: Stage, ring: Floats) -> bool:
+def _mark_down(state: MapState, ring: Floats) -> bool:
     """Links fail with their nodes, so they need no mark of their own, and return with them."""
-    network = stage.network
+    network = state.network
     rows = np.flatnonzero(shapes.inside(ring, network.nodes))
     refs = [Ref("node", network.scenario.nodes[row].id) for row in rows]
     if not refs:
-        stage.message.emit("There is no node in that area.")
-    elif stage.edit("Mark an area as down", lambda s: edits.change(s, refs, down=True)):
-        stage.document.select(refs)
+        state.message.emit("There is no node in that area.")
+    elif state.edit("Mark an area as down", lambda s: edits.change(s, refs, down=True)):
+        state.document.select(refs)
         links = int(np.isin(network.link_ends, rows).any(axis=1).sum())
-        stage.message.emit(f"Now down: {counted(len(refs), 'node')} and {counted(links, 'link')}.")
+        state.message.emit(f"Now down: {counted(len(refs), 'node')} and {counted(links, 'link')}.")
     return True
 
 
@@ -126,8 +122,8 @@ ZONE = Tool(
     label="No-fly",
     key="Z",
     hint="Click the corners of an area that drones must avoid, or drag round it",
-    start=lambda stage, pointer: grab_handle(stage, pointer) or _Outline(stage, pointer, _add_zone),
-    target=lambda frame, at: None,
+    start=lambda state, pointer: grab_handle(state, pointer) or _Outline(state, pointer, _add_zone),
+    target=lambda scene, at: None,
     special_hint=reshape_hint,
 )
 DAMAGE = Tool(
@@ -136,5 +132,5 @@ DAMAGE = Tool(
     key="X",
     hint="Drag round an area, or click its corners, to mark everything in it as down",
     start=partial(_Outline, use=_mark_down),
-    target=lambda frame, at: None,
+    target=lambda scene, at: None,
 )

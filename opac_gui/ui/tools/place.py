@@ -5,31 +5,31 @@ from functools import partial
 from PySide6.QtCore import QPointF
 
 from opac_gui.model import edits
-from opac_gui.ui.canvas.stage import Stage
+from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.tools.gesture import Gesture, Pan, Pointer, Tool, node_under
 from opac_gui.ui.tools.move import Move
 
 
-def place_node(stage: Stage, at: QPointF, depot: bool) -> None:
+def place_node(state: MapState, at: QPointF, depot: bool) -> None:
     """A depot that is put on a node makes that node a depot."""
-    if ref := node_under(stage.frame, at):
+    if ref := node_under(state.scene, at):
         if depot:
-            stage.edit("Make a depot", lambda scenario: edits.change(scenario, [ref], depot=True))
-        stage.document.select([ref])
+            state.edit("Make a depot", lambda scenario: edits.change(scenario, [ref], depot=True))
+        state.document.select([ref])
         return
-    lost_in_the_world = stage.is_empty and stage.is_far_out
-    point = stage.scenario_point(at)
-    stage.add("Add a depot" if depot else "Add a node", lambda s: edits.add_node(s, point, depot))
+    lost_in_the_world = state.is_empty and state.is_far_out
+    point = state.scenario_point(at)
+    state.add("Add a depot" if depot else "Add a node", lambda s: edits.add_node(s, point, depot))
     if lost_in_the_world:  # Else the next one would land further away than any drone flies.
-        stage.zoom_to_town(at)
-        stage.message.emit("Zoomed in to the distances that a drone flies.")
+        state.zoom_to_town(at)
+        state.message.emit("Zoomed in to the distances that a drone flies.")
 
 
-def _start(depot: bool, stage: Stage, pointer: Pointer) -> Gesture:
-    place = partial(place_node, stage, pointer.at, depot)
-    if ref := node_under(stage.frame, pointer.at):
-        return Move(stage, pointer, ref, on_click=place)
-    return Pan(stage, pointer, on_click=place)
+def _start(depot: bool, state: MapState, pointer: Pointer) -> Gesture:
+    place = partial(place_node, state, pointer.at, depot)
+    if ref := node_under(state.scene, pointer.at):
+        return Move(state, pointer, ref, on_click=place)
+    return Pan(state, pointer, on_click=place)
 
 
 NODE = Tool(

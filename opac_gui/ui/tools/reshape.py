@@ -1,4 +1,4 @@
-"""The handles of a selected no-fly zone: drag a corner, add one on an edge, remove one."""
+"""The handles of a selected area: drag a corner, add one on an edge, remove one."""
 
 from collections.abc import Sequence
 
@@ -8,60 +8,63 @@ from PySide6.QtCore import Qt
 from opac_gui.model import edits
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Ref
-from opac_gui.ui.canvas.stage import Stage
+from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.tools.gesture import Gesture, Pointer
 
 _GRIP = 8.0
 
 
-def reshape_hint(stage: Stage) -> str:
-    if stage.frame.reshapable_zone is None:
+def reshape_hint(state: MapState) -> str:
+    if (area := state.scene.reshapable) is None:
         return ""
     return (
-        "Drag a corner to reshape the zone. Drag a + to add a corner; double-click one to remove it"
+        f"Drag a corner to reshape the {area.kind}. "
+        "Drag a + to add a corner; double-click one to remove it"
     )
 
 
-def grab_handle(stage: Stage, pointer: Pointer) -> Gesture | None:
-    zone = stage.frame.reshapable_zone
-    if zone is None:
+def grab_handle(state: MapState, pointer: Pointer) -> Gesture | None:
+    area = state.scene.reshapable
+    if area is None:
         return None
-    for is_new, handles in enumerate(stage.frame.handles(zone)):
+    for is_new, handles in enumerate(state.scene.handles(area)):
         away = np.hypot(*(handles - pointer.xy).T)
         if away.min() <= _GRIP:
-            return _Reshape(stage, pointer, zone, int(away.argmin()), bool(is_new))
+            return _Reshape(state, pointer, area, int(away.argmin()), bool(is_new))
     return None
 
 
 class _Reshape(Gesture):
     cursor = Qt.CursorShape.ClosedHandCursor
 
-    def __init__(self, stage: Stage, pointer: Pointer, zone: str, index: int, is_new: bool) -> None:
-        super().__init__(stage, pointer)
-        corners = stage.network.zone_corners[zone]
-        self._zone, self._is_new = zone, is_new
+    def __init__(
+        self, state: MapState, pointer: Pointer, area: Ref, index: int, is_new: bool
+    ) -> None:
+        super().__init__(state, pointer)
+        corners = state.network.points[area]
+        self._area, self._is_new = area, is_new
         self._before, self._after = corners[: index + is_new], corners[index + 1 :]
         if index == 0 and not is_new and corners[0] == corners[-1]:
             self._after = self._after[:-1]  # A ring may repeat its first corner at the end.
 
     def _corners(self) -> tuple[Point, ...]:
-        return (*self._before, *self.stage.projection.from_world(self.here), *self._after)
+        return (*self._before, *self.state.projection.from_world(self.here), *self._after)
 
     def move(self, pointer: Pointer) -> None:
         super().move(pointer)
         if self.dragged:
-            network, no_rows = self.stage.network, np.zeros(0, np.intp)
-            zones = {self._zone: self._corners()}
-            self.stage.show_draft(network.drafted(no_rows, network.nodes[no_rows], zones))
+            network, no_rows = self.state.network, np.zeros(0, np.intp)
+            points = {self._area: self._corners()}
+            self.state.show_draft(network.drafted(no_rows, network.nodes[no_rows], points))
 
     def release(self, pointer: Pointer) -> bool:
-        self.stage.show_draft(None)
+        self.state.show_draft(None)
         if self.dragged or self._is_new:
-            self._commit("Reshape the zone", self._corners())
+            self._commit(f"Reshape the {self._area.kind}", self._corners())
         elif self.first.double:
             self._commit("Remove the corner", (*self._before, *self._after))
         return True
 
     def _commit(self, text: str, corners: Sequence[Point]) -> None:
-        refs = [Ref("zone", self._zone)]
-        self.stage.edit(text, lambda scenario: edits.change(scenario, refs, polygon=corners))
+        refs = [self._area]
+        self.state.edit(text, lambda scenario: edits.change(scenario, refs, polygon=corners))

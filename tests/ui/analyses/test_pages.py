@@ -68,9 +68,9 @@ def test_the_worst_failure_shows_on_the_map_and_findings_go_into_the_pdf(
         monkeypatch.setattr(failures, "failure_run", partial(failures.failure_run, executor=pool))
         page = look_at(user, "failures")
     assert rows(page)[0][:2] == ["Depot HQ", "34 GB"]
-    assert user.view.stage.preview.lost == {Ref("node", "hq")}
+    assert user.view.state.preview.lost == {Ref("node", "hq")}
     user.press("Esc")
-    assert user.view.stage.preview is None
+    assert user.view.state.preview is None
     assert "School" in rows(look_at(user, "bottlenecks"))[0][0]
     user.choose("Letter")
     user.export(tmp_path / "plan.pdf")
@@ -131,7 +131,7 @@ def test_a_click_on_the_sweep_adopts_that_fleet_with_its_plan(user, monkeypatch)
 
 def test_a_pinned_loop_survives_optimise_and_the_gap_says_so(user):
     pick_loop(user)
-    assert user.view.stage.lit_loop == "quad-1"
+    assert user.view.state.lit_loop == "quad-1"
     user.click_button("Pin")
     assert user.document.plan is not None
     assert [loop.stops for loop in user.optimise().loops] == [("hq", "clinic")]

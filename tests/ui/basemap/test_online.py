@@ -7,9 +7,9 @@ import pytest
 from PySide6.QtCore import QDateTime, QPointF, QUrl
 from PySide6.QtTest import QTest
 
+from opac_gui.maps.background import BUILT_IN_CREDIT
 from opac_gui.model.edits import blank_scenario
 from opac_gui.ui.basemap.address import OPENSTREETMAP, default_credit
-from opac_gui.ui.basemap.basemaps import BUILT_IN_CREDIT
 from opac_gui.ui.basemap.dialogs import AddressDialog
 from tests.ui.basemap.pictures import png, tint
 from tests.ui.canvas.driver import Key, Map
@@ -78,7 +78,7 @@ def turn_on(m):
 
 def load(m, qtbot):
     layer = turn_on(m)
-    qtbot.waitUntil(lambda: not layer.missing(m.view.stage.camera))
+    qtbot.waitUntil(lambda: not layer.missing(m.view.state.camera))
     return layer
 
 
@@ -99,7 +99,7 @@ def test_only_tiles_in_view_are_asked_for_once_by_name_and_with_credit(m, server
     assert m.view.basemaps.credit == "Tiles from 127.0.0.1"
     assert all(agent.startswith("OPAC/") for agent in server.agents)
     assert len(set(server.asked)) == len(server.asked)
-    (left, top), (right, bottom) = m.view.stage.camera.corners
+    (left, top), (right, bottom) = m.view.state.camera.corners
     for zoom, x, y in server.asked:
         assert left * 2**zoom - 1 < x < right * 2**zoom
         assert top * 2**zoom - 1 < y < bottom * 2**zoom

@@ -3,9 +3,9 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
+from opac_gui.maps.camera import Camera, Projection
+from opac_gui.maps.towns import load_towns
 from opac_gui.model import edits
-from opac_gui.ui.basemap.towns import load_towns
-from opac_gui.ui.canvas.camera import Camera, Projection
 from tests.ui.user import hamlets
 
 JACMEL = (-72.53, 18.23)

@@ -66,7 +66,7 @@ class Map:
         self.document = Document(scenario)
         self.view = MapView(self.document)
         self.messages = []
-        self.view.stage.message.connect(self.messages.append)
+        self.view.state.message.connect(self.messages.append)
         qtbot.addWidget(self.view, before_close_func=lambda view: view.playback.pause())
         self.view.resize(800, 600)
         self.view.show()

@@ -6,13 +6,12 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from opac_gui.maps import shapes
+from opac_gui.maps.camera import Projection
+from opac_gui.maps.overlay import side_by_side
 from opac_gui.model.geometry import distances
 from opac_gui.model.scenario import Node
-from opac_gui.ui.canvas import shapes
-from opac_gui.ui.canvas.camera import Projection
-from opac_gui.ui.canvas.labels import Room
-from opac_gui.ui.canvas.overlay import side_by_side
-from opac_gui.ui.canvas.reach import reach_ring
+from opac_gui.ui.canvas.aids import reach_ring
 
 points = st.tuples(st.integers(0, 4), st.integers(0, 4))
 chords = st.lists(st.tuples(points, points).filter(lambda c: c[0] != c[1]), min_size=1, max_size=12)
@@ -38,16 +37,6 @@ def test_clipping_keeps_exactly_what_is_in_the_box(ends):
     parts, _ = shapes.clip(segments, (0.5, 0.5), (2.5, 3.5))
     inside = shapely.intersection(shapely.linestrings(segments), shapely.box(0.5, 0.5, 2.5, 3.5))
     assert shapes.headings(parts)[1].sum() == pytest.approx(shapely.length(inside).sum())
-
-
-@given(st.lists(st.tuples(st.floats(0, 200), st.floats(0, 100)), max_size=30))
-def test_labels_never_overlap_or_leave_the_view(anchors):
-    room = Room(200, 100)
-    places = [room.find(np.array(at), [4, 12], (40, 14)) for at in anchors]
-    boxes = [shapely.box(p.x(), p.y(), p.x() + 40, p.y() + 14) for p in places if p is not None]
-    assert bool(boxes) == bool(anchors)
-    assert all(shapely.box(0, 0, 200, 100).covers(box) for box in boxes)
-    assert all(a.intersection(b).area == 0 for a, b in combinations(boxes, 2))
 
 
 @pytest.mark.parametrize("place", [(179.99, -16.8), (15.6, 78.2)])

@@ -1,23 +1,16 @@
 import numpy as np
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QImage, QPainter
 
+from opac_gui.maps.layers import LAYERS
+from opac_gui.maps.layers.towns import TownLayer
 from opac_gui.model.scenario import Demand, Node
-from opac_gui.ui.canvas import labels, symbols
-from opac_gui.ui.theme import LIGHT
+from tests.maps.recording import on_screen, recorded
 from tests.ui.user import hamlets, planned
 
 
 def town_is_written(user, at: QPointF):
-    image = QImage(user.view.size(), QImage.Format.Format_ARGB32)
-    image.fill(0)
-    frame = user.view.stage.frame
-    with QPainter(image) as painter:
-        room = labels.paint_labels(painter, frame, LIGHT, [])
-    without = image.copy()
-    with QPainter(image) as painter:
-        labels.paint_towns(painter, frame, LIGHT, room, [("Town", np.array(at.toTuple()))])
-    return image != without
+    layers = [TownLayer([("Town", np.array(at.toTuple()))]), *LAYERS]
+    return "Town" in on_screen(user.view.state.scene, layers)
 
 
 def test_a_town_gives_way_to_nodes_and_lines(user):
@@ -27,14 +20,13 @@ def test_a_town_gives_way_to_nodes_and_lines(user):
     assert not town_is_written(user, user.view.screen_point((-1000, 100)))
 
 
-def test_a_crowd_of_depots_has_few_names_and_the_hub_is_one(user, monkeypatch):
+def test_a_crowd_of_depots_has_few_names_and_the_hub_is_one(user):
     nodes = tuple(Node(id=f"n{i}", x=i % 12 * 500, y=i // 12 * 500, depot=True) for i in range(120))
     demands = tuple(Demand(id=f"d{i}", source=f"n{i}", target="n119", volume=1) for i in range(50))
     user.start_with(hamlets(nodes=nodes, links=(), demands=demands))
-    written, label = set(), symbols.label
-    monkeypatch.setattr(symbols, "label", lambda text, *a: written.add(text) or label(text, *a))
-    user.view.zoom_by(0.95)
-    user.view.grab()
-    names = written & {node.id for node in nodes}
+    with recorded() as written:
+        user.view.zoom_by(0.95)
+        user.view.grab()
+    names = written.keys() & {node.id for node in nodes}
     assert "n119" in names
     assert len(names) <= 30

@@ -4,12 +4,12 @@ from hypothesis import strategies as st
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtTest import QTest
 
+from opac_gui.maps.camera import Projection
+from opac_gui.maps.margins import scale_bar
 from opac_gui.model.edits import blank_scenario
 from opac_gui.model.geometry import distance
 from opac_gui.model.scenario import Node, Ref
 from opac_gui.model.units import parse_length
-from opac_gui.ui.canvas.camera import Projection
-from opac_gui.ui.canvas.margins import scale_bar
 from tests.ui.canvas.driver import RIGHT, Key, Map, apart, village
 
 
@@ -69,7 +69,7 @@ def test_fit_shows_the_network_west_to_east_under_a_true_scale_bar(qtbot, points
     west, east = m.at("n0"), m.at("n1")
     assert all(QRectF(m.view.rect()).contains(at) for at in (west, east))
     assert east.x() - west.x() > 300
-    text, pixels = scale_bar(m.view.stage.metres_per_pixel)
+    text, pixels = scale_bar(m.view.state.metres_per_pixel)
     ends = [m.view.scenario_point(QPointF(400 + side * pixels / 2, 300)) for side in (-1, 1)]
     assert distance("wgs84", *ends) == pytest.approx(parse_length(text), rel=0.005)
 
@@ -98,9 +98,9 @@ def test_the_place_under_the_cursor_is_reported(qtbot):
 
 def test_reveal_moves_only_for_what_is_out_of_view(qtbot):
     m = Map(qtbot, village())
-    camera = m.view.stage.camera
+    camera = m.view.state.camera
     m.view.reveal([Ref("link", "west")])
-    assert m.view.stage.camera == camera
+    assert m.view.state.camera == camera
     m.scroll("a", notches=8)
     m.view.reveal([Ref("node", "farm")])
     assert apart(m.at("farm"), QPointF(400, 300)) < 1
@@ -123,7 +123,7 @@ def test_clicks_lead_from_the_world_to_a_place(qtbot):
     m = Map(qtbot, blank_scenario())
     for _ in range(4):
         m.click((85.3, 27.7))
-    assert 10 < m.view.stage.metres_per_pixel < 25
+    assert 10 < m.view.state.metres_per_pixel < 25
     assert QRectF(m.view.rect()).contains(m.at((85.3, 27.7)))
 
 
@@ -133,6 +133,6 @@ def test_land_and_sea_are_where_they_belong_on_both_sides_of_the_date_line(qtbot
     m.view.zoom_by(1e-3)
     for land, sea in (((135, -22), (160, -35)), ((-105, 42), (-140, 25))):
         for place, is_land in ((land, True), (sea, False)):
-            x = 400 + ((place[0] % 360) - 180) / 360 * m.view.stage.camera.scale
+            x = 400 + ((place[0] % 360) - 180) / 360 * m.view.state.camera.scale
             colour = m.colour(QPointF(x, m.at(place).y()))
             assert (colour.red() > colour.blue()) == is_land

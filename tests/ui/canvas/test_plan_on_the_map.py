@@ -5,12 +5,12 @@ from PySide6.QtGui import QHelpEvent, QTextDocument
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
+from opac_gui.maps.layers import tip
 from opac_gui.model import edits
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Link, Ref, Zone
 from opac_gui.ui.canvas.playback import PlaybackBar
-from opac_gui.ui.canvas.tips import tip
 from opac_gui.ui.theme import current_theme
 from tests.ui.canvas.driver import LEFT, Key, Map, apart, planned_village, village
 
@@ -79,8 +79,8 @@ def test_a_detour_is_drawn_and_flown(qtbot):
 
 
 def test_data_flows_from_its_source_even_against_the_way_the_link_was_drawn(m):
-    frame = m.view.stage.frame
-    lines, _ = frame.flow_lines(frame.overlay.flows)
+    scene = m.view.state.scene
+    lines, _ = scene.flow_lines(scene.overlay.flows)
     ends = [[QPointF(*end) for end in line] for line in lines]
     assert ends == [[m.at("school"), m.at("a")], [m.at("b"), m.at("clinic")]]
 
@@ -106,9 +106,9 @@ def test_a_selected_demand_lights_its_route_and_dims_the_rest(m):
 
 def test_a_click_on_a_loop_lights_it_until_escape(m):
     m.click((1000, 0))
-    assert m.view.stage.lit_loop == "quad-1"
+    assert m.view.state.lit_loop == "quad-1"
     m.keys(Key.Key_Escape)
-    assert m.view.stage.frame.spotlight is None
+    assert m.view.state.scene.spotlight is None
 
 
 def test_a_plan_leaves_the_map_with_an_edit_and_returns_with_undo(m):
@@ -135,12 +135,12 @@ def test_a_large_plan_is_prepared_in_the_background_and_never_shown_stale(m, qtb
     plan = m.document.plan
     large = replace(plan, routes=(replace(plan.routes[0], volume=0.01),) * 4000)
     m.document.set_plan(large)
-    assert m.view.stage.overlay.plan is plan
-    qtbot.waitUntil(lambda: m.view.stage.overlay.plan is large)
+    assert m.view.state.overlay.plan is plan
+    qtbot.waitUntil(lambda: m.view.state.overlay.plan is large)
     m.document.set_plan(replace(large))
     m.document.edit("Remove", edits.remove(m.scenario, [Ref("node", "farm")]))
-    qtbot.waitUntil(lambda: not m.view.stage._preparing.running)
-    assert m.view.stage.overlay is None
+    qtbot.waitUntil(lambda: not m.view.state._preparing.running)
+    assert m.view.state.overlay is None
 
 
 def test_the_bar_plays_pauses_scrubs_and_sets_the_speed(m, qtbot):
@@ -164,10 +164,10 @@ def test_a_finished_plan_plays_by_itself_and_hurries_through_the_wait(qtbot):
 
 
 def test_tips_tell_the_load_and_show_markup_as_text(m):
-    frame = m.view.stage.frame
-    assert tip(frame, Ref("link", "west")).endswith("Carries 40 GB to a\nFull")
-    assert tip(frame, Ref("demand", "post")).endswith("5 GB undelivered")
-    assert "a → b → a" in tip(frame, frame.overlay.tracks[0])
+    scene = m.view.state.scene
+    assert tip(scene, Ref("link", "west")).endswith("Carries 40 GB to a\nFull")
+    assert tip(scene, Ref("demand", "post")).endswith("5 GB undelivered")
+    assert "a → b → a" in tip(scene, scene.overlay.tracks[0])
     m.document.edit("Name", edits.change(m.scenario, [Ref("node", "farm")], name="<b>A&B</b>"))
     at = m.at("farm").toPoint()
     QApplication.sendEvent(m.view, QHelpEvent(QEvent.Type.ToolTip, at, m.view.mapToGlobal(at)))
@@ -180,8 +180,8 @@ def test_tips_tell_the_load_and_show_markup_as_text(m):
 def test_a_tip_tells_of_the_nodes_hidden_under_one(qtbot):
     nodes = village().nodes
     m = Map(qtbot, village(nodes=(*nodes, replace(nodes[-1], id="barn"))))
-    assert "1 more at this spot" in tip(m.view.stage.frame, Ref("node", "farm"))
-    assert "more" not in tip(m.view.stage.frame, Ref("node", "a"))
+    assert "1 more at this spot" in tip(m.view.state.scene, Ref("node", "farm"))
+    assert "more" not in tip(m.view.state.scene, Ref("node", "a"))
 
 
 def test_parallel_links_can_each_be_clicked(qtbot):

@@ -64,7 +64,7 @@ def test_a_freehand_zone_may_overshoot_its_start_and_flags_the_depot_in_it(m):
 
 def test_a_depot_on_the_edge_of_a_zone_is_not_flagged(qtbot):
     zone = Zone(id="z", polygon=((0, -100), (3000, -100), (3000, 100), (0, 100)))
-    assert not Map(qtbot, village(no_fly=(zone,))).view.stage.network.shut.any()
+    assert not Map(qtbot, village(no_fly=(zone,))).view.state.network.shut.any()
 
 
 def test_a_selected_zone_is_dragged_whole(selected):

@@ -46,11 +46,11 @@ def test_a_whole_drag_of_the_selection_is_one_undo_step(m):
 
 def test_links_follow_a_drag_and_escape_puts_it_back(m):
     m.drag("a", (500, 100), release=False)
-    assert QPointF(*m.view.stage.frame.links[0, 0]) == m.at((500, 100))
+    assert QPointF(*m.view.state.scene.links[0, 0]) == m.at((500, 100))
     m.keys(Key.Key_Escape)
     m.release((500, 100))
     assert m.steps == 0
-    assert QPointF(*m.view.stage.frame.links[0, 0]) == m.at("a")
+    assert QPointF(*m.view.state.scene.links[0, 0]) == m.at("a")
 
 
 def test_a_shaky_click_moves_nothing(m):

@@ -1,0 +1,150 @@
+"""Finds room for labels: never over each other or a mark, and off the lines where they can be."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from opac_gui.maps import shapes
+from opac_gui.maps.scene import Scene
+from opac_gui.maps.shapes import Flags, Indices
+from opac_gui.maps.surface import Size
+from opac_gui.model.geometry import Floats
+from opac_gui.model.record import Point
+
+Sides = Iterable[tuple[float, float]]
+"""Directions from a point in which to try a label, the best first."""
+
+BESIDE = (
+    *((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)),
+    *((0.5, -1), (-0.5, -1), (0.5, 1), (-0.5, 1)),
+)
+ON_OR_BY = ((0, 0), (0, 1), (0, -1))
+_CELL = 3
+_CHOICES = 8
+
+
+class LabelPlacer:
+    """Keeps a coarse picture of what is taken in a view. What finds no room is left out."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._width, self._height = scene, scene.camera.width, scene.camera.height
+        self._taken = np.zeros((self._height // _CELL + 1, self._width // _CELL + 1), bool)
+        self._lines = np.zeros(self._taken.shape, np.uint8)
+        self._nodes, self._radii = scene.nodes, scene.radii
+
+    def avoid(self, segments: Floats, weight: int = 1) -> None:
+        """Lines are covered only where there is no other place, and the weightiest last."""
+        seen, _ = shapes.clip(segments, (0, 0), (self._width - 1, self._height - 1))
+        x, y = (shapes.spaced(seen, 2 * _CELL, 0.5)[0] // _CELL).astype(np.intp).T
+        self._lines[y, x] = np.maximum(self._lines[y, x], weight)
+
+    def take_lines(self) -> None:
+        """From now on, lines are not covered at all."""
+        self._taken |= self._lines > 0
+
+    def take(self, box: QRectF) -> None:
+        self._taken[_cells(box.x(), box.y(), box.width(), box.height())] = True
+
+    def take_points(self, points: Floats, radius: float) -> None:
+        around = np.arange(-(radius // _CELL), radius // _CELL + 1, dtype=np.intp)
+        rows, columns = self._taken.shape
+        points = points[self._scene.camera.sees(points, radius)]
+        x, y = (points // _CELL).astype(np.intp).T[:, :, None] + around
+        self._taken[y.clip(0, rows - 1)[:, :, None], x.clip(0, columns - 1)[:, None, :]] = True
+
+    def stand_in(self, rows: Indices, points: Floats, radius: float) -> None:
+        """These nodes are shown by other marks, and their labels go beside those."""
+        self._nodes, self._radii = self._nodes.copy(), self._radii.copy()
+        self._nodes[rows], self._radii[rows] = points, radius
+        self.take_points(points, radius - _CELL)
+
+    def near(
+        self, at: Floats, size: Size, gap: float = 0, sides: Sides = ON_OR_BY[:1]
+    ) -> QRectF | None:
+        """Take a free box by a point that is no node."""
+        return self._take_clearest(self._free(at, size, [gap], sides), size)
+
+    def beside(
+        self,
+        row: int,
+        size: Size,
+        gaps: Iterable[float],
+        sides: Sides = BESIDE,
+        rivals: Flags | None = None,
+    ) -> QRectF | None:
+        """Take a free box by a node, where no other node, or none of `rivals`, is nearer to it."""
+        at, radius = self._nodes[row], float(self._radii[row])
+        reaches = [radius + gap for gap in gaps]
+        corners = self._free(at, size, reaches, sides)
+        return self._take_clearest(self._own(row, size, max(reaches), corners, rivals), size)
+
+    def joined(self, row: int, size: Size) -> tuple[QRectF, QRectF] | None:
+        """Take a box for a tag, which needs no gap: for its text, and for the node in its end."""
+        at, reach = self._nodes[row], float(self._radii[row]) * 1.25 + 2
+        if box := self.near(at, (size[0], max(size[1], 2 * reach)), reach, BESIDE[:2]):
+            end = QRectF(at[0] - reach, at[1] - reach, 2 * reach, 2 * reach)
+            self.take(box.united(end))
+            return box, end
+        return None
+
+    def _free(self, at: Floats, size: Size, gaps: Iterable[float], sides: Sides) -> Iterator[Point]:
+        """The top left corners of the free boxes round a point."""
+        (centre_x, centre_y), (width, height) = at.tolist(), size
+        for gap, (dx, dy) in product(gaps, sides):
+            gap *= 0.7 if abs(dx * dy) == 1 else 1
+            x = round(centre_x + dx * (gap + width / 2) - width / 2)
+            y = round(centre_y + dy * (gap + height / 2) - height / 2)
+            inside = 0 <= x <= self._width - width and 0 <= y <= self._height - height
+            if inside and not np.count_nonzero(self._taken[_cells(x, y, width, height)]):
+                yield x, y
+
+    def _own(
+        self, row: int, size: Size, reach: float, corners: Iterable[Point], rivals: Flags | None
+    ) -> Iterator[Point]:
+        """The corners of those boxes that nobody would read as the label of another node."""
+        others: list[list[float]] | None = None
+        (own_x, own_y), (width, height) = self._nodes[row].tolist(), size
+        for x, y in corners:
+            if others is None:
+                others = self._neighbours(row, width + height + 2 * reach + 10, rivals)
+            x0, y0 = x + width / 2, y + height / 2
+            gap = _gap(own_x - x0, own_y - y0, size) - 1e-6
+            middle = math.hypot(own_x - x0, own_y - y0) - 1e-6
+            if all(
+                _gap(u - x0, v - y0, size) - larger >= gap and math.hypot(u - x0, v - y0) >= middle
+                for u, v, larger in others
+            ):
+                yield x, y
+
+    def _neighbours(self, row: int, reach: float, rivals: Flags | None) -> list[list[float]]:
+        """The x and y of the nodes within reach, and by how much each is larger than this one."""
+        across, down = np.abs(self._nodes - self._nodes[row]).T
+        close = (across < reach) & (down < reach)
+        close = close if rivals is None else close & rivals
+        larger = np.maximum(self._radii[close] - self._radii[row], 0)
+        found: list[list[float]] = np.column_stack([self._nodes[close], larger]).tolist()
+        return found
+
+    def _take_clearest(self, corners: Iterable[Point], size: Size) -> QRectF | None:
+        best, least = None, math.inf
+        for corner in islice(corners, _CHOICES):
+            if (covered := int(self._lines[_cells(*corner, *size)].sum())) < least:
+                best, least = QRectF(*corner, *size), covered
+            if not covered:
+                break
+        if best:
+            self.take(best)
+        return best
+
+
+def _gap(dx: float, dy: float, size: Size) -> float:
+    """From a box to a point that is so far from its middle."""
+    return math.hypot(max(abs(dx) - size[0] / 2, 0), max(abs(dy) - size[1] / 2, 0))
+
+
+def _cells(x: float, y: float, width: float, height: float) -> tuple[slice, slice]:
+    rows = slice(max(int(y) // _CELL, 0), max(int(y + height) // _CELL + 1, 0))
+    return rows, slice(max(int(x) // _CELL, 0), max(int(x + width) // _CELL + 1, 0))

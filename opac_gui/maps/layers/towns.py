@@ -1,0 +1,37 @@
+"""The names of towns on the built-in map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtGui import QColor
+
+from opac_gui.maps.labels import ON_OR_BY, LabelPlacer
+from opac_gui.maps.layers.layer import Layer
+from opac_gui.maps.scene import Scene
+from opac_gui.maps.strokes import faded
+from opac_gui.maps.surface import Lettering, Surface
+from opac_gui.model.geometry import Floats
+
+_LETTERING = Lettering(italic=True, halo=False)
+_MARGIN = 6
+_CLEARANCE = (40, 22)
+"""Pixels across and down. Any closer to a node, a town would read as its name."""
+_MOST_COMPARED = 160
+
+
+class TownLayer(Layer):
+    """Faint, slanted and without a dot, so that none is taken for a node. It goes at the bottom."""
+
+    def __init__(self, towns: Sequence[tuple[str, Floats]]) -> None:
+        self._towns = towns
+
+    def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
+        nodes, seen = scene.nodes[scene.seen_nodes], scene.seen_nodes[:_MOST_COMPARED]
+        written = {scene.network.scenario.nodes[row].label for row in seen}
+        colour = faded(surface.colours.muted, 0.7).name(QColor.NameFormat.HexArgb)
+        placer.take_lines()
+        for name, at in self._towns:
+            if name not in written and not (np.abs(nodes - at) < _CLEARANCE).all(axis=1).any():
+                width, height = surface.measure(name, _LETTERING)
+                if box := placer.near(at, (width + 2 * _MARGIN, height), 3, ON_OR_BY):
+                    surface.write(name, box, _LETTERING, colour)

@@ -1,0 +1,41 @@
+"""Qt's colours, pens and polygons from plain values and arrays."""
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtCore import QByteArray, QDataStream, Qt
+from PySide6.QtGui import QColor, QPainterPath, QPen, QPolygonF
+
+from opac_gui.model.geometry import Floats
+
+Colour = QColor | str
+
+
+def faded(colour: Colour, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(result.alphaF() * opacity)
+    return result
+
+
+def pen(colour: Colour, width: float, dashes: Sequence[float] = ()) -> QPen:
+    """`dashes` are the lengths of ink and gap in turn."""
+    made = QPen(QColor(colour), width)
+    made.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    made.setCapStyle(Qt.PenCapStyle.FlatCap if dashes else Qt.PenCapStyle.RoundCap)
+    if dashes:
+        made.setDashPattern([dash / (width or 1) for dash in dashes])
+    return made
+
+
+def polygon(points: Floats) -> QPolygonF:
+    """Read from Qt's stream format, since a Python object for each point is ten times as slow."""
+    stored = QByteArray(len(points).to_bytes(4, "big") + points.astype(">f8").tobytes())
+    shape = QPolygonF()
+    QDataStream(stored) >> shape
+    return shape
+
+
+def path(lines: Iterable[Floats]) -> QPainterPath:
+    made = QPainterPath()
+    for line in lines:
+        made.addPolygon(polygon(line))
+    return made

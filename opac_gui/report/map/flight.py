@@ -1,0 +1,108 @@
+"""The layers of a pilot's map: one loop with its stops and turns, among landmarks."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from opac_gui.analysis.tracks import leg_tracks
+from opac_gui.maps.labels import BESIDE, LabelPlacer
+from opac_gui.maps.layers import LAYERS
+from opac_gui.maps.layers.demands import DemandLayer
+from opac_gui.maps.layers.layer import Layer
+from opac_gui.maps.layers.links import LinkLayer
+from opac_gui.maps.layers.loops import LoopMarkLayer, paint_printed_track
+from opac_gui.maps.layers.nodes import NodeLayer, write_name
+from opac_gui.maps.legend import SAMPLE_LINE, LegendEntry
+from opac_gui.maps.scene import Scene
+from opac_gui.maps.shapes import Indices
+from opac_gui.maps.surface import BOLD, PLAIN, Surface
+from opac_gui.model.geometry import Floats
+from opac_gui.report.map.paper import PRINT_COLOURS
+
+FLIGHT_COLOURS = replace(PRINT_COLOURS, link="#cfd4db", down="#cfd4db", node="#8d98a6")
+"""The mesh is pale, since to a pilot it is only a set of landmarks."""
+_STOP_RADIUS, _TURN_RADIUS = 14.0, 11.2
+_STOP_NAME = replace(BOLD, size=1.12)
+_MOST_DETAIL = 3000
+"""Nodes in view. With more, the mesh is left out."""
+_NUDGES = 30
+
+
+def flight_layers(scene: Scene) -> list[Layer]:
+    """For a scene with one track."""
+    left_out: tuple[type[Layer], ...] = (DemandLayer, LoopMarkLayer)
+    left_out += (LinkLayer,) if len(scene.seen_nodes) > _MOST_DETAIL else ()
+    kept = [layer for layer in LAYERS if not isinstance(layer, left_out)]
+    return [*(_Landmarks() if layer.kind == "node" else layer for layer in kept), _Waypoints(scene)]
+
+
+class _Landmarks(NodeLayer):
+    def shown(self, scene: Scene) -> Indices:
+        rows = np.setdiff1d(scene.seen_nodes, scene.tracks[0].stops)
+        return rows if len(rows) <= _MOST_DETAIL else rows[scene.network.depot[rows]]
+
+
+class _Waypoints(Layer):
+    def __init__(self, scene: Scene) -> None:
+        (self._track,), network = scene.tracks, scene.network
+        self._stops = spread(scene.nodes[self._track.stops], 2 * _STOP_RADIUS)
+        legs = leg_tracks(network.scenario, self._track.schedule.loop)
+        corners = network.projection.to_world([corner for leg in legs for corner in leg[1:-1]])
+        self._turns: dict[tuple[float, float], list[str]] = {}
+        """The way back may pass the same corner, which then has several names."""
+        for number, (x, y) in enumerate(scene.camera.to_screen(corners).tolist(), 1):
+            self._turns.setdefault((x, y), []).append(f"T{number}")
+
+    def paint_air(self, surface: Surface, scene: Scene) -> None:
+        for at, names in self._turns.items():
+            self._paint_turn(surface, names[0], QPointF(*at))
+        for number, at in enumerate(self._stops.tolist(), 1):
+            _paint_stop(surface, str(number), QPointF(*at), _STOP_RADIUS)
+
+    def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
+        placer.stand_in(self._track.stops, self._stops, _STOP_RADIUS)
+        placer.take_points(np.reshape(list(self._turns), (-1, 2)), _TURN_RADIUS - 1)
+
+    def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
+        ink = surface.colours.text
+        for row in dict.fromkeys(self._track.stops.tolist()):
+            name = scene.network.scenario.nodes[row].label
+            write_name(surface, placer, row, name, _STOP_NAME, ink, (3, 12), insist=True)
+        for at, (_, *again) in self._turns.items():
+            text = f"and {', '.join(again)}"
+            if again and (
+                box := placer.near(np.array(at), surface.measure(text, PLAIN), 16, BESIDE)
+            ):
+                surface.write(text, box, PLAIN, ink)
+
+    def legend(self, scene: Scene) -> Iterator[LegendEntry]:
+        line, index, middle = SAMPLE_LINE * 2.7, self._track.index, QPointF(12, 0)
+        yield LegendEntry("Track", lambda s: paint_printed_track(s, line, index, 4.2), 58)
+        yield LegendEntry("Stop", lambda s: _paint_stop(s, "1", middle, _TURN_RADIUS), 26)
+        if self._turns:
+            yield LegendEntry("Turn of a detour", lambda s: self._paint_turn(s, "T1", middle), 26)
+
+    def _paint_turn(self, surface: Surface, name: str, at: QPointF) -> None:
+        colours = surface.colours
+        surface.badge(name, at, _TURN_RADIUS, colours.halo, self._track.colour, colours.text)
+
+
+def _paint_stop(surface: Surface, number: str, at: QPointF, radius: float) -> None:
+    colours = surface.colours
+    surface.badge(number, at, radius, colours.text, colours.halo, colours.halo)
+
+
+def spread(points: Floats, apart: float) -> Floats:
+    """The points, with those that are nearer than `apart` nudged away from each other."""
+    # The tiny offsets give two points on one spot a direction in which to part.
+    spots = points[:, 0] + 1j * points[:, 1] + 1e-6 * np.exp(1j * np.arange(len(points)))
+    for _ in range(_NUDGES):
+        away = spots[:, None] - spots
+        overlap = np.maximum(apart - np.abs(away), 0)
+        push = (away / np.maximum(np.abs(away), 1e-12) * overlap).sum(axis=1) / 2
+        if np.abs(push).max() < 0.01:
+            break
+        spots += push
+    return np.column_stack([spots.real, spots.imag])
