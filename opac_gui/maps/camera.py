@@ -48,7 +48,7 @@ class Projection:
     def to_world(self, points: ArrayLike) -> Floats:
         places = np.asarray(points, float).reshape(-1, 2)
         if not self.on_earth:
-            return np.multiply(places, (1.0, -1.0))
+            return np.asarray(places * (1, -1))
         world = to_mercator(places)
         world[:, 0] -= np.round(world[:, 0] - self.middle)
         return world
