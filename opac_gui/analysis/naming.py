@@ -3,12 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from opac_gui.model.scenario import Demand, Link, Scenario
+from opac_gui.model.kinds import KINDS
+from opac_gui.model.scenario import Scenario
 
-
-def demand_label(scenario: Scenario, demand: Demand) -> str:
-    nodes = scenario.node_by_id
-    return f"{nodes[demand.source].label} → {nodes[demand.target].label}"
+demand_label, link_label = KINDS["demand"].label, KINDS["link"].label
 
 
 def distinct_demand_labels(scenario: Scenario) -> dict[str, str]:
@@ -16,12 +14,6 @@ def distinct_demand_labels(scenario: Scenario) -> dict[str, str]:
     labels = {demand.id: demand_label(scenario, demand) for demand in scenario.demands}
     uses = Counter(labels.values())
     return {name: f"{text} ({name})" if uses[text] > 1 else text for name, text in labels.items()}
-
-
-def link_label(scenario: Scenario, link: Link) -> str:
-    """With its id, since parallel links share their ends."""
-    nodes, joint = scenario.node_by_id, "→" if link.direction == "one-way" else "–"
-    return f"{nodes[link.source].label} {joint} {nodes[link.target].label} ({link.id})"
 
 
 def listed(names: Sequence[str], most: int = 3) -> str:

@@ -20,4 +20,5 @@ def guarded(text: str) -> str:
 
 
 def unguarded(cell: str) -> str:
-    return _GUARD.sub(r"\1", cell if cell.startswith("'") else cell.strip())
+    text = cell if cell.startswith("'") else cell.strip()
+    return _GUARD.sub(r"\1", text) if "'" in text else text

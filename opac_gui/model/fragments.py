@@ -1,6 +1,7 @@
 """Copying a piece of a scenario, and pasting it into the same one or another."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import Any
 
 from opac_gui.model import edits
@@ -9,7 +10,7 @@ from opac_gui.model.fields import fields_of
 from opac_gui.model.geometry import centre
 from opac_gui.model.kinds import ON_MAP, PLACED, ItemKind, free_ids, placed_points
 from opac_gui.model.record import Point, replace
-from opac_gui.model.references import redirected
+from opac_gui.model.references import followed
 from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.model.units import volume_factor
 
@@ -27,7 +28,8 @@ def extract(scenario: Scenario, refs: Iterable[Ref]) -> Scenario:
             or (kind.shape == "line" and item.source in nodes and item.target in nodes)
         )
         for name, field in fields_of(kind.record).items():
-            needed.update(getattr(item, name) for item in items if field.holds == "node")
+            if field.holds == "node":
+                needed.update(map(attrgetter(name), items))
     lists["nodes"] = tuple(node for node in scenario.nodes if node.id in needed)
     blank = edits.blank_scenario(scenario.coordinates)
     return replace(blank, data_unit=scenario.data_unit, **lists)
@@ -43,31 +45,29 @@ def insert(scenario: Scenario, fragment: Scenario, at: Point) -> tuple[Scenario,
         raise InputError("items cannot be pasted between a map of the Earth and a plane")
     factor = volume_factor(fragment.data_unit, scenario.data_unit, scenario.period_hours)
     x, y = middle(fragment)
-    ids: dict[str, dict[str, str]] = {
-        kind.name: _new_ids(list(kind.by_id(fragment)), kind.by_id(scenario)) for kind in ON_MAP
-    }
+    ids = {kind.name: _new_ids(list(kind.by_id(fragment)), kind.by_id(scenario)) for kind in ON_MAP}
 
     def shifted(point: Point) -> Point:
         return edits.on_the_map(scenario.coordinates, (point[0] - x + at[0], point[1] - y + at[1]))
 
-    def pasted(kind: ItemKind, item: Any) -> Any:
-        new: dict[str, Any] = {"id": ids[kind.name][item.id]}
-        if getattr(item, "name", None):
-            new["name"] = item.name + new["id"].removeprefix(item.id)
-        if kind.shape == "point":
-            new["x"], new["y"] = shifted((item.x, item.y))
-        elif kind.shape == "area":
-            new["polygon"] = tuple(map(shifted, item.polygon))
-        for name, field in fields_of(kind.record).items():
-            if field.holds in ("volume", "storage") and getattr(item, name):
-                new[name] = getattr(item, name) * factor
-        return replace(item, **new)
+    def pasted(kind: ItemKind) -> Iterator[Any]:
+        fields, amounts = fields_of(kind.record), kind.data_fields
+        references = [field for field in fields.values() if field.refers in ("node", "depot")]
+        for item in kind.items(fragment):
+            new: dict[str, Any] = {"id": ids[kind.name][item.id]}
+            if "name" in fields and item.name:
+                new["name"] = item.name + new["id"].removeprefix(item.id)
+            if kind.shape == "point":
+                new["x"], new["y"] = shifted((item.x, item.y))
+            elif kind.shape == "area":
+                new["polygon"] = tuple(map(shifted, item.polygon))
+            for field in amounts:
+                new[field.name] = (amount := getattr(item, field.name)) and amount * factor
+            for field in references:
+                new[field.name] = followed(field, getattr(item, field.name), ids["node"])
+            yield replace(item, **new)
 
-    fragment = redirected(fragment, ids)
-    lists = {
-        kind.listed_in: (*kind.items(scenario), *(pasted(kind, i) for i in kind.items(fragment)))
-        for kind in ON_MAP
-    }
+    lists = {kind.listed_in: (*kind.items(scenario), *pasted(kind)) for kind in ON_MAP}
     refs = [Ref(kind.name, name) for kind in PLACED for name in ids[kind.name].values()]
     return edits.configure(scenario, **lists), refs
 

@@ -29,6 +29,11 @@ class ItemKind:
     leading: str = ""
     """The fields that forms and tables start with."""
 
+    @property
+    def data_fields(self) -> list[Field]:
+        """Those that are in the scenario's data unit."""
+        return [f for f in fields_of(self.record).values() if f.holds in ("volume", "storage")]
+
     def items(self, scenario: Scenario) -> tuple[Any, ...]:
         found: tuple[Record, ...] = getattr(scenario, self.listed_in)
         return found
@@ -46,7 +51,8 @@ class ItemKind:
         """What the planner calls an item. A link adds its id, as others may share its ends."""
         if self.shape != "line":
             return str(getattr(item, "name", None) or item.id)
-        source, target = (scenario.node_by_id[end].label for end in (item.source, item.target))
+        nodes = scenario.node_by_id
+        source, target = nodes[item.source].label, nodes[item.target].label
         if self.name == "link":
             return f"{source} {'→' if item.direction == 'one-way' else '–'} {target} ({item.id})"
         return f"{source} → {target}"
@@ -54,11 +60,12 @@ class ItemKind:
     def points(self, scenario: Scenario, item: Any) -> Sequence[Point]:
         """An item's position, its two ends or its corners."""
         if self.shape == "line":
-            return [scenario.node_by_id[end].point for end in (item.source, item.target)]
+            nodes = scenario.node_by_id
+            return nodes[item.source].point, nodes[item.target].point
         return [(item.x, item.y)] if self.shape == "point" else getattr(item, "polygon", ())
 
     def form_fields(self, coordinates: Coordinates) -> tuple[Field, ...]:
-        return form_fields(self.record, self.leading, coordinates)
+        return _form_fields(self.record, self.leading, coordinates)
 
 
 _LINK_FIRST = "source target capacity direction down"
@@ -74,6 +81,8 @@ KINDS: dict[str, ItemKind] = {kind.name: kind for kind in _KINDS}
 ON_MAP = tuple(kind for kind in KINDS.values() if kind.shape)
 PLACED = tuple(kind for kind in ON_MAP if kind.shape != "line")
 """Those with a position of their own. Lines follow their nodes."""
+TABLED = tuple(kind for kind in ON_MAP if kind.shape != "area")
+"""Those that fit in one row of a table."""
 
 
 def free_ids(prefix: str, taken: Container[str], first: int = 1) -> Iterator[str]:
@@ -86,7 +95,7 @@ def placed_points(scenario: Scenario) -> list[Point]:
 
 
 @cache
-def form_fields(record: type[Record], leading: str, coordinates: Coordinates) -> tuple[Field, ...]:
+def _form_fields(record: type[Record], leading: str, coordinates: Coordinates) -> tuple[Field, ...]:
     """The fields that people edit: the leading ones, the others as declared, and then the id."""
     fields = {name: field for name, field in fields_of(record).items() if field.label}
     order = [*leading.split(), *sorted(fields, key=lambda name: name == "id")]
@@ -97,5 +106,5 @@ def form_fields(record: type[Record], leading: str, coordinates: Coordinates) ->
     return tuple(fields[name] for name in dict.fromkeys(order))
 
 
-SETTINGS = form_fields(Scenario, "name period_hours penalty data_unit", "plane")
+SETTINGS = _form_fields(Scenario, "name period_hours penalty data_unit", "plane")
 """The form of the scenario itself."""

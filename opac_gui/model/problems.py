@@ -8,6 +8,7 @@ import numpy as np
 
 from opac_gui.model.airspace import Airspace
 from opac_gui.model.flights import RANGE_SLACK, Flights
+from opac_gui.model.kinds import KINDS
 from opac_gui.model.mesh import mesh_parts
 from opac_gui.model.misspellings import misspellings
 from opac_gui.model.scenario import Demand, Kind, Node, Ref, Scenario
@@ -54,12 +55,12 @@ def _labels(nodes: Sequence[Node]) -> dict[str, str]:
 
 
 def _demand_problems(scenario: Scenario) -> Iterator[Concern]:
-    nodes, part = scenario.node_by_id, mesh_parts(scenario)
+    part = mesh_parts(scenario)
     wanted = [demand for demand in scenario.demands if demand.volume > 0]
     served = {part[node.id] for node in scenario.nodes if node.depot and not node.down}
 
     def named(demands: list[Demand]) -> dict[str, str]:
-        return {d.id: f"{nodes[d.source].label} → {nodes[d.target].label}" for d in demands}
+        return {demand.id: KINDS["demand"].label(scenario, demand) for demand in demands}
 
     if not wanted:
         yield Concern("error", "There are no demands yet.", remedy="add_demands")

@@ -31,20 +31,23 @@ def _redirected(items: tuple[Any, ...], new_ids: Mapping[str, NewIds]) -> tuple[
             kept = []
             for item in items:
                 old = getattr(item, name)
-                if old is None or (isinstance(old, str) and old not in ids):
+                if isinstance(old, str) and old not in ids:
                     kept.append(item)
-                elif (new := _followed(field, old, ids)) is not None or field.optional:
+                elif (new := followed(field, old, ids)) is not None or field.optional:
                     kept.append(item if new == old else replace(item, **{name: new}))
             items = tuple(kept)
     return items
 
 
-def _followed(field: Field, old: Any, ids: NewIds) -> Any:
-    def kept(names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(new for name in names if (new := ids.get(name, name)) is not None)
-
+def followed(field: Field, old: Any, ids: NewIds) -> Any:
+    """A reference's new value. It is None if too little is left of it."""
+    if old is None or isinstance(old, str):
+        return old and ids.get(old, old)
     if field.holds == "corridors":
-        return tuple(ends for ends in map(kept, old) if len(ends) == 2)
-    if isinstance(old, str):
-        return ids[old]
-    return None if field.holds == "stops" and len(kept(old)) < 2 else kept(old)
+        return tuple(ends for pair in old if len(ends := _kept(pair, ids)) == 2)
+    kept = _kept(old, ids)
+    return None if field.holds == "stops" and len(kept) < 2 else kept
+
+
+def _kept(names: tuple[str, ...], ids: NewIds) -> tuple[str, ...]:
+    return tuple(new for name in names if (new := ids.get(name, name)) is not None)

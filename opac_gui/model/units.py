@@ -7,8 +7,9 @@ from typing import Literal
 
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import Field
 from opac_gui.model.record import Point
-from opac_gui.model.scenario import Coordinates
+from opac_gui.model.scenario import Coordinates, Scenario
 
 Decimal = Literal[".", ","]
 
@@ -138,6 +139,20 @@ def parse_volume(text: str, data_unit: str, period_hours: float, decimal: Decima
     number, unit = _number_and_unit(text, decimal)
     factor = volume_factor(unit, data_unit, period_hours)
     return number if factor == 1 else float(f"{number * factor:.15g}")
+
+
+def parse_amount(
+    text: str, field: Field, scenario: Scenario, length_unit: str = "m", decimal: Decimal = "."
+) -> float:
+    """The value of a numeric field, in the unit that the scenario keeps it in."""
+    if field.holds in ("volume", "storage"):
+        return parse_volume(text, scenario.data_unit, scenario.period_hours, decimal)
+    if field.holds in ("length", "distance", "coordinate"):
+        return parse_length(text, length_unit, decimal)
+    number = parse_number(text.removesuffix(field.unit).strip(), decimal)
+    if field.holds == "count" and number % 1:
+        raise InputError(f'"{text}" is not a whole number')
+    return int(number) if field.holds == "count" else number
 
 
 def parse_angle(text: str) -> float:

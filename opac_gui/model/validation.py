@@ -69,20 +69,28 @@ def _check_ids(kind: ItemKind, scenario: Scenario) -> None:
 
 
 def _check_fields(scenario: Scenario, items: Sequence[Any], place: Callable[[int], str]) -> None:
-    """Each value is checked once, however many of the items share it."""
     for field in fields_of(items[0].__class__).values() if items else ():
-        if not (field.amount or field.refers or field.holds == "ring"):
-            continue
-        values = list(map(attrgetter(field.name), items))
-        for value in dict.fromkeys(values) if field.amount or field.holds == "node" else values:
+        for index, value in _suspects(scenario, field, map(attrgetter(field.name), items)):
             try:
-                if value is not None:
-                    _check_value(scenario, field, value)
+                _check_value(scenario, field, value)
             except InputError as fault:
-                raise InputError(fault.cause, fault.place or place(values.index(value))) from None
+                raise InputError(fault.cause, fault.place or place(index)) from None
+
+
+def _suspects(scenario: Scenario, field: Field, values: Iterable[Any]) -> Iterable[tuple[int, Any]]:
+    """The values that need a closer look, numbered. There may be millions of the others."""
+    if field.amount:
+        least, most = field.least, field.most
+        return [(i, v) for i, v in enumerate(values) if v is not None and not least < v <= most]
+    if field.holds == "node":
+        nodes = scenario.node_by_id
+        return [(i, v) for i, v in enumerate(values) if v not in nodes]
+    return enumerate(values) if field.refers or field.holds == "ring" else ()
 
 
 def _check_value(scenario: Scenario, field: Field, value: Any) -> None:
+    if value is None and field.optional:
+        return
     if field.amount:
         field.check_range(value)
     elif field.holds == "ring":

@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeySequence
 
 from opac_gui.analysis.registry import ANALYSES, Analysis
 from opac_gui.exports import FORMATS, PAPERS
+from opac_gui.model.kinds import ON_MAP
 from opac_gui.model.scenario import Kind
 from opac_gui.ui import dialogs, help, preferences
 from opac_gui.ui.basemap.dialogs import BASEMAP_FILTER, AddressDialog, use_basemap_file
@@ -45,7 +46,7 @@ def _selected(*kinds: Kind) -> Rule:
     return lambda w: any(map(w.document.selected, kinds))
 
 
-_anything = _selected("node", "link", "demand", "zone")
+_anything = _selected(*(kind.name for kind in ON_MAP))
 
 
 @dataclass(frozen=True)

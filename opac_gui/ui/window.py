@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from opac_gui.model import edits
-from opac_gui.model.scenario import Kind
+from opac_gui.model.kinds import TABLED
 from opac_gui.ui import preferences, tasks
 from opac_gui.ui.canvas.playback import PlaybackBar
 from opac_gui.ui.files.storage import local_files
@@ -22,7 +22,6 @@ from opac_gui.ui.toolbar import Toolbar
 from opac_gui.ui.widgets import column, delayed, holding, is_typing, scrolling
 from opac_gui.ui.workbench import Workbench
 
-_TABLES: tuple[Kind, ...] = ("node", "link", "demand")
 _ROOMY = QSize(1440, 860)
 _INTERRUPTED = "The scenario changed, so the search was stopped."
 
@@ -39,7 +38,7 @@ class MainWindow(Workbench):
         self.results = ResultsPanel(
             document, self.optimiser, self.guide, partial(self.analyses.show, "causes")
         )
-        self.tables = {kind: ItemTable(document, kind) for kind in _TABLES}
+        self.tables = {kind.name: ItemTable(document, kind.name) for kind in TABLED}
         self._lay_out()
         self._wire()
         self._refresh()

@@ -17,7 +17,7 @@ from opac_gui.formats.flat import EXTRA
 from opac_gui.model import edits, fragments
 from opac_gui.model.fields import fields_of
 from opac_gui.model.freshness import digest
-from opac_gui.model.kinds import KINDS
+from opac_gui.model.kinds import KINDS, TABLED
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Basemap, Kind, Node, Ref, Scenario
 from tests.ui.user import LEFT, PLAIN
@@ -235,7 +235,7 @@ def test_it_is_edited_in_its_form(user, case):
     assert user.scenario == case.after
 
 
-@cases(lambda case: case.field.label and on_the_map(case) and case.kind.shape != "area")
+@cases(lambda case: case.field.label and case.kind in TABLED)
 def test_it_is_pasted_into_its_table(user, case):
     user.start_with(before())
     user.click(user.window.drawer.tabs[f"{case.kind.name}s"])

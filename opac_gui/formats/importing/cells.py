@@ -160,17 +160,11 @@ class Cells:
         def parse(text: str, mark: units.Decimal) -> float:
             if field.holds in ("volume", "storage"):
                 text = self._with_data_unit(text, role, scenario)
-                value = units.parse_volume(text, scenario.data_unit, scenario.period_hours, mark)
-            elif field.holds in ("length", "distance"):
-                value = units.parse_length(text, unit or "m", mark)
             elif field.unit and unit not in ("", field.unit):
                 raise InputError(f"give the {role} in {field.unit}")
-            else:
-                value = units.parse_number(text, mark)
+            value = units.parse_amount(text, field, scenario, unit or "m", mark)
             field.check_range(value)
-            if field.holds == "count" and value % 1:
-                raise InputError(f'"{text}" is not a whole number')
-            return int(value) if field.holds == "count" else value
+            return value
 
         unlimited = field.optional or field.holds in ("volume", "storage")
         if unlimited and as_text(self.raw(row, role)).lower() in _ENDLESS:

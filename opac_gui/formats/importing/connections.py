@@ -28,7 +28,7 @@ def add_links(draft: Draft, cells: Cells, positions: Positions) -> None:
     links = []
     for row, known in _ends(draft, cells, positions):
         down = cells.is_down(row, row.place)
-        links.append((row, Link(**cells.values(row, Link, draft.start, down=down, **known))))
+        links.append((row, Link(**draft.values(Link, cells, row, down=down, **known))))
     ways = Counter((link.source, link.target) for _, link in links)
     mirrored = all(ways[target, source] == count for (source, target), count in ways.items())
     one_way = mirrored and "direction" not in cells.columns
@@ -55,7 +55,7 @@ def add_lines(draft: Draft, cells: Cells, positions: Positions) -> None:
     needed = [name for name, field in fields_of(record).items() if field.required and field.numeric]
     cells.require(*needed)
     for row, known in _ends(draft, cells, positions):
-        values = cells.values(row, record, draft.start, **known)
+        values = draft.values(record, cells, row, **known)
         if missing := next((name for name in needed if name not in values), None):
             cells.note(Level.LEFT_OUT, f"{cells.kind.capitalize()}s with no {missing}", row.place)
         else:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 from opac_gui.formats.importing.cells import Cells
@@ -12,9 +12,10 @@ from opac_gui.formats.importing.report import Level, Report
 from opac_gui.formats.importing.tables import Row, Source
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
+from opac_gui.model.fields import fields_of
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.progress import Progress, paced
-from opac_gui.model.record import Point, replace
+from opac_gui.model.record import Point, Record, replace
 from opac_gui.model.scenario import Drone, Node, Scenario
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
@@ -104,6 +105,34 @@ class Draft:
             text = "Names matched in spite of capitals, accents, spaces or leading zeros"
             cells.note(Level.REPAIRED, text, f'"{name}" is "{node.label}"')
         return node.id
+
+    def find_all(self, names: Iterable[str], cells: Cells, row: Row) -> tuple[str, ...]:
+        """The ids of those that are found. The others are reported."""
+        found = []
+        for name in names:
+            try:
+                found.append(self.find(name, cells))
+            except NoSuchNode as why:
+                text = "Corridors, pinned loops and permitted depots that lack a node"
+                cells.note(Level.LEFT_OUT, text, f"{row.place}: {why}")
+        return tuple(found)
+
+    def values(self, record: type[Record], cells: Cells, row: Row, **given: Any) -> dict[str, Any]:
+        """As `Cells.values`, with the nodes that the row names looked up."""
+        values = cells.values(row, record, self.start, **given)
+        for role, field in fields_of(record).items():
+            if role in given or (named := values.get(role)) is None:
+                continue
+            if field.holds == "depots":
+                values[role] = self.find_all(named, cells, row)
+            elif field.holds in ("node", "home"):
+                try:
+                    values[role] = self.find(named, cells)
+                except NoSuchNode as why:
+                    raise cells.fault(str(why), row, role) from None
+                if field.holds == "home" and not self.nodes[values[role]].depot:
+                    raise cells.fault(f'its {role} "{named}" is not a depot', row, role)
+        return values
 
     def put(self, item: Any, cells: Cells, row: Row, prefix: str = "") -> str:
         """Add an item under its own id or a free one. One that is there already is not doubled."""

@@ -1,9 +1,8 @@
 """Rows as drone types, corridors and pinned loops."""
 
 from opac_gui.formats.importing.cells import Cells
-from opac_gui.formats.importing.draft import Draft, NoSuchNode
+from opac_gui.formats.importing.draft import Draft
 from opac_gui.formats.importing.report import Level
-from opac_gui.formats.importing.tables import Row
 from opac_gui.model.edits import DEFAULT_DRONE
 from opac_gui.model.scenario import Drone, PinnedLoop
 
@@ -11,39 +10,14 @@ from opac_gui.model.scenario import Drone, PinnedLoop
 def add_drones(draft: Draft, cells: Cells) -> None:
     cells.require("range", "capacity")
     for row in draft.rows(cells):
-        values = cells.values(row, Drone, draft.start, id=cells.text(row, "id"))
+        values = draft.values(Drone, cells, row, id=cells.text(row, "id"))
         if not values.keys() >= {"range", "capacity"}:
             raise cells.fault("a drone type needs a range and a capacity", row)
         if not cells.text(row, "cost"):
             cells.note(Level.ASSUMED, f"A flight costs {DEFAULT_DRONE.cost:g}", row.place)
         values.setdefault("cost", DEFAULT_DRONE.cost)
-        if "home" in values:
-            values["home"] = _home(draft, cells, row, values["home"])
-        if "depots" in values:
-            values["depots"] = _known(draft, cells, row, values["depots"])
         drone = Drone(**values)
         draft.drone_ids[drone.id] = draft.put(drone, cells, row, "drone-")
-
-
-def _home(draft: Draft, cells: Cells, row: Row, name: str) -> str:
-    try:
-        home = draft.find(name, cells)
-    except NoSuchNode as why:
-        raise cells.fault(str(why), row, "home") from None
-    if not draft.nodes[home].depot:
-        raise cells.fault(f'its home "{name}" is not a depot', row, "home")
-    return home
-
-
-def _known(draft: Draft, cells: Cells, row: Row, names: tuple[str, ...]) -> tuple[str, ...]:
-    found = []
-    for name in names:
-        try:
-            found.append(draft.find(name, cells))
-        except NoSuchNode as why:
-            text = "Corridors, pinned loops and permitted depots that lack a node"
-            cells.note(Level.LEFT_OUT, text, f"{row.place}: {why}")
-    return tuple(found)
 
 
 def add_corridors(draft: Draft, cells: Cells) -> None:
@@ -54,7 +28,7 @@ def add_corridors(draft: Draft, cells: Cells) -> None:
     draft.corridors = draft.corridors or []
     before = set(draft.corridors)
     for row in draft.rows(cells):
-        ends = _known(draft, cells, row, (cells.text(row, "source"), cells.text(row, "target")))
+        ends = draft.find_all((cells.text(row, "source"), cells.text(row, "target")), cells, row)
         if len(ends) == 2 and ends not in before:
             draft.corridors.append((ends[0], ends[1]))
 
@@ -62,8 +36,8 @@ def add_corridors(draft: Draft, cells: Cells) -> None:
 def add_pinned(draft: Draft, cells: Cells) -> None:
     for row in draft.rows(cells):
         name, names = cells.text(row, "drone"), cells.names(row, "stops") or ()
-        drone, stops = draft.drone_ids.get(name, name), _known(draft, cells, row, names)
-        loop = PinnedLoop(**cells.values(row, PinnedLoop, draft.start, drone=drone, stops=stops))
+        drone, stops = draft.drone_ids.get(name, name), draft.find_all(names, cells, row)
+        loop = PinnedLoop(**draft.values(PinnedLoop, cells, row, drone=drone, stops=stops))
         if drone not in draft.items["drone"]:
             cells.note(Level.LEFT_OUT, "Pinned loops that lack their drone", f"{row.place}: {name}")
         elif len(stops) == len(names) and loop not in draft.start.pinned:

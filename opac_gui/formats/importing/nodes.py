@@ -68,7 +68,7 @@ def _nodes_of(draft: Draft, row: Row, cells: Cells, positions: Positions) -> lis
     named = {"id": given or name or "", "name": name}
     if not given or (name == given and not cells.table.ours):
         named["name"] = None
-    node = Node(**cells.values(row, Node, draft.start, x=0.0, y=0.0, down=down, **named))
+    node = Node(**draft.values(Node, cells, row, x=0.0, y=0.0, down=down, **named))
     points = positions.of_node(row)
     if not node.id and points == [None]:
         cells.note(Level.LEFT_OUT, "Rows with neither a name nor a position", row.place)

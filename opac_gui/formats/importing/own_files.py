@@ -12,7 +12,7 @@ from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Row, Source, Table
 from opac_gui.model.edits import blank_scenario
 from opac_gui.model.errors import InputError
-from opac_gui.model.fields import Field, fields_of
+from opac_gui.model.fields import Field
 from opac_gui.model.freshness import current_plan
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.plan import Loop, Plan, Route, Undelivered
@@ -47,8 +47,8 @@ def settings_of(cells: Cells) -> tuple[Scenario, Globe]:
 
 def rescaled(cells: Cells, theirs: Scenario, ours: Scenario) -> Table:
     """The table with its amounts of data in our unit and period."""
-    fields = fields_of(KINDS[cells.kind].record).values() if cells.kind in KINDS else ()
-    amounts = [f for f in fields if f.holds in ("volume", "storage") and f.name in cells.columns]
+    fields = KINDS[cells.kind].data_fields if cells.kind in KINDS else []
+    amounts = [field for field in fields if field.name in cells.columns]
     same = (theirs.data_unit, theirs.period_hours) == (ours.data_unit, ours.period_hours)
     if same or not amounts:
         return cells.table

@@ -12,7 +12,7 @@ from opac_gui.formats.flat import EXTRA
 from opac_gui.formats.importing.report import Level, Report
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
-from opac_gui.model.kinds import ON_MAP
+from opac_gui.model.kinds import TABLED
 from opac_gui.model.progress import Progress, paced, silent
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 PLANE, DEGREES = "plane", "wgs84"
 MOST_ROWS = limits.NODES + limits.LINKS + limits.DEMANDS
-_FOREIGN_KINDS = [kind.name for kind in ON_MAP if kind.shape != "area"]
+_FOREIGN_KINDS = [kind.name for kind in TABLED]
 _ONLY_DRAWN = ("loop", "undelivered", "corridor")
 """Lines in our KML that show the plan and must not pass for links."""
 _ONLY_OURS = ("scenario", "drone", "pinned", "plan", "route")

@@ -39,7 +39,7 @@ def add_zones(draft: Draft, cells: Cells, positions: Positions) -> None:
             cells.note(Level.REPAIRED, "Polygons split into a zone for each part", row.place)
         for number, ring in enumerate(rings, 1):
             part = f"{name}-{number}" if name and len(rings) > 1 else name
-            zone = Zone(**cells.values(row, Zone, draft.start, id=part, polygon=tuple(ring)))
+            zone = Zone(**draft.values(Zone, cells, row, id=part, polygon=tuple(ring)))
             try:
                 check_ring(draft.start.coordinates, ring)
             except InputError as fault:

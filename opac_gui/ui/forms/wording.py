@@ -54,7 +54,7 @@ class Wording:
 
     def read(self, field: Field, text: str) -> Any:
         """Raises `InputError` if the text is no value for this field."""
-        text, scenario = text.strip(), self.scenario
+        text = text.strip()
         if field.numeric and field.optional and text.casefold() in (*_UNLIMITED, field.blank):
             return None
         match field.holds:
@@ -72,16 +72,9 @@ class Wording:
                 return self._node(text)
             case "angle":
                 return units.parse_angle(text)
-            case "length" | "distance" | "coordinate":
-                return units.parse_length(text, "km" if field.holds == "distance" else "m")
-            case "volume" | "storage":
-                return units.parse_volume(text, scenario.data_unit, scenario.period_hours)
-            case "number":
-                return units.parse_number(text.removesuffix(field.unit).strip())
-            case "count":
-                if (number := units.parse_number(text)) % 1:
-                    raise InputError(f'"{text}" is not a whole number')
-                return int(number)
+            case _ if field.numeric:
+                unit = "km" if field.holds == "distance" else "m"
+                return units.parse_amount(text, field, self.scenario, unit)
         return text
 
     def _node(self, text: str) -> str:
