@@ -47,7 +47,7 @@ def numbers(*labels: str) -> list[ResultColumn]:
     return [ResultColumn(label, "number") for label in labels]
 
 
-class WhatIf(Protocol):
+class Variant(Protocol):
     """A changed scenario with its plan."""
 
     @property
@@ -65,7 +65,7 @@ class ResultRow(NamedTuple):
     """Selected or, in a what-if, marked as lost."""
     loop: str | None = None
     """The id of a loop to light."""
-    what_if: WhatIf | None = None
+    what_if: Variant | None = None
     """Shown in place of the real plan."""
     detail: str = ""
     """The row as a sentence."""

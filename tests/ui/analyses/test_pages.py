@@ -109,9 +109,9 @@ def test_the_window_the_terminal_and_the_pdf_show_one_table(
 def test_a_picked_row_lights_its_loop_until_the_page_is_put_away(user):
     page = look_at(user, "timetable")
     QTest.keyClick(page.table, Qt.Key.Key_Down)
-    assert user.view.stage.lit_loop == "quad-1"
+    assert user.view.state.lit_loop == "quad-1"
     page = look_at(user, "link_loads")
-    assert user.view.stage.lit_loop is None
+    assert user.view.state.lit_loop is None
     first_row = page.table.visualRect(page.table.cells.index(0, 0))
     QTest.mouseClick(page.table.viewport(), LEFT, PLAIN, first_row.center())
     assert user.document.selection == {Ref("link", "l1")}
