@@ -21,6 +21,7 @@ _NO_LINES = np.zeros((0, 2, 2))
 
 
 def paint_background(surface: Surface, camera: Camera, on_earth: bool) -> None:
+    """Fill the view. A plane has only the grid."""
     colours, view = surface.colours, QRectF(0, 0, camera.width, camera.height)
     surface.painter.fillRect(view, QColor(colours.water if on_earth else colours.land))
     shores, borders = _paint_land(surface, camera) if on_earth else (_NO_LINES, _NO_LINES)

@@ -114,16 +114,18 @@ class LabelPlacer:
             gap = _gap(own_x - x0, own_y - y0, size) - 1e-6
             middle = math.hypot(own_x - x0, own_y - y0) - 1e-6
             if all(
-                _gap(u - x0, v - y0, size) - larger >= gap and math.hypot(u - x0, v - y0) >= middle
+                math.hypot(u - x0, v - y0) >= middle and _gap(u - x0, v - y0, size) - larger >= gap
                 for u, v, larger in others
             ):
                 yield x, y
 
     def _neighbours(self, row: int, reach: float, rivals: Flags | None) -> list[list[float]]:
-        """The x and y of the nodes within reach, and by how much each is larger than this one."""
-        across, down = np.abs(self._nodes - self._nodes[row]).T
-        close = (across < reach) & (down < reach)
-        close = close if rivals is None else close & rivals
+        """The nodes within reach, nearest first: x, y, and how much larger each is than this."""
+        x, y = self._nodes.T
+        close = np.flatnonzero(np.abs(x - x[row]) < reach)
+        close = close if rivals is None else close[rivals[close]]
+        away = np.hypot(x[close] - x[row], y[close] - y[row])
+        close = close[np.argsort(away)[: np.count_nonzero(away < reach)]]
         larger = np.maximum(self._radii[close] - self._radii[row], 0)
         found: list[list[float]] = np.column_stack([self._nodes[close], larger]).tolist()
         return found

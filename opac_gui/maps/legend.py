@@ -17,6 +17,8 @@ _BETWEEN = 11
 
 
 class LegendEntry(NamedTuple):
+    """One mark of the map and what it means."""
+
     text: str
     sample: Callable[[Surface], None]
     """Paints from the middle of its left edge."""
@@ -24,6 +26,7 @@ class LegendEntry(NamedTuple):
 
 
 def symbol_entry(text: str, symbol: Symbol, radius: float) -> LegendEntry:
+    """An entry whose sample is one symbol."""
     return LegendEntry(text, lambda surface: surface.stamp(symbol, radius, SAMPLE_MIDDLE))
 
 
@@ -34,6 +37,7 @@ def sample_line(
     dashes: Sequence[float] = (),
     arrow: bool = False,
 ) -> None:
+    """Paint a line as the sample of an entry."""
     surface.lines(SAMPLE_LINE, colour, width, dashes)
     if arrow:
         surface.lines(shapes.chevrons(SAMPLE_MIDDLE, np.array([[1.0, 0.0]]), 5), colour, 1.8)

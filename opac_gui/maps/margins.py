@@ -39,6 +39,7 @@ def _scale_bar(scene: Scene) -> tuple[str, float]:
 
 
 def paint_margins(surface: Surface, scene: Scene, credit: str) -> None:
+    """The credit in the bottom right corner, and the scale bar over it."""
     camera, colours, bottom = scene.camera, surface.colours, scene.camera.height - 14.0
     if credit:
         lettering = Lettering(0.89, halo=False, longest=camera.width - 16, lines=2)

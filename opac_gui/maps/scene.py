@@ -97,7 +97,8 @@ class Scene:
 
     @cached_property
     def loop_width(self) -> float:
-        return (2.0 if len(self.tracks) > 8 else 3.0) * (1.4 if self.printed else 1)
+        width = 3.75 if self.only_tracks else 2.0 if len(self.tracks) > 8 else 3.0
+        return width * (1.4 if self.printed else 1)
 
     @cached_property
     def crowded(self) -> bool:

@@ -20,7 +20,9 @@ def pen(colour: Colour, width: float, dashes: Sequence[float] = ()) -> QPen:
     """`dashes` are the lengths of ink and gap in turn."""
     made = QPen(QColor(colour), width)
     made.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-    made.setCapStyle(Qt.PenCapStyle.FlatCap if dashes else Qt.PenCapStyle.RoundCap)
+    # Translucent ends would show where they overlap, and a PDF stores each as several curves.
+    is_solid = not dashes and made.color().alpha() == 255
+    made.setCapStyle(Qt.PenCapStyle.RoundCap if is_solid else Qt.PenCapStyle.FlatCap)
     if dashes:
         made.setDashPattern([dash / (width or 1) for dash in dashes])
     return made
@@ -35,6 +37,7 @@ def polygon(points: Floats) -> QPolygonF:
 
 
 def path(lines: Iterable[Floats]) -> QPainterPath:
+    """One path of several lines or rings."""
     made = QPainterPath()
     for line in lines:
         made.addPolygon(polygon(line))

@@ -72,5 +72,5 @@ class Surface(ABC):
         self.painter.setBrush(QColor(fill))
         self.painter.drawEllipse(at, radius, radius)
         width, height = self.measure(text, BOLD)
-        size = radius * min(1.6 / height, 1.7 / max(width - 4, 1))
+        size = radius * min(1.6 / height, 1.6 / max(width - 4, 1))
         self.write(text, QRectF(at, at), Lettering(size, bold=True, halo=False), ink)

@@ -1,6 +1,6 @@
 """The small pictures of the map. They differ in shape, so that none depends on colour."""
 
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from opac_gui.maps.colours import MapColours
@@ -9,8 +9,10 @@ from opac_gui.model.palette import UNDELIVERED
 
 
 def node(painter: QPainter, r: float, colours: MapColours) -> None:
-    rim = 1.0 if r > 2 else 0.0
-    disc(painter, r + rim / 2, colours.node, pen(faded(colours.halo, rim), rim))
+    if r > 2:
+        disc(painter, r + 0.5, colours.node, pen(colours.halo, 1))
+    else:
+        disc(painter, r, colours.node, QPen(Qt.PenStyle.NoPen))
 
 
 def guessed_node(painter: QPainter, r: float, colours: MapColours) -> None:

@@ -94,6 +94,7 @@ class Towns:
 
 @cache
 def load_towns() -> Towns:
+    """Slow the first time, so the window calls it off the GUI thread."""
     with np.load(DATA_FILE) as data:
         order = np.argsort(-data["sizes"].astype(int), kind="stable")
         names = data["names"].tobytes().decode().split("\n")

@@ -148,6 +148,8 @@ class Detours:
 
 
 class Airspace:
+    """Where drones may fly, given some no-fly zones."""
+
     def __init__(self, coordinates: Coordinates, zones: Sequence[Zone]) -> None:
         self._coordinates = coordinates
         self._regions = [_Region(coordinates, group) for group in _neighbours(coordinates, zones)]

@@ -24,6 +24,7 @@ _POLE = 89.99
 
 @cache
 def earth() -> "pyproj.Geod":
+    """The WGS 84 ellipsoid, for geodesics."""
     import pyproj  # Deferred: plane scenarios and the first screen do without it.
 
     return pyproj.Geod(ellps="WGS84")

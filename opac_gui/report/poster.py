@@ -17,6 +17,8 @@ _PIXELS_PER_POINT = 3
 
 
 class Poster:
+    """The map with a title and its legend."""
+
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         blocks = Blocks(_WIDTH)
         self._type, self._title = blocks.type, scenario_title(scenario)

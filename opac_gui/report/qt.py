@@ -43,6 +43,7 @@ def start_qt() -> bool:
 
 
 def in_own_process(work: Callable[[], T]) -> T:
+    """Do the work on the main thread of a new process, where Qt can start."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work).result()
 

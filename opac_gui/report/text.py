@@ -25,6 +25,8 @@ _LEFTWARD_WORDS = re.compile(f"[{_LEFTWARD}](?:[{_LEFTWARD}\u200c\u200d -]*[{_LE
 
 @dataclass(frozen=True)
 class Style:
+    """A size in points, a weight and a colour."""
+
     size: float
     bold: bool = False
     colour: str = INK
@@ -48,6 +50,8 @@ SMALL = Style(7.2, colour=MUTED)
 
 @dataclass(frozen=True)
 class Text:
+    """Words that are set and measured, ready to draw."""
+
     layout: QTextLayout
     style: Style
     width: float

@@ -73,6 +73,7 @@ def pick(scene: Scene, at: QPointF) -> Hit | None:
 
 
 def layer_of(hit: Hit) -> Layer:
+    """The layer that shows what was picked."""
     if isinstance(hit, Ref):
         return next(layer for layer in LAYERS if layer.kind == hit.kind)
     return next(layer for layer in LAYERS if isinstance(layer, LoopLayer))

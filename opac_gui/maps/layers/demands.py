@@ -86,9 +86,8 @@ class UndeliveredLayer(Layer):
 
     def paint_air(self, surface: Surface, scene: Scene) -> None:
         signs = _signs(scene)
-        surface.stamp(
-            symbols.undelivered, 6 if len(signs) >= 15 else 10 if scene.printed else 8, signs
-        )
+        few, large, small = (30, 10, 7) if scene.printed else (15, 8, 6)
+        surface.stamp(symbols.undelivered, large if len(signs) < few else small, signs)
 
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
         placer.take_points(_signs(scene), 5)

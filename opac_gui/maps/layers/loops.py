@@ -126,9 +126,9 @@ def _arrows(scene: Scene, track: LoopTrack, lines: Floats) -> tuple[Floats, Floa
     seen, _ = shapes.clip(lines, (-2000, -2000), np.add(scene.camera.size, 2000))
     directions, lengths = shapes.headings(seen)
     long = lengths > min(60 if scene.printed else 36, lengths.max(initial=0) * 0.9)
-    # Neighbouring lanes put their arrows at different places.
-    phase = 0.5 + (track.index % 3 - 1) * 0.09
-    tips, owners = shapes.spaced(seen[long], _ARROW_GAP * (2.5 if scene.printed else 1), phase)
+    # Neighbouring lanes put their arrows at different places. So must the way back, for large ones.
+    gap, phase = (2.5 * _ARROW_GAP, 0.7) if scene.printed else (_ARROW_GAP, 0.5)
+    tips, owners = shapes.spaced(seen[long], gap, phase + (track.index % 3 - 1) * 0.09)
     return tips, directions[long][owners]
 
 

@@ -33,6 +33,7 @@ _SYMBOLS = (
 
 class NodeLayer(Layer):
     kind = "node"
+    depot_lettering = BOLD
 
     def shown(self, scene: Scene) -> Indices:
         """The nodes that are painted in full, and may be named."""
@@ -62,17 +63,31 @@ class NodeLayer(Layer):
         urgent, wanted = np.intersect1d(urgent, shown)[:_MOST_LABELS], _wanted(scene, shown)
         wanted = wanted[~np.isin(wanted, urgent)]
         depots = wanted[network.depot[wanted]]
+
+        def name(row: int, gaps: Sequence[float], insist: bool) -> None:
+            node, colours = network.scenario.nodes[row], surface.colours
+            text, colour = (
+                node.label,
+                colours.text if node.depot and not node.down else colours.muted,
+            )
+            if network.shut[row]:
+                text, colour = f"{text} (in a no-fly zone)", colours.zone
+            elif scene.printed and scene.overlay and scene.overlay.stranded[row] and not node.depot:
+                colour = colours.danger
+            lettering = self.depot_lettering if node.depot else PLAIN
+            write_name(surface, placer, row, text, lettering, colour, gaps, insist)
+
         for row in urgent.tolist():
-            _name(surface, scene, placer, row, (7, 20), insist=True)
+            name(row, (7, 20), insist=True)
         if not scene.printed:  # The user can zoom in, so there a depot's tag must hide no node.
             placer.take_points(scene.nodes[shown], scene.node_radius - 1)
         for row in depots.tolist():
             may_stray = row == depots[0] or not scene.crowded
-            _name(surface, scene, placer, row, (4, 12, 22) if may_stray else (4,), insist=True)
+            name(row, (4, 12, 22) if may_stray else (4,), insist=True)
         if scene.printed:
             placer.take_points(scene.nodes[shown], scene.node_radius - 1)
         for row in wanted[len(depots) :].tolist():
-            _name(surface, scene, placer, row, (4, 9) if scene.printed else (4,), insist=False)
+            name(row, (4, 9) if scene.printed else (4,), insist=False)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         network = scene.network
@@ -142,23 +157,6 @@ def write_name(
         surface.fill(outline.subtracted(hole), surface.colours.land)
         surface.painter.strokePath(outline, pen(surface.colours.muted, 1))
         surface.write(text, box, lettering, colour)
-
-
-def _name(
-    surface: Surface,
-    scene: Scene,
-    placer: LabelPlacer,
-    row: int,
-    gaps: Sequence[float],
-    insist: bool,
-) -> None:
-    node, colours = scene.network.scenario.nodes[row], surface.colours
-    text, colour = node.label, colours.text if node.depot and not node.down else colours.muted
-    if scene.network.shut[row]:
-        text, colour = f"{text} (in a no-fly zone)", colours.zone
-    elif scene.printed and scene.overlay and scene.overlay.stranded[row] and not node.depot:
-        colour = colours.danger
-    write_name(surface, placer, row, text, BOLD if node.depot else PLAIN, colour, gaps, insist)
 
 
 def _stamp(surface: Surface, scene: Scene, rows: Indices) -> None:

@@ -35,3 +35,4 @@ class TownLayer(Layer):
                 width, height = surface.measure(name, _LETTERING)
                 if box := placer.near(at, (width + 2 * _MARGIN, height), 3, ON_OR_BY):
                     surface.write(name, box, _LETTERING, colour)
+                    written.add(name)

@@ -39,6 +39,8 @@ def flight_layers(scene: Scene) -> list[Layer]:
 
 
 class _Landmarks(NodeLayer):
+    depot_lettering = PLAIN
+
     def shown(self, scene: Scene) -> Indices:
         rows = np.setdiff1d(scene.seen_nodes, scene.tracks[0].stops)
         return rows if len(rows) <= _MOST_DETAIL else rows[scene.network.depot[rows]]

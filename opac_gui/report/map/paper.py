@@ -74,9 +74,13 @@ class Paper(Surface):
         seen, _ = shapes.clip(segments, self._low, self._high)
         if len(seen):
             # Segments that meet are joined, so that a pattern runs on round a curve.
-            breaks = np.flatnonzero((np.abs(seen[1:, 0] - seen[:-1, 1]) > 1e-6).any(axis=1)) + 1
-            chains = (np.vstack([run[:, 0], run[-1, 1]]) for run in np.split(seen, breaks))
-            self.painter.strokePath(path(chains), pen(colour, width or _THINNEST, dashes))
+            starts = np.append(True, (np.abs(seen[1:, 0] - seen[:-1, 1]) > 1e-6).any(axis=1))
+            line = QPainterPath()
+            for (x0, y0, x1, y1), start in zip(seen.reshape(-1, 4).tolist(), starts, strict=True):
+                if start:
+                    line.moveTo(x0, y0)
+                line.lineTo(x1, y1)
+            self.painter.strokePath(line, pen(colour, width or _THINNEST, dashes))
 
     def fill(self, area: QPainterPath, colour: Colour) -> None:
         sheet = QPainterPath()

@@ -28,6 +28,8 @@ _ADDRESS, _CREDIT = "online map/address", "online map/credit"
 
 
 class Basemaps(QObject):
+    """The window's backgrounds, painted into one picture for each view."""
+
     changed = Signal()
     online_changed = Signal(bool)
     opened = Signal()

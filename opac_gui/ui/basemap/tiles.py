@@ -17,6 +17,8 @@ _KEPT_TILES = 600
 
 
 class TileCache(QObject):
+    """The tiles loaded so far from one source."""
+
     changed = Signal()
 
     def __init__(self, min_zoom: int, max_zoom: int, parent: QObject) -> None:

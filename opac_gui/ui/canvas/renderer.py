@@ -1,4 +1,4 @@
-"""Stacks the layers. All that stands still is kept as pictures, so a scene of motion is cheap."""
+"""Stacks the layers. All that stands still is kept as pictures, so a frame of motion is cheap."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -52,10 +52,8 @@ class Screen(Surface):
         seen, _ = clip(segments, (box.left(), box.top()), (box.right(), box.bottom()))
         if len(seen):
             stroke = pen(colour, width, dashes)
-            # Round ends would cost five times as much. Square ones close the joints, but overlap.
-            is_solid = not dashes and stroke.color().alpha() == 255
-            stroke.setCapStyle(Qt.PenCapStyle.SquareCap if is_solid else Qt.PenCapStyle.FlatCap)
-            stroke.setJoinStyle(Qt.PenJoinStyle.BevelJoin)
+            if stroke.capStyle() == Qt.PenCapStyle.RoundCap:  # It would cost five times as much.
+                stroke.setCapStyle(Qt.PenCapStyle.SquareCap)
             self.painter.setPen(stroke)
             batches.draw_lines(self.painter, seen, batches.addresses_work())
 

@@ -25,7 +25,7 @@ _COUNTRY_METRES_PER_PIXEL = 250.0
 
 
 @dataclass(frozen=True)
-class WhatIf:
+class WhatIfPreview:
     """A changed scenario that is shown in place of the document, and what it has lost."""
 
     scenario: Scenario
@@ -49,7 +49,7 @@ class MapState(QObject):
         self.camera = Camera()
         self.network = NetworkArrays(document.scenario)
         self.overlay: PlanOverlay | None = None
-        self.preview: WhatIf | None = None
+        self.preview: WhatIfPreview | None = None
         self.range_drone: str | None = None
         self.lit_loop: str | None = None
         self._draft: NetworkArrays | None = None
@@ -155,7 +155,7 @@ class MapState(QObject):
             self._refresh()
 
     def start_preview(self, scenario: Scenario, plan: Plan | None, lost: Iterable[Ref]) -> None:
-        self.preview = WhatIf(scenario, plan, frozenset(lost))
+        self.preview = WhatIfPreview(scenario, plan, frozenset(lost))
         self._follow()
 
     def end_preview(self) -> None:

@@ -49,6 +49,8 @@ _CROSSHAIR = np.array(
 
 
 class MapView(QWidget):
+    """The map of a document, with its tools, legend and animation."""
+
     tool_changed = Signal(str)
     hint_changed = Signal(str)
     cursor_moved = Signal(str)

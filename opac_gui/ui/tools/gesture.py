@@ -17,6 +17,8 @@ _DRAG_PIXELS = 5
 
 @dataclass(frozen=True)
 class Pointer:
+    """Where the mouse or the keyboard's crosshair is in the view."""
+
     at: QPointF
     extend: bool = False
     """Shift or Ctrl is down."""
@@ -95,6 +97,8 @@ def node_under(scene: Scene, at: QPointF, depots_only: bool = False) -> Ref | No
 
 @dataclass(frozen=True, kw_only=True)
 class Tool:
+    """A button of the toolbar, and the gesture that a press on the map then starts."""
+
     name: str
     label: str
     key: str

@@ -24,6 +24,7 @@ def reshape_hint(state: MapState) -> str:
 
 
 def grab_handle(state: MapState, pointer: Pointer) -> Gesture | None:
+    """The gesture that drags the handle under the pointer, if there is one."""
     area = state.scene.reshapable
     if area is None:
         return None
