@@ -4,12 +4,14 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from opac_gui.maps.background import BUILT_IN_CREDIT
 from opac_gui.model.edits import blank_scenario
 from opac_gui.ui import tasks
 from opac_gui.ui.document import Document
 from opac_gui.ui.importing.flow import import_files, import_text
 from opac_gui.ui.importing.preview import ImportPreview
 from tests.formats.importing.samples import LINKS, NODES, collection, feature, load
+from tests.maps.recording import recorded
 
 
 @pytest.fixture
@@ -126,3 +128,11 @@ def test_escape_stops_a_long_read(qtbot, parent, document):
     qtbot.waitUntil(lambda: preview.progress.value() == 50)
     qtbot.keyClick(preview, Qt.Key.Key_Escape)
     qtbot.waitUntil(ended.is_set)
+
+
+def test_the_preview_is_the_map_with_its_names_legend_and_background(preview_of):
+    preview = preview_of("name,lat,lon,depot\nWest,39.5,-11,yes\nEast,39.5,-7,no\n")
+    with recorded() as written:
+        preview.sketch.grab()
+    assert {"West", "East", "Lisbon", BUILT_IN_CREDIT} <= written.keys()
+    assert list(preview.sketch.legend.entries) == ["Node", "Depot"]
