@@ -118,7 +118,7 @@ def test_only_the_visible_rows_of_100_000_are_worked_out(user, monkeypatch):
 
 
 def test_a_shortcut_takes_the_cell_that_is_being_typed_even_if_it_is_the_id(user, table):
-    click_cell(table, 0, 4)
+    click_cell(table, 0, table.cells.columnCount() - 1)
     user.press("F2")
     user.type(user.window.focusWidget(), "urgent", enter=False)
     user.press("Ctrl+2")
