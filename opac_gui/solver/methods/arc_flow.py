@@ -22,9 +22,11 @@ class LegGraph:
     variables: Ints
     """The design variable of each leg."""
     capacities: Floats
+    """What each leg carries if it is flown."""
 
     @staticmethod
     def of(layers: Layers) -> "LegGraph":
+        """The graph with one layer of legs for each of `layers`."""
         problem = layers.problem
         graph = design_graph(problem, problem.grounded)
         for layer in layers.layers:
@@ -37,12 +39,14 @@ class LegGraph:
 
     @property
     def first_leg(self) -> int:
+        """The index of the first resource that is a spare drone's leg."""
         return len(self.graph.capacity) - len(self.capacities)
 
 
 @dataclass(frozen=True)
 class ArcFlow:
-    """Variables: each source's data on each arc, then each demand's undelivered volume."""
+    """The routing LP as arrays. Its variables are each source's data on each arc, and then each
+    demand's undelivered volume."""
 
     cost: Floats
     upper: Floats
@@ -50,11 +54,11 @@ class ArcFlow:
     """Flow out less flow in, for each source and node: (1i) and (1j)."""
     supply: Floats
     load: Matrix
-    """On each resource: (1b) and (1d)."""
+    """The data on each resource: (1b) and (1d)."""
 
     @staticmethod
     def of(graph: Graph, demands: Demands) -> "ArcFlow":
-        """Raises `MemoryError` for a model that would not fit in a laptop."""
+        """The LP over a graph. Raises `MemoryError` if it would not fit in a laptop."""
         origins = np.column_stack([demands.class_index, demands.source])
         sources, group = np.unique(origins, axis=0, return_inverse=True)
         arcs, nodes, each = len(graph.tail), graph.node_count, np.arange(len(demands))

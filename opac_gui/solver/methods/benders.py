@@ -4,27 +4,31 @@ Data may go undelivered, so the subproblem is always feasible and every cut is a
 """
 
 from collections import deque
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
+import mip
 import numpy as np
 from scipy.sparse import vstack
 
-from opac_gui.solver.arrays import Floats
+from opac_gui.solver.arrays import Flags, Floats
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.flow.graph import Graph
+from opac_gui.solver.layers import Layers
 from opac_gui.solver.lp import LinearProgram
 from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
-from opac_gui.solver.methods.loop_model import LoopModel
+from opac_gui.solver.methods.loop_model import LoopModel, prove
 from opac_gui.solver.methods.start import route_first_designs
 from opac_gui.solver.mip_model import weighted
-from opac_gui.solver.search.polish import polish
 from opac_gui.solver.state import SearchState
 
 _FIRST_CORE_POINT = 0.001
 _CORE_POINT_INERTIA = 0.5
-_LARGEST_COEFFICIENT = 1e4
-"""Of a cut, roughly. With 1e9 beside 1 in a row, HiGHS proves bounds that are false."""
+_CUT_CEILING = 10
+"""Times the best plan's cost. With 1e9 beside 1 in a row, HiGHS proves bounds that are false."""
+_CUT_STEP = 2**-10
+"""A cut's weights are whole multiples of this, so that no two nearly tie."""
+_SLIGHT_WEIGHT = 1e-7
 _RELAXED_PATIENCE = 5
 """Rounds on the master's LP with no gain in the bound, before it turns to whole numbers."""
 
@@ -33,10 +37,12 @@ Subproblem = Callable[[Graph], Floats]
 
 
 def run_with_lp(state: SearchState) -> None:
+    """The method `benders`."""
     _run(state, _ArcSubproblem)
 
 
 def run_with_columns(state: SearchState) -> None:
+    """The method `benders-cg`."""
     _run(state, _PathSubproblem)
 
 
@@ -74,75 +80,112 @@ class _PathSubproblem:
         return self._flow.prices
 
 
-class _Master:
+@dataclass(frozen=True)
+class _Cut:
+    """The data costs at least the constant less each flown leg's worth: (7)."""
+
+    constant: float
+    worth: Floats
+    flown: Flags
+    """The legs of the design at which it was made."""
+
+    def row(self, floor: float, unit: float, ceiling: float) -> tuple[float, Floats]:
+        """The constant and worths, in `unit`s, of a weaker cut on the cost above `floor`.
+
+        Its numbers suit HiGHS, and at the cut's own design it is as strong, up to `ceiling` units.
+        """
+        constant = max(0.0, self.constant - floor) / unit
+        # Legs are whole, so none need be worth more than brings the cut down to the floor.
+        worth = np.minimum(self.worth / unit, constant)
+        # It stays valid if dropping one of the design's legs adds less, or another leg saves more.
+        flown = self.flown | (worth < _SLIGHT_WEIGHT)
+        at_design = constant - float(worth[flown].sum())
+        if at_design > ceiling:
+            at_design, worth = ceiling, worth * (ceiling / at_design)
+        added = np.floor(np.minimum(worth, ceiling) / _CUT_STEP) * _CUT_STEP
+        constant = max(0.0, at_design + float(added[flown].sum()))
+        saved = np.ceil(np.minimum(worth, constant) / _CUT_STEP) * _CUT_STEP
+        return constant, np.where(flown, added, saved)
+
+
+class _Decomposition:
+    """The subproblem and its cuts, which outlast any one master."""
+
     def __init__(
         self, state: SearchState, subproblem: Callable[[SearchState, Graph], Subproblem]
     ) -> None:
-        self.loops, self._pricing = LoopModel(state), state.engine.pricing
-        self._legs = LegGraph.of(self.loops.layers)
-        self._subproblem = subproblem(state, self._legs.graph)
-        constant, worth = self._cut(np.ones(len(self._legs.capacities)))
-        self._floor = max(0.0, constant - float(worth.sum()))
-        """What the data costs with every leg open."""
-        self._unit = max(1.0, state.cost / _LARGEST_COEFFICIENT)
-        self._data_cost = self.loops.model.add_var(obj=self._unit, lb=self._floor / self._unit)
-        self._core = np.full(len(self._legs.capacities), _FIRST_CORE_POINT)
-        self._add_cut(self._core)
+        self._state, self._make_subproblem = state, subproblem
+        self._cuts: list[_Cut] = []
 
-    def learn(self, values: Floats) -> None:
+    def _begin(self, layers: Layers) -> None:
+        self._legs = LegGraph.of(layers)
+        self._subproblem = self._make_subproblem(self._state, self._legs.graph)
+        all_open = self._cut(np.ones(len(self._legs.capacities)))
+        self._floor = max(0.0, all_open.constant - float(all_open.worth.sum()))
+        """What the data costs with every leg open."""
+        self._core = np.full(len(self._legs.capacities), _FIRST_CORE_POINT)
+        self._cuts.append(self._cut(self._core))
+
+    def bounds(self, loops: LoopModel) -> Iterator[float]:
+        """Make the model a master, and solve it again after each round of cuts."""
+        is_first = not self._cuts
+        if is_first:
+            self._begin(loops.layers)
+        loops.constant_cost += self._floor
+        data_cost = loops.model.add_var(obj=1)
+        self._add(loops, data_cost, self._cuts)
+        relaxed_bound, idle = 0.0, 0
+        while is_first and idle < _RELAXED_PATIENCE:
+            result = loops.optimise(relax=True)
+            if result.values is None:
+                return
+            yield result.bound
+            idle = 0 if result.bound > relaxed_bound * 1.001 else idle + 1
+            relaxed_bound = max(relaxed_bound, result.bound)
+            self._add(loops, data_cost, self._learn(result.values))
+        tried: set[bytes] = set()
+        while True:
+            result = loops.optimise()
+            loops.route(result.values)
+            yield result.bound
+            if result.values is None:
+                return
+            design = np.round(result.values).astype(int)
+            if design.tobytes() not in tried:
+                tried.add(design.tobytes())
+                self._add(loops, data_cost, self._learn(design.astype(float)))
+            elif not loops.exclude(result):
+                return
+
+    def _learn(self, values: Floats) -> list[_Cut]:
         """Cut at the master's solution, and at the core point once it has moved towards it."""
         flown = np.clip(values[self._legs.variables], 0, 1)
         self._core = _CORE_POINT_INERTIA * self._core + (1 - _CORE_POINT_INERTIA) * flown
-        self._add_cut(self._core)
-        self._add_cut(flown)
+        cuts = [self._cut(self._core), self._cut(flown)]
+        self._cuts += cuts
+        return cuts
 
-    def _cut(self, flown: Floats) -> tuple[float, Floats]:
-        """The data costs at least the constant less each flown leg's worth: (7).
-
-        The constant is the Lagrangian of the prices, so the cut holds however exact they are.
-        """
+    def _cut(self, flown: Floats) -> _Cut:
+        """The constant is the Lagrangian of the prices, so the cut holds however exact they are."""
         legs = self._legs
         fixed = legs.graph.capacity[: legs.first_leg]
         graph = replace(legs.graph, capacity=np.concatenate([fixed, legs.capacities * flown]))
         prices = self._subproblem(graph)
-        carried = self._pricing.cheapest(graph, graph.weights(prices)).total
-        return float(carried - prices[: legs.first_leg] @ fixed), prices[
-            legs.first_leg :
-        ] * legs.capacities
+        carried = self._state.engine.pricing.cheapest(graph, graph.weights(prices)).total
+        constant = float(carried - prices[: legs.first_leg] @ fixed)
+        return _Cut(constant, prices[legs.first_leg :] * legs.capacities, flown > 0.5)
 
-    def _add_cut(self, flown: Floats) -> None:
-        constant, worth = self._cut(flown)
-        if constant > self._floor:
-            # Legs are whole, so none need be worth more than brings the cut down to the floor.
-            worth = np.minimum(worth, constant - self._floor) / self._unit
-            slight = worth < 1e-7
-            legs = [self.loops.design[each] for each in self._legs.variables[~slight]]
-            left = weighted([self._data_cost, *legs], [1.0, *worth[~slight].tolist()])
-            self.loops.model.add_constr(left >= constant / self._unit - float(worth[slight].sum()))
+    def _add(self, loops: LoopModel, data_cost: mip.Var, cuts: list[_Cut]) -> None:
+        ceiling = _CUT_CEILING * loops.cost_to_beat / loops.unit
+        for cut in cuts:
+            constant, worth = cut.row(self._floor, loops.unit, ceiling)
+            if constant > 0:
+                legs = [loops.design[each] for each in self._legs.variables[worth > 0]]
+                left = weighted([data_cost, *legs], [1.0, *worth[worth > 0].tolist()])
+                loops.model.add_constr(left >= constant)
 
 
 def _run(state: SearchState, subproblem: Callable[[SearchState, Graph], Subproblem]) -> None:
     route_first_designs(state)
-    if not state.problem.has_choices:
-        return
-    master, relaxed_bound, idle = _Master(state, subproblem), 0.0, 0
-    while idle < _RELAXED_PATIENCE and not state.is_proven():
-        bound, values = master.loops.optimise(relax=True)
-        if values is None:
-            return
-        state.raise_bound(bound)
-        idle = 0 if bound > relaxed_bound * 1.001 else idle + 1
-        relaxed_bound = max(relaxed_bound, bound)
-        master.learn(values)
-    tried: set[bytes] = set()
-    while not state.is_proven():
-        bound, values = master.loops.optimise()
-        state.raise_bound(bound)
-        # A design that comes back in spite of its cut shows that rounding has the last word.
-        if values is None or (key := np.round(values).astype(int).tobytes()) in tried:
-            break
-        tried.add(key)
-        if (design := master.loops.layers.design(values)) is not None:
-            state.route(design, state.best.flow if state.best else None, state.cost)
-        master.learn(np.round(values))
-    polish(state)
+    if state.problem.has_choices:
+        prove(state, _Decomposition(state, subproblem).bounds)

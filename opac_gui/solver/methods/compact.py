@@ -1,6 +1,5 @@
 """The arc-flow MIP in one python-mip model (paper, section 2)."""
 
-import contextlib
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -12,27 +11,34 @@ import numpy as np
 
 from opac_gui.solver.arrays import Floats, Matrix
 from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
-from opac_gui.solver.methods.loop_model import LoopModel
+from opac_gui.solver.methods.loop_model import LoopModel, prove
 from opac_gui.solver.methods.start import route_first_designs
-from opac_gui.solver.mip_model import set_options, weighted
-from opac_gui.solver.search.polish import polish
+from opac_gui.solver.mip_model import MipResult, set_options, weighted
 from opac_gui.solver.state import SearchState
 
 _POLL_SECONDS = 0.1
+_HIGHEST_PRICE = 1e7
+"""Times the best plan's cost. Lowering a price only relaxes the model."""
 
 
 def run(state: SearchState) -> None:
+    """The method `compact`."""
     route_first_designs(state)
-    if not state.problem.has_choices:
-        return
-    loops = LoopModel(state)
+    if state.problem.has_choices:
+        prove(state, lambda loops: _bounds(loops, state))
+
+
+def _bounds(loops: LoopModel, state: SearchState) -> Iterator[float]:
     _add_flows(loops, state)
+    while True:
+        result = _optimise_and_route(loops)
+        yield result.bound
+        if not loops.exclude(result):
+            return
 
-    def route(values: Floats) -> None:
-        if (design := loops.layers.design(values)) is not None:
-            with contextlib.suppress(TimeoutError):
-                state.route(design, cutoff=state.cost)
 
+def _optimise_and_route(loops: LoopModel) -> MipResult:
+    """`loops.optimise`, routing each better design as soon as HiGHS finds it."""
     # python-mip has no callback for HiGHS's improving solutions, but HiGHS can log them to a file.
     with tempfile.TemporaryDirectory(prefix="opac-") as folder, ThreadPoolExecutor(1) as thread:
         log = Path(folder, "solutions")
@@ -47,20 +53,19 @@ def run(state: SearchState) -> None:
             while not is_done:
                 is_done = bool(wait([outcome], _POLL_SECONDS).done)
                 for found in next(logged):
-                    route(found)
-    bound, values = outcome.result()
-    state.raise_bound(bound)
-    if values is not None:
-        route(values)
-    polish(state)
+                    loops.route(found)
+    result = outcome.result()
+    loops.route(result.values)
+    return result
 
 
 def _add_flows(loops: LoopModel, state: SearchState) -> None:
     model, legs = loops.model, LegGraph.of(loops.layers)
     flow = ArcFlow.of(legs.graph, state.problem.demands)
+    costs = np.minimum(flow.cost, _HIGHEST_PRICE * loops.cost_to_beat) / loops.unit
     amounts = [
         model.add_var(obj=cost, ub=upper)
-        for cost, upper in zip(flow.cost.tolist(), flow.upper.tolist(), strict=True)
+        for cost, upper in zip(costs.tolist(), flow.upper.tolist(), strict=True)
     ]
 
     def sums(matrix: Matrix) -> Iterator[mip.LinExpr]:

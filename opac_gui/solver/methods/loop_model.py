@@ -1,42 +1,71 @@
-"""The loops of the paper's model in python-mip: the whole of the Benders master but its cuts."""
+"""What the paper's methods share: the loops as a MIP, and the rule for believing its bounds.
 
+HiGHS treats numbers within its tolerances as equal, and can then prove a bound that is false. So
+the model keeps its numbers well apart, in ways that only relax it, and every proof is made twice.
+"""
+
+import contextlib
 import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import mip
+import numpy as np
 
 from opac_gui.solver.arrays import Floats
 from opac_gui.solver.layers import Constraint, Layers, VariableBlock, loop_constraints
 from opac_gui.solver.lp import SolverFault
-from opac_gui.solver.mip_model import minimise, new_model, set_options, weighted
+from opac_gui.solver.mip_model import MipResult, minimise, new_model, set_options, weighted
+from opac_gui.solver.search.polish import polish
 from opac_gui.solver.state import SearchState
 
 _MOST_DESIGN_VARIABLES = 500_000
 _SHARE_OF_TIME = 0.95
 """The rest is for routing the last design and handing in the bound."""
+_RANGE_STEPS = 10_000
+"""The model measures legs in whole steps, of which a drone's range has this many."""
+_SCALED_COST = 1e4
+"""What the best plan costs in the objective of a new model."""
+_SMALLEST_IN_SCALE = 0.01
+"""Of that cost. Further down, the tolerances of HiGHS begin to show in a bound."""
+_NOISE = 1e-6
+"""The share of a cost that those tolerances may hide."""
+_UNCONFIRMED_GAP = 1e-3
+"""Added to the gap of a proof that could not be made a second time."""
 
 
 class LoopModel:
-    def __init__(self, state: SearchState) -> None:
+    """The loops of the spare drones and the cost of flying them. A method adds the data's cost."""
+
+    def __init__(self, state: SearchState, presolve: bool) -> None:
         problem = state.problem
-        self._state = state
-        if (
-            sum(count * len(kind.legs[0]) for kind, count in problem.spare.items())
-            > _MOST_DESIGN_VARIABLES
-        ):
+        legs = sum(count * len(kind.legs[0]) for kind, count in problem.spare.items())
+        if legs > _MOST_DESIGN_VARIABLES:
             raise MemoryError
+        self._state = state
+        self._excluded_bound = math.inf
+        """No design that has been ruled out costs less."""
+        self.cost_to_beat = state.cost
+        """Of the best plan when the model was made."""
+        self.unit = state.cost / _SCALED_COST
+        """The cost that 1 in the objective stands for."""
         self.layers = layers = Layers(problem, apart=problem.spare)
+        self.constant_cost = layers.pinned_cost
+        """The part of every plan's cost that the objective leaves out."""
         self.model = new_model(state.options.seed, state.options.gap / 2)
         # A leg that is a millionth open carries data.
         set_options(self.model, mip_feasibility_tolerance=1e-8)
+        set_options(self.model, presolve="on" if presolve else "off")
+        costs = np.minimum(layers.cost, 2 * self.cost_to_beat) / self.unit
         self.design = [
             self.model.add_var(obj=cost, ub=upper, var_type=mip.INTEGER)
-            for cost, upper in zip(layers.cost.tolist(), layers.upper.tolist(), strict=True)
+            for cost, upper in zip(costs.tolist(), layers.upper.tolist(), strict=True)
         ]
         for constraint in layers.sum_constraints():
             self._add(constraint)
         for layer, after in zip(layers.layers, [*layers.layers[1:], None], strict=True):
             for constraint in loop_constraints(layer):
-                self._add(constraint)
+                self._add(_in_whole_numbers(constraint))
             self._keep_in_one_piece(layer)
             if after is not None and after.kind is layer.kind:
                 self._add(Constraint([after.drones, layer.drones], [1, -1]))
@@ -62,10 +91,85 @@ class LoopModel:
                 order[i] - order[j] + 1 <= len(depots) * (starts[j] + 1 - self.design[leg])
             )
 
-    def optimise(self, relax: bool = False) -> tuple[float, Floats | None]:
-        """The proven bound, and the design variables of the best solution if there is one."""
+    def optimise(self, relax: bool = False) -> MipResult:
+        """A bound on every plan's cost, and the design variables of the best solution."""
         seconds = self._state.seconds_left * _SHARE_OF_TIME
         result = minimise(self.model, self.design, seconds, relax)
-        if result.bound == math.inf:
+        bound = result.bound * self.unit + self.constant_cost
+        if not self.is_in_scale(bound):
+            bound -= _NOISE * self.cost_to_beat
+        bound = min(bound, self._excluded_bound)
+        if bound == math.inf:
             raise SolverFault("HiGHS found no design, though flying nothing is one")
-        return result.bound + self.layers.pinned_cost, result.values
+        return replace(result, bound=bound)
+
+    def route(self, values: Floats | None) -> float:
+        """Route the data over a solution's loops if they can be flown, and bound their cost."""
+        state = self._state
+        if values is not None and (design := self.layers.design(values)) is not None:
+            with contextlib.suppress(TimeoutError):  # The model's bound is still worth handing in.
+                flow = state.route(design, state.best.flow if state.best else None, state.cost).flow
+                return state.problem.flying_cost(design) + flow.bound
+        return 0.0
+
+    def is_in_scale(self, cost: float) -> bool:
+        """Whether a cost is large enough for this model to measure it exactly."""
+        return cost >= _SMALLEST_IN_SCALE * self.cost_to_beat
+
+    def exclude(self, result: MipResult) -> bool:
+        """Rule out a solution that is in range only as rounded, or cheap only within tolerances.
+        Say if it was, and so if solving again is of any use."""
+        values, layers = result.values, self.layers.layers
+        as_dear_as_the_best = self._state.cost * (1 - _NOISE)
+        if values is None or not result.is_finished or result.bound >= as_dear_as_the_best:
+            return False
+        if overlong := next((layer for layer in layers if layer.loop(values) is None), None):
+            flown = values[overlong.legs] > 0.5
+            for legs in (x.legs[flown].tolist() for x in layers if x.kind is overlong.kind):
+                self._add(Constraint(legs, [1] * len(legs), upper=len(legs) - 1))
+            return True
+        if (bound := self.route(values)) < as_dear_as_the_best:
+            return False
+        legs = [leg for layer in layers for leg in layer.legs.tolist()]
+        signs = np.where(values[legs] > 0.5, 1, -1).tolist()
+        self._add(Constraint(legs, signs, upper=signs.count(1) - 1))
+        self._excluded_bound = min(self._excluded_bound, bound)
+        return True
+
+
+def _in_whole_numbers(constraint: Constraint) -> Constraint:
+    """The range row, which alone has fractions, with its legs rounded down to whole steps.
+
+    Presolve subtracts rows from each other. Of two legs that nearly tie, that would leave a weight
+    below its tolerances, and it then rules out loops that can be flown.
+    """
+    weights = np.array(constraint.weights, float)
+    if (weights == np.round(weights)).all():
+        return constraint
+    return replace(constraint, weights=np.floor(weights * _RANGE_STEPS).tolist())
+
+
+def prove(state: SearchState, bounds: Callable[[LoopModel], Iterator[float]]) -> None:
+    """Post a method's bounds until a model with presolve and one without both prove the best plan.
+
+    `bounds` completes a new model, and yields each bound after routing the design it came with.
+    """
+    first_proof: float | None = None
+    try:
+        while not state.is_proven():
+            loops = LoopModel(state, presolve=first_proof is None)
+            for bound in bounds(loops):
+                if bound >= state.good_enough:
+                    if first_proof is not None:
+                        state.raise_bound(min(first_proof, bound))
+                    first_proof = bound
+                    break
+                state.raise_bound(bound)
+                if state.is_proven() or not loops.is_in_scale(state.cost):
+                    break
+            else:
+                break
+    finally:
+        if first_proof is not None and first_proof <= state.cost * (1 + 1e-6):
+            state.raise_bound(state.good_enough * (1 - _UNCONFIRMED_GAP))
+    polish(state)
