@@ -107,6 +107,18 @@ def test_one_model_that_loses_the_optimum_proves_nothing(method, faulty, monkeyp
     assert (plan.cost, max(bounds)) == pytest.approx((50 + 12 * 900,) * 2)
 
 
+@pytest.mark.parametrize("method", PAPER_METHODS)
+def test_a_proof_stands_if_there_is_no_time_to_repeat_it(method, monkeypatch):
+    class Slow(loop_model.LoopModel):
+        def __init__(self, state, presolve):
+            super().__init__(state, presolve)
+            if not presolve:
+                state.deadline = 0
+
+    monkeypatch.setattr(loop_model, "LoopModel", Slow)
+    assert_proves(50 + 12 * 900, triangle(quad(upload_cost=900)), method)
+
+
 def test_a_cut_fitted_for_highs_is_never_stronger_and_as_strong_at_its_own_design():
     rng, floor, unit, ceiling = np.random.default_rng(0), 2.0, 0.3, 1e3
     designs = np.array(list(product([0, 1], repeat=6)))

@@ -1,7 +1,7 @@
 """What the paper's methods share: the loops as a MIP, and the rule for believing its bounds.
 
 HiGHS treats numbers within its tolerances as equal, and can then prove a bound that is false. So
-the model keeps its numbers well apart, in ways that only relax it, and every proof is made twice.
+the model keeps its numbers well apart, in ways that only relax it, and a proof is made twice.
 """
 
 import contextlib
@@ -30,8 +30,6 @@ _SMALLEST_IN_SCALE = 0.01
 """Of that cost. Further down, the tolerances of HiGHS begin to show in a bound."""
 _NOISE = 1e-6
 """The share of a cost that those tolerances may hide."""
-_UNCONFIRMED_GAP = 1e-3
-"""Added to the gap of a proof that could not be made a second time."""
 
 
 class LoopModel:
@@ -43,6 +41,7 @@ class LoopModel:
         if legs > _MOST_DESIGN_VARIABLES:
             raise MemoryError
         self._state = state
+        self.ran_out_of_time = False
         self._excluded_bound = math.inf
         """No design that has been ruled out costs less."""
         self.cost_to_beat = state.cost
@@ -95,6 +94,7 @@ class LoopModel:
         """A bound on every plan's cost, and the design variables of the best solution."""
         seconds = self._state.seconds_left * _SHARE_OF_TIME
         result = minimise(self.model, self.design, seconds, relax)
+        self.ran_out_of_time = not result.is_finished
         bound = result.bound * self.unit + self.constant_cost
         if not self.is_in_scale(bound):
             bound -= _NOISE * self.cost_to_beat
@@ -121,7 +121,7 @@ class LoopModel:
         Say if it was, and so if solving again is of any use."""
         values, layers = result.values, self.layers.layers
         as_dear_as_the_best = self._state.cost * (1 - _NOISE)
-        if values is None or not result.is_finished or result.bound >= as_dear_as_the_best:
+        if values is None or result.bound >= as_dear_as_the_best:
             return False
         if overlong := next((layer for layer in layers if layer.loop(values) is None), None):
             flown = values[overlong.legs] > 0.5
@@ -150,26 +150,28 @@ def _in_whole_numbers(constraint: Constraint) -> Constraint:
 
 
 def prove(state: SearchState, bounds: Callable[[LoopModel], Iterator[float]]) -> None:
-    """Post a method's bounds until a model with presolve and one without both prove the best plan.
+    """Post a method's bounds, but hold back a proof until a model without presolve has repeated
+    it, or has used up the time without finding a cheaper plan.
 
     `bounds` completes a new model, and yields each bound after routing the design it came with.
     """
-    first_proof: float | None = None
-    try:
+    first_proof = 0.0
+    with contextlib.suppress(TimeoutError):
         while not state.is_proven():
-            loops = LoopModel(state, presolve=first_proof is None)
+            loops = LoopModel(state, presolve=not first_proof)
             for bound in bounds(loops):
                 if bound >= state.good_enough:
-                    if first_proof is not None:
-                        state.raise_bound(min(first_proof, bound))
+                    state.raise_bound(min(first_proof, bound))
                     first_proof = bound
                     break
                 state.raise_bound(bound)
-                if state.is_proven() or not loops.is_in_scale(state.cost):
+                if state.is_proven() or loops.ran_out_of_time or not loops.is_in_scale(state.cost):
                     break
             else:
+                first_proof = first_proof if loops.ran_out_of_time else 0.0
                 break
-    finally:
-        if first_proof is not None and first_proof <= state.cost * (1 + 1e-6):
-            state.raise_bound(state.good_enough * (1 - _UNCONFIRMED_GAP))
+            if loops.ran_out_of_time:
+                break
+    if state.bound < state.good_enough and first_proof <= state.cost * (1 + _NOISE):
+        state.raise_bound(first_proof)
     polish(state)
