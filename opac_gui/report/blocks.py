@@ -76,13 +76,9 @@ class Blocks:
         for name, value, remark in figures:
             # A long number shrinks, because one that is cut short would be misread.
             shrink = min(1, (step - 22) / max(self.type.set(value, FIGURE).width, 1))
-            columns.append(
-                (
-                    self.type.set(name, CAPTION, step - 16),
-                    self.type.set(value, Style(FIGURE.size * shrink, bold=True)),
-                    self.type.set(remark, SMALL, step - 16, 2),
-                )
-            )
+            number = self.type.set(value, Style(FIGURE.size * shrink, bold=True))
+            above = self.type.set(name, CAPTION, step - 16)
+            columns.append((above, number, self.type.set(remark, SMALL, step - 16, 2)))
         height = 49 + max(remark.height for *_, remark in columns)
 
         def draw(painter: QPainter) -> None:

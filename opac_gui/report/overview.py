@@ -1,20 +1,28 @@
 """Page one, which stands alone: the map, what is delivered, what is not and why."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from PySide6.QtGui import QPainter
 
+from opac_gui.analysis.causes import Cause
+from opac_gui.analysis.naming import demand_label
+from opac_gui.analysis.results import AnalysisRequest, ResultColumn, numbers
 from opac_gui.analysis.summary import format_cost, summarise, wanted_volume
 from opac_gui.analysis.timetable import Timetable
+from opac_gui.analysis.timetable_tables import loops_table
 from opac_gui.analysis.undelivered import UndeliveredTable
+from opac_gui.maps.overlay import PlanOverlay
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import counted, format_duration, format_volume
-from opac_gui.report import listings
 from opac_gui.report.blocks import Block, gap, stacked
-from opac_gui.report.map.atlas import Atlas
+from opac_gui.report.map.atlas import Atlas, loop_symbol
 from opac_gui.report.pages import Pages
+from opac_gui.report.table import PrintedTable, Row
 from opac_gui.report.text import BODY, NOTE, SMALL, STRONG, printable
 
-_MOST_DRONES = 5
+_MOST_DRONES, _MOST_CAUSES = 5, 4
 _SHORTEST_MAP = 250.0
 
 
@@ -23,14 +31,10 @@ def scenario_title(scenario: Scenario) -> str:
 
 
 def add_plan_overview(
-    pages: Pages,
-    scenario: Scenario,
-    plan: Plan,
-    times: Timetable,
-    undelivered: UndeliveredTable,
-    atlas: Atlas,
+    pages: Pages, atlas: Atlas, overlay: PlanOverlay, undelivered: UndeliveredTable
 ) -> bool:
-    """Says whether there was room to list the drones."""
+    """Add page one for a plan. Says whether there was room to list the drones."""
+    scenario, plan, times = atlas.network.scenario, overlay.plan, overlay.timetable
     top = stacked(
         _masthead(pages, scenario, "DRONE DATA BRIEFING"), _results(pages, scenario, plan, times)
     )
@@ -38,7 +42,7 @@ def add_plan_overview(
     bottom = stacked(atlas.overview_legend(pages.width, with_loops=True), rest)
     listed = not plan.loops
     if 0 < len(plan.loops) <= _MOST_DRONES:
-        table = listings.drones_table(pages, scenario, plan)
+        table = drones_table(pages, scenario, plan)
         fuller = stacked(
             atlas.overview_legend(pages.width, with_loops=False), gap(6), *table.blocks, rest
         )
@@ -50,10 +54,8 @@ def add_plan_overview(
 
 def add_large_map(pages: Pages, atlas: Atlas) -> None:
     """A page for a plan that is too crowded to be read from the map on page one."""
-    heading, key = (
-        pages.heading("The whole plan"),
-        atlas.overview_legend(pages.width, with_loops=True),
-    )
+    heading = pages.heading("The whole plan")
+    key = atlas.overview_legend(pages.width, with_loops=True)
     height = pages.height - heading.height - key.height
     pages.add(heading, atlas.overview(pages.width, height), key, part="Large map")
 
@@ -62,7 +64,7 @@ def add_scenario_overview(pages: Pages, scenario: Scenario, atlas: Atlas) -> Non
     network = atlas.network
     wanted = format_volume(wanted_volume(scenario), scenario.data_unit)
     figures = [
-        ("Nodes", len(scenario.nodes), f"{counted(int(network.depot.sum()), 'depot')}"),
+        ("Nodes", len(scenario.nodes), counted(int(network.depot.sum()), "depot")),
         ("Links", len(scenario.links), f"{network.link_down.sum():,} down"),
         ("Demands", len(scenario.demands), f"{wanted} {_each_period(scenario)}"),
         ("Drones", sum(d.count for d in scenario.fleet), counted(len(scenario.fleet), "type")),
@@ -123,7 +125,7 @@ def _undelivered(pages: Pages, scenario: Scenario, table: UndeliveredTable) -> B
         return pages.paragraph(words, STRONG)
     total = format_volume(sum(cause.volume for cause in causes), scenario.data_unit)
     heading = pages.heading(f"Not delivered: {total} in {counted(len(causes), 'demand')}")
-    return stacked(heading, *listings.causes_table(pages, scenario, table).blocks)
+    return stacked(heading, *_causes_table(pages, scenario, table).blocks)
 
 
 def _contents(pages: Pages) -> Block:
@@ -132,3 +134,42 @@ def _contents(pages: Pages) -> Block:
         pages.type.set("  ·  ".join(entries), SMALL, pages.width, 2).draw(painter, 0, BODY.size)
 
     return Block(BODY.size + SMALL.pitch, draw)
+
+
+def drones_table(pages: Pages, scenario: Scenario, plan: Plan) -> PrintedTable:
+    """The table of loops, each after its symbol on the map."""
+    table = loops_table(AnalysisRequest(scenario, plan))
+    rows: list[Row] = [(loop_symbol(pages.type, n), *row.cells) for n, row in enumerate(table.rows)]
+    return PrintedTable(pages, [ResultColumn("Loop", "fixed"), *table.columns], rows, lines=3)
+
+
+def _causes_table(pages: Pages, scenario: Scenario, table: UndeliveredTable) -> PrintedTable:
+    """A few rows that need no footnote: the demands or, if they are many, the kinds of cause."""
+    if len(table.rows) > _MOST_CAUSES:
+        return _kinds_table(pages, scenario, table.causes)
+    rows = [(*row.cells[:-1], row.detail) for row in table.rows]
+    return PrintedTable(pages, table.columns, rows, lines=3)
+
+
+def _kinds_table(pages: Pages, scenario: Scenario, causes: Sequence[Cause]) -> PrintedTable:
+    """A row for each kind of cause, told by its largest demand."""
+    kinds: dict[str, list[Cause]] = defaultdict(list)
+    for cause in causes:
+        kinds[cause.kind].append(cause)
+    groups = sorted(kinds.values(), key=lambda group: -sum(cause.volume for cause in group))
+    told = [(group, group[0].sentence) for group in groups]
+    if len(groups) > _MOST_CAUSES:
+        last = _MOST_CAUSES - 1
+        others = sorted((c for group in groups[last:] for c in group), key=lambda c: -c.volume)
+        told[last:] = [(others, f"{len(groups) - last} other causes, listed inside.")]
+    rows = [
+        (
+            format_volume(sum(cause.volume for cause in group), scenario.data_unit),
+            f"{len(group):,}",
+            demand_label(scenario, scenario.demand_by_id[group[0].demand]),
+            why,
+        )
+        for group, why in told
+    ]
+    columns = [*numbers("Left", "Demands"), *map(ResultColumn, ("The largest of them", "Why"))]
+    return PrintedTable(pages, columns, rows, lines=3)

@@ -8,18 +8,18 @@ from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 from opac_gui import __version__
 from opac_gui.analysis.registry import ANALYSES
 from opac_gui.analysis.results import AnalysisRequest, Findings
-from opac_gui.analysis.timetable import Timetable
 from opac_gui.analysis.undelivered import UndeliveredTable, undelivered_table
+from opac_gui.maps.overlay import PlanOverlay
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
-from opac_gui.report import listings
 from opac_gui.report.analyses import add_analyses, add_section
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.overview import (
     add_large_map,
     add_plan_overview,
     add_scenario_overview,
+    drones_table,
     scenario_title,
 )
 from opac_gui.report.pages import Pages
@@ -42,7 +42,7 @@ def render_pdf(
         add_scenario_overview(pages, scenario, atlas)
         pages.notes.append("There is no plan yet, so the briefing shows only the scenario.")
     else:
-        _add_plan(pages, scenario, plan, atlas.overlay.timetable, atlas, findings, progress)
+        _add_plan(pages, atlas, atlas.overlay, findings, progress)
 
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -63,21 +63,17 @@ def render_pdf(
 
 
 def _add_plan(
-    pages: Pages,
-    scenario: Scenario,
-    plan: Plan,
-    times: Timetable,
-    atlas: Atlas,
-    findings: Findings,
-    progress: Progress,
+    pages: Pages, atlas: Atlas, overlay: PlanOverlay, findings: Findings, progress: Progress
 ) -> None:
+    scenario, plan, times = atlas.network.scenario, overlay.plan, overlay.timetable
+
     def explaining(done: float, step: str) -> None:
         progress(0.3 * done, step)
 
     undelivered = findings.get("causes")
     if not isinstance(undelivered, UndeliveredTable):
         undelivered = undelivered_table(AnalysisRequest(scenario, plan, explaining))
-    drones_listed = add_plan_overview(pages, scenario, plan, times, undelivered, atlas)
+    drones_listed = add_plan_overview(pages, atlas, overlay, undelivered)
     for index, schedule in enumerate(times.schedules.values()):
         progress(0.3 + 0.1 * index / len(plan.loops), "Laying out the flight sheets")
         add_pilot_page(pages, scenario, times, schedule, index, atlas)
@@ -85,7 +81,7 @@ def _add_plan(
     pages.end_page()
     if not drones_listed:
         add_large_map(pages, atlas)
-        listings.drones_table(pages, scenario, plan).add("Drones", "", part="Drones")
+        drones_table(pages, scenario, plan).add("Drones", "", part="Drones")
     if undelivered.rows:
         add_section(pages, ANALYSES["causes"], undelivered)
     progress(0.45, "Laying out the tables")

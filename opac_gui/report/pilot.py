@@ -66,24 +66,15 @@ def _figures(pages: Pages, scenario: Scenario, schedule: Schedule) -> Block:
     drone, unit = schedule.drone, scenario.data_unit
     heaviest = max(leg.load for leg in schedule.legs)
     flying = f"at {format_number(drone.speed)} m/s, {format_length(drone.altitude)} above take-off"
+    reach = f"range {format_length(drone.range)}; type {drone.id}"
+    hold = f"hold {format_duration(drone.stop_seconds)} at each stop"
+    capacity = f"capacity {format_volume(drone.capacity, unit)}"
     return pages.figures(
         [
-            (
-                "Length",
-                format_length(schedule.loop.length),
-                f"range {format_length(drone.range)}; type {drone.id}",
-            ),
+            ("Length", format_length(schedule.loop.length), reach),
             ("Lap", format_lap(schedule), flying),
-            (
-                "Take off every",
-                format_duration(schedule.cycle),
-                f"hold {format_duration(drone.stop_seconds)} at each stop",
-            ),
-            (
-                "Most aboard",
-                format_volume(heaviest, unit),
-                f"capacity {format_volume(drone.capacity, unit)}",
-            ),
+            ("Take off every", format_duration(schedule.cycle), hold),
+            ("Most aboard", format_volume(heaviest, unit), capacity),
         ]
     )
 

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtGui import QKeySequence
 
 from opac_gui.analysis.registry import ANALYSES, Analysis
-from opac_gui.exports import FORMATS, PAPERS
+from opac_gui.exports import PAPERS, Format
 from opac_gui.model.kinds import ON_MAP
 from opac_gui.model.scenario import Kind
 from opac_gui.ui import dialogs, help, preferences
@@ -64,27 +64,23 @@ def _analysis(name: str, analysis: Analysis) -> Command:
     return Command(analysis.menu, lambda w: w.analyses.show(name), _has_plan, analysis.keys)
 
 
-def _table(name: str, label: str, keys: str) -> dict[str, Command]:
-    return {name: Command(label, lambda w: w.drawer.toggle(name), keys=keys)}
+def _tab(name: str, label: str, keys: str) -> Command:
+    return Command(label, lambda w: w.drawer.toggle(name), keys=keys)
 
 
-def _flag(name: str, label: str, keys: str, *kinds: Kind) -> dict[str, Command]:
+def _flag(name: str, label: str, keys: str, *kinds: Kind) -> Command:
     def toggle(w: Workbench) -> None:
         w.editing.toggle(name, *kinds)
 
-    def is_set(w: Workbench) -> bool:
-        return w.editing.all_are(name, *kinds)
-
-    return {name: Command(label, toggle, _selected(*kinds), keys, checked=is_set)}
-
-
-def _export(extension: str, label: str, needs_plan: bool) -> Command:
     return Command(
-        f"{label}…",
-        lambda w: w.exporter.start(FORMATS[extension]),
-        lambda w: w.document.plan if needs_plan else w.document.scenario.nodes,
-        "Ctrl+P" if extension == ".pdf" else "",
+        label, toggle, _selected(*kinds), keys, checked=lambda w: w.editing.all_are(name, *kinds)
     )
+
+
+def _export(chosen: Format) -> Command:
+    when = (lambda w: w.document.plan) if chosen.needs_plan else _has_nodes
+    keys = "Ctrl+P" if chosen.extension == ".pdf" else ""
+    return Command(f"{chosen.label}…", lambda w: w.exporter.start(chosen), when, keys)
 
 
 def _basemap(label: str, files: str, when: Rule) -> Command:
@@ -117,7 +113,7 @@ COMMANDS: dict[str, Command] = {
     ),
     "save": Command("&Save", lambda w: w.storage.save(), _open, Key.Save, "save"),
     "save_as": Command("Save &as…", lambda w: w.storage.save_as(), keys="Ctrl+Shift+S"),
-    **{f.extension: _export(f.extension, f.label, f.needs_plan) for f in OFFERED},
+    **{each.extension: _export(each) for each in OFFERED},
     **{each: _setting("export/paper", each, each, paper) for each in PAPERS},
     "quit": Command("&Quit", lambda w: w.close(), _always, "Ctrl+Q"),
     "undo": Command(
@@ -140,8 +136,8 @@ COMMANDS: dict[str, Command] = {
     "delete": Command("&Delete", lambda w: w.editing.delete(), _anything, "Del Backspace"),
     "select_all": Command("Select &all", lambda w: w.editing.select_all(), keys=Key.SelectAll),
     "properties": Command("&Edit fields", lambda w: w.inspector.focus_first_field(), keys="F2"),
-    **_flag("depot", "Is a dep&ot", "Shift+D", "node"),
-    **_flag("down", "Is do&wn", "Shift+X", "node", "link"),
+    "depot": _flag("depot", "Is a dep&ot", "Shift+D", "node"),
+    "down": _flag("down", "Is do&wn", "Shift+X", "node", "link"),
     "reverse": Command("Re&verse", lambda w: w.editing.reverse(), _selected("link", "demand")),
     "settings": Command("&Scenario settings", lambda w: w.show_settings()),
     "add_demands": Command("Add &demands…", lambda w: w.preparer.add_demands(), _has_nodes),
@@ -153,7 +149,7 @@ COMMANDS: dict[str, Command] = {
     "add_drone": Command("Add a &type of drone", lambda w: w.fleet.add_type()),
     "clear_corridors": Command(
         "Remove all &corridors",
-        lambda w: w.editing.configure("Remove all corridors", corridors=None),
+        lambda w: w.document.configure("Remove all corridors", corridors=None),
         lambda w: w.document.scenario.corridors is not None,
     ),
     "fit": Command("&Fit the network", lambda w: w.view.fit(), keys="F", icon="fit"),
@@ -164,10 +160,10 @@ COMMANDS: dict[str, Command] = {
     ),
     "focus_map": Command("Keyboard to the &map", lambda w: w.view.setFocus(), keys="F6"),
     "play": Command("Pla&y or pause", lambda w: w.view.playback.toggle(), _has_plan, "Space"),
-    **_table("nodes", "&Nodes", "Ctrl+1"),
-    **_table("links", "&Links", "Ctrl+2"),
-    **_table("demands", "&Demands", "Ctrl+3"),
-    **_table("problems", "&Problems", "Ctrl+4"),
+    "nodes": _tab("nodes", "&Nodes", "Ctrl+1"),
+    "links": _tab("links", "&Links", "Ctrl+2"),
+    "demands": _tab("demands", "&Demands", "Ctrl+3"),
+    "problems": _tab("problems", "&Problems", "Ctrl+4"),
     "online": Command(
         "&Online map",
         lambda w: w.view.basemaps.set_online(not w.view.basemaps.online),
@@ -182,7 +178,7 @@ COMMANDS: dict[str, Command] = {
     "picture": _basemap("Place a &picture…", BASEMAP_FILTER, _open),
     "no_basemap": Command(
         "&Remove the offline map or picture",
-        lambda w: w.editing.configure("Remove the background", basemap=None),
+        lambda w: w.document.configure("Remove the background", basemap=None),
         lambda w: w.document.scenario.basemap,
     ),
     **{f"look_{value}": _setting("look", value, label, _look) for value, label in _LOOKS.items()},
@@ -201,7 +197,7 @@ COMMANDS: dict[str, Command] = {
     ),
     "unpin_all": Command(
         "&Unpin all loops",
-        lambda w: w.editing.configure("Unpin all loops", pinned=()),
+        lambda w: w.document.configure("Unpin all loops", pinned=()),
         lambda w: w.document.scenario.pinned,
     ),
     "keys": Command("&Keys and mouse", help.show_keys, _always, "F1"),

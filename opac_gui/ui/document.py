@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from opac_gui.model import edits
 from opac_gui.model.freshness import current_plan, digest
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.plan import Plan
@@ -41,7 +42,7 @@ def same_problem(a: Scenario, b: Scenario) -> bool:
 
 
 def settled(plan: Plan | None) -> Plan | None:
-    """A plan as it goes into a file, where no search is going on."""
+    """The plan with the status "searching" turned into "cancelled", as a file must have it."""
     return replace(plan, status="cancelled") if plan and plan.status == "searching" else plan
 
 
@@ -121,6 +122,14 @@ class Document(QObject):
             self.undo_stack.push(_Edit(self, text, scenario, gesture, answer))
         elif plan is not None:
             self.set_plan(plan, scenario)
+
+    def change(self, text: str, refs: Iterable[Ref], /, **fields: Any) -> None:
+        """Set some fields of these items, as an undo step."""
+        self.edit(text, edits.change(self.scenario, refs, **fields))
+
+    def configure(self, text: str, /, **fields: Any) -> None:
+        """Set some fields of the scenario itself, as an undo step."""
+        self.edit(text, edits.configure(self.scenario, **fields))
 
     def set_plan(self, plan: Plan, made_for: Scenario | None = None) -> None:
         """Take a verified plan. It is shown only if it was made for the scenario as it stands."""

@@ -1,7 +1,5 @@
 """What the Edit menu does to the selection."""
 
-from typing import Any
-
 import msgspec
 from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtGui import QCursor, QGuiApplication
@@ -44,17 +42,14 @@ class Editing:
 
     def toggle(self, flag: str, *kinds: Kind) -> None:
         value = not self.all_are(flag, *kinds)
-        changed = edits.change(self._document.scenario, self.selected(*kinds), **{flag: value})
-        self._document.edit(f"Mark as {'' if value else 'not '}{flag}", changed)
+        text = f"Mark as {'' if value else 'not '}{flag}"
+        self._document.change(text, self.selected(*kinds), **{flag: value})
 
     def reverse(self) -> None:
         scenario = self._document.scenario
         items = {ref: edits.item(scenario, ref) for ref in self.selected("link", "demand")}
         turned = {ref: {"source": i.target, "target": i.source} for ref, i in items.items()}
         self._document.edit("Reverse", edits.change_each(scenario, turned))
-
-    def configure(self, text: str, **fields: Any) -> None:
-        self._document.edit(text, edits.configure(self._document.scenario, **fields))
 
     def copy(self) -> None:
         fragment = fragments.extract(self._document.scenario, self._document.selection)

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from opac_gui import __version__
 from opac_gui.ui.crash import log_path
-from opac_gui.ui.messages import inform
+from opac_gui.ui.messages import Dialog, inform
 from opac_gui.ui.widgets import button, column, label, row, scrolling
 
 _ON_THE_MAP = (
@@ -46,9 +45,7 @@ def _keys(actions: Iterable[QAction]) -> list[tuple[str, str]]:
 def show_keys(window: QWidget) -> None:
     tools = [action for action in window.actions() if action.actionGroup()]
     others = [action for action in window.actions() if action not in tools]
-    dialog = QDialog(window)
-    dialog.setWindowTitle("Keys and mouse")
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog = Dialog(window, "Keys and mouse")
     left = column(_listing("Tools", _keys(tools)), _listing("Map", _ON_THE_MAP), None, spacing=16)
     lists = scrolling(row(left, column(_listing("Commands", _keys(others)), None), spacing=28))
     dialog.setLayout(column(lists, row(None, button("Close", dialog.accept)), margin=14))

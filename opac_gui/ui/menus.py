@@ -1,7 +1,6 @@
 """Turns the commands into actions and menus, and keeps them in step with the window."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -81,9 +80,8 @@ class Menus(QObject):
     def _tool_actions(self) -> dict[str, QAction]:
         group, actions = QActionGroup(self), {}
         for tool in self._window.view.tools:
-            action = actions[tool.name] = QAction(
-                icon(tool.icon), tool.label, group, checkable=True
-            )
+            action = QAction(icon(tool.name), tool.label, group, checkable=True)
+            actions[tool.name] = action
             action.setShortcut(QKeySequence(tool.key))
             action.setToolTip(tooltip(f"{tool.hint}. Key: {tool.key}"))
             action.triggered.connect(lambda _=False, name=tool.name: self._pick_tool(name))
@@ -110,10 +108,7 @@ class Menus(QObject):
             menu.clear()
             menu.setEnabled(bool(files))
             for path, title in files:
-                menu.addAction(without_mnemonic(title), partial(self._open, path))
-
-    def _open(self, path: Path) -> None:
-        self._window.storage.open([path])
+                menu.addAction(without_mnemonic(title), partial(self._window.storage.open, [path]))
 
     def _show_context_menu(self, at: QPoint) -> None:
         window = self._window

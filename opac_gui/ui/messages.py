@@ -1,9 +1,12 @@
-"""Message boxes. They never block, and show the user's text as text."""
+"""Message boxes and the base of dialogs. They never block, and show the user's text as text."""
 
 from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
+
+from opac_gui.model.errors import OpacError
+from opac_gui.ui.widgets import label, say
 
 Answers = Mapping[str, Callable[[], object] | None]
 """The words on each button, and what it does."""
@@ -52,3 +55,39 @@ def ask(parent: QWidget, question: str, answers: Answers) -> QMessageBox:
     box.finished.connect(answered)
     box.open()
     return box
+
+
+class Dialog(QDialog):
+    """Deletes itself when it is closed."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def answers(self, verb: str = "") -> QDialogButtonBox:
+        """Buttons to cancel and to accept. The latter says `verb`, or else OK."""
+        box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        if verb:
+            box.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        else:
+            box.addButton(QDialogButtonBox.StandardButton.Ok)
+        box.accepted.connect(self.accept)
+        box.rejected.connect(self.reject)
+        return box
+
+
+class Question(Dialog):
+    """Acts when it is accepted. If that raises, it says why in `problem` and stays open."""
+
+    def __init__(self, parent: QWidget, title: str, act: Callable[[], object]) -> None:
+        super().__init__(parent, title)
+        self._act, self.problem = act, label(tone="danger")
+
+    def accept(self) -> None:
+        try:
+            self._act()
+        except OpacError as fault:
+            say(self.problem, sentence(fault))
+        else:
+            super().accept()

@@ -120,8 +120,7 @@ class Preparer:
         field = fields_of(Drone)
 
         def adopt(values: Values) -> None:
-            changed = edits.change(self._document.scenario, [Ref("drone", drone.id)], **values)
-            self._document.edit("Size the fleet", changed)
+            self._document.change("Size the fleet", [Ref("drone", drone.id)], **values)
 
         def offer(suggestion: tuple[int, float]) -> None:
             FormDialog(

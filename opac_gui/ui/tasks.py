@@ -6,13 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QLabel, QProgressBar, QProgressDialog, QWidget
-from shiboken6 import isValid
 
 from opac_gui.model.errors import OpacError
 from opac_gui.model.progress import Cancelled, Progress
 from opac_gui.ui.messages import show_error
+from opac_gui.ui.widgets import delayed
 
 T = TypeVar("T")
 
@@ -131,7 +131,7 @@ def run_with_dialog(
     dialog.setMinimumWidth(380)
     dialog.setWindowModality(Qt.WindowModality.WindowModal)
     bar = dialog.findChild(QProgressBar)
-    delay = QTimer(dialog, singleShot=True, interval=_DIALOG_DELAY_MS)
+    delay = delayed(dialog, _DIALOG_DELAY_MS, dialog.show)
 
     def show_progress(fraction: float, step: str) -> None:
         label.setText(f"{title}\n{step}")
@@ -144,7 +144,6 @@ def run_with_dialog(
         dialog.hide()
         dialog.deleteLater()
 
-    delay.timeout.connect(dialog.show)
     delay.start()
     dialog.canceled.connect(task.cancel)
     task.progressed.connect(show_progress)
@@ -152,16 +151,21 @@ def run_with_dialog(
     return task
 
 
-class Latest:
+class Latest(QObject):
     """Runs one piece of work at a time, and only ever reports on the latest that was asked for."""
 
+    progressed = Signal(float, str)
+    ended = Signal()
+    """Work that was not cancelled has succeeded or failed. It comes before the callback."""
+
     def __init__(self, owner: QObject) -> None:
+        super().__init__(owner)
         self._owner = owner
         self._task: Task | None = None
         self._next: Callable[[], Task] | None = None
 
     @property
-    def busy(self) -> bool:
+    def running(self) -> bool:
         """A result is still to come."""
         return bool(self._next or (self._task and not self._task.cancelled.is_set()))
 
@@ -182,10 +186,14 @@ class Latest:
             self._task.cancel()
 
     def _start_next(self) -> None:
+        finished = self._task and not self._task.cancelled.is_set()
         start, self._next = self._next, None
-        self._task = start() if start and isValid(self._owner) else None
+        self._task = start() if start else None
         if self._task is not None:
+            self._task.progressed.connect(self.progressed)
             self._task.ended.connect(self._start_next)
+        if finished:
+            self.ended.emit()
 
 
 def finish_all() -> None:

@@ -27,11 +27,8 @@ class _ToolButton(QToolButton):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         moved = (event.position().toPoint() - self._pressed_at).manhattanLength()
         held = event.buttons() & Qt.MouseButton.LeftButton
-        if (
-            self._name not in ("node", "depot")
-            or not held
-            or moved < QApplication.startDragDistance()
-        ):
+        draggable = self._name in ("node", "depot")
+        if not (draggable and held and moved >= QApplication.startDragDistance()):
             super().mouseMoveEvent(event)
             return
         drag, content = QDrag(self), QMimeData()

@@ -3,8 +3,9 @@
 import html
 import re
 from collections.abc import Callable, Mapping
+from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QMargins, QObject, QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -33,10 +34,13 @@ _RIGHT_TO_LEFT, _MARK = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"),
 _BETWEEN_NAMES = re.compile(r"^|(?= [→↔·] |: )", re.MULTILINE)
 Part = QWidget | QLayout | None
 """Something to lay out. None is empty space that stretches."""
+Margin = int | tuple[int, int]
+"""The same all round, or one for the sides and one for the top and bottom."""
+W = TypeVar("W", bound=QWidget)
 
 
 def left_to_right(text: str) -> str:
-    """Unmarked, two Arabic names swap sides, and the arrow between them points the wrong way."""
+    """Mark the text so that Arabic or Hebrew names keep their sides of an arrow."""
     return _BETWEEN_NAMES.sub(_MARK, text) if _RIGHT_TO_LEFT.search(text) else text
 
 
@@ -52,6 +56,12 @@ class _Paragraph(QLabel):
 
     def minimumSizeHint(self) -> QSize:
         return QSize(1, self.fontMetrics().height())  # One long name must not widen its panel.
+
+
+def named(widget: W, name: str) -> W:
+    """The widget, with the name that a screen reader says for it."""
+    widget.setAccessibleName(name)
+    return widget
 
 
 def label(text: str = "", look: str = "", tone: str = "", wrap: bool = True) -> QLabel:
@@ -92,43 +102,50 @@ def button(text: str, run: Callable[[], object], look: str = "") -> QPushButton:
 
 
 def icon_button(name: str, purpose: str, run: Callable[[], object]) -> QToolButton:
-    made = QToolButton()
+    made = named(QToolButton(), purpose)
     made.setIcon(icon(name))
     made.setToolTip(purpose)
-    made.setAccessibleName(purpose)
     made.clicked.connect(lambda: run())
     return made
 
 
+def toggle_button(text: str) -> QToolButton:
+    """A button that stays pressed, with room for an arrow beside its text."""
+    made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    made.setText(text)
+    made.setCheckable(True)
+    return made
+
+
 def thin_bar(name: str) -> QProgressBar:
-    bar = QProgressBar(maximum=1000, textVisible=False)
-    bar.setAccessibleName(name)
+    bar = named(QProgressBar(maximum=1000, textVisible=False), name)
     bar.setFixedHeight(7)
     return bar
 
 
-def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int, spacing: int) -> None:
-    layout.setContentsMargins(QMargins() + margin)
+def _filled(
+    layout: QBoxLayout, parts: tuple[Part, ...], margin: Margin, spacing: int, grow: Part
+) -> QBoxLayout:
+    across, down = (margin, margin) if isinstance(margin, int) else margin
+    layout.setContentsMargins(across, down, across, down)
     layout.setSpacing(spacing)
     for part in parts:
         if part is None:
             layout.addStretch(1)
         elif isinstance(part, QLayout):
-            layout.addLayout(part)
+            layout.addLayout(part, stretch=part is grow)
         else:
-            layout.addWidget(part)
-
-
-def row(*parts: Part, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
-    layout = QHBoxLayout()
-    _fill(layout, parts, margin, spacing)
+            layout.addWidget(part, stretch=part is grow)
     return layout
 
 
-def column(*parts: Part, margin: int = 0, spacing: int = 6) -> QVBoxLayout:
-    layout = QVBoxLayout()
-    _fill(layout, parts, margin, spacing)
-    return layout
+def row(*parts: Part, margin: Margin = 0, spacing: int = 6, grow: Part = None) -> QBoxLayout:
+    """The parts side by side. `grow` is the one that takes the spare room."""
+    return _filled(QHBoxLayout(), parts, margin, spacing, grow)
+
+
+def column(*parts: Part, margin: Margin = 0, spacing: int = 6, grow: Part = None) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing, grow)
 
 
 def holding(layout: QLayout) -> QWidget:
@@ -152,10 +169,14 @@ def clear(layout: QLayout) -> None:
             widget.deleteLater()
 
 
-def is_typing(event: QEvent) -> bool:
-    if not isinstance(event, QKeyEvent) or not event.text():
-        return False
-    return event.text().isprintable() and not event.modifiers() & _COMMANDING
+def claimed_key(event: QEvent) -> QKeyEvent | None:
+    """The key, if the event asks whether a widget wants it before the window's shortcuts."""
+    asking = event.type() == QEvent.Type.ShortcutOverride
+    return event if asking and isinstance(event, QKeyEvent) else None
+
+
+def is_typing(event: QKeyEvent) -> bool:
+    return bool(event.text()) and event.text().isprintable() and not event.modifiers() & _COMMANDING
 
 
 def delayed(owner: QObject, milliseconds: int, run: Callable[[], object]) -> QTimer:
@@ -168,11 +189,10 @@ def delayed(owner: QObject, milliseconds: int, run: Callable[[], object]) -> QTi
 class OneLine(QLabel):
     """A label that shortens its text to fit, and has all of it as a tooltip."""
 
-    def __init__(self, text: str = "", tone: str = "") -> None:
+    def __init__(self, tone: str) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
         self.setProperty("tone", tone)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.setText(text)
 
     def setText(self, text: str) -> None:
         super().setText(" ".join(text.split()))
@@ -195,8 +215,8 @@ class Card(QPushButton):
         self.setAutoDefault(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
-        self._lines = column(label(title, "heading", tone), label(text, tone="muted"), spacing=2)
-        self._lines.setContentsMargins(10, 7, 10, 7)
+        lines = label(title, "heading", tone), label(text, tone="muted")
+        self._lines = column(*lines, margin=(10, 7), spacing=2)
         self._lines.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setLayout(self._lines)
         self.clicked.connect(lambda: run())
@@ -213,12 +233,8 @@ class Fold(QWidget):
 
     def __init__(self, title: str, content: QWidget) -> None:
         super().__init__()
-        self._content = content
-        self.toggle = QToolButton()
-        self.toggle.setText(title)
-        self.toggle.setCheckable(True)
+        self._content, self.toggle = content, toggle_button(title)
         self.toggle.setProperty("look", "fold")
-        self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.toggle.toggled.connect(self._show)
         self.setLayout(column(self.toggle, content, spacing=2))
         self._show(False)
@@ -234,11 +250,9 @@ class Banner(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("look", "banner")
-        self.text = label()
-        self._buttons = row()
-        layout = row(self.text, self._buttons, icon_button("close", "Close", self.hide), margin=6)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self.text, self._buttons = label(), row()
+        close = icon_button("close", "Close", self.hide)
+        self.setLayout(row(self.text, self._buttons, close, margin=6, grow=self.text))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
 

@@ -6,7 +6,6 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
-from opac_gui.model import edits
 from opac_gui.model.kinds import TABLED
 from opac_gui.ui import preferences, tasks
 from opac_gui.ui.canvas.playback import PlaybackBar
@@ -127,9 +126,7 @@ class MainWindow(Workbench):
         name = self.storage.title.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] – OPAC" if self.is_working else "OPAC[*]")
         self.setWindowModified(self.document.modified)
-        counts = {
-            f"{kind}s": len(edits.items(self.document.scenario, kind)) for kind in self.tables
-        }
+        counts = {f"{kind.name}s": len(kind.items(self.document.scenario)) for kind in TABLED}
         for tab, count in (counts | {"problems": len(self.problems.found)}).items():
             self.drawer.tabs[tab].setText(tab.capitalize() + (f" {count:,}" if count else ""))
         self.menus.refresh()

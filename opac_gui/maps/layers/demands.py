@@ -7,11 +7,7 @@ import numpy as np
 from opac_gui.maps import shapes, symbols
 from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import Hit, Layer
-from opac_gui.maps.legend import (
-    SAMPLE_MIDDLE,
-    LegendEntry,
-    sample_line,
-)
+from opac_gui.maps.legend import SAMPLE_MIDDLE, LegendEntry, sample_line
 from opac_gui.maps.scene import CLICK_REACH, Scene
 from opac_gui.maps.shapes import Indices
 from opac_gui.maps.strokes import Colour, faded

@@ -10,10 +10,7 @@ from PySide6.QtGui import QColor, qGray
 from opac_gui.maps import shapes
 from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import Hit, Layer
-from opac_gui.maps.legend import (
-    LegendEntry,
-    sample_line,
-)
+from opac_gui.maps.legend import LegendEntry, sample_line
 from opac_gui.maps.overlay import LoopTrack
 from opac_gui.maps.scene import CLICK_REACH, Scene
 from opac_gui.maps.strokes import path, pen

@@ -9,10 +9,7 @@ from PySide6.QtGui import QPainterPath
 from opac_gui.maps import symbols
 from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import POINT_RANK, Hit, Layer
-from opac_gui.maps.legend import (
-    LegendEntry,
-    symbol_entry,
-)
+from opac_gui.maps.legend import LegendEntry, symbol_entry
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.shapes import Indices
 from opac_gui.maps.strokes import pen

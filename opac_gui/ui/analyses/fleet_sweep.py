@@ -25,8 +25,7 @@ class SweepPage(AnalysisPage):
     """The table of a sweep, with its chart and a choice of the type of drone."""
 
     def __init__(self, document: Document, view: MapView, analysis: Analysis) -> None:
-        self.types = Choice()
-        self.types.setAccessibleName("Type of drone")
+        self.types = Choice("Type of drone")
         super().__init__(document, view, analysis, self.types)
         self.chart = Chart("Delivery and cost for each choice")
         self.body.insertWidget(0, self.chart, 3)
@@ -46,7 +45,7 @@ class SweepPage(AnalysisPage):
         return self.types.currentText()
 
     def still_holds(self) -> bool:
-        """Adopting one point leaves the others just as true."""
+        """The sweep stays valid when the scenario becomes that of one of its points."""
         known = [point.scenario for point in self._points]
         return self.document.scenario in (self.subject, *known) and not self._outdone()
 

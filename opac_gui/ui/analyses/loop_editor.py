@@ -4,13 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QDialog,
-    QListWidget,
-    QListWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractItemView, QListWidget, QListWidgetItem, QWidget
 
 from opac_gui.analysis import adjust
 from opac_gui.analysis.summary import format_cost, summarise
@@ -21,14 +15,14 @@ from opac_gui.model.units import format_length
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
-from opac_gui.ui.messages import sentence
+from opac_gui.ui.messages import Dialog, sentence
 from opac_gui.ui.tasks import Latest
-from opac_gui.ui.widgets import button, column, icon_button, label, row, say
+from opac_gui.ui.widgets import button, column, icon_button, label, named, row, say
 
 _ID = Qt.ItemDataRole.UserRole
 
 
-class LoopEditor(QDialog):
+class LoopEditor(Dialog):
     """Edits the loop `loop_id`, or with None adds one. The map shows each try."""
 
     def __init__(
@@ -40,20 +34,16 @@ class LoopEditor(QDialog):
         loop_id: str | None,
         optimise: Callable[[], object],
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"Stops of {loop_id}" if loop_id else "Add a loop")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, f"Stops of {loop_id}" if loop_id else "Add a loop")
         self._document, self._view, self._optimise = document, view, optimise
         self._scenario, self._plan, self._loop_id = document.scenario, plan, loop_id
         self._router = Latest(self)
         self.adjusted: adjust.Adjusted | None = None
-        self.stops = QListWidget()
+        self.stops = named(QListWidget(), "Stops, in order")
         self.stops.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
-        self.stops.setAccessibleName("Stops, in order")
-        self.types, self.depots, self.outcome = Choice(), Choice(), label()
-        self.types.setAccessibleName("Type of drone")
+        self.types, self.depots = Choice("Type of drone"), Choice("Add a stop")
+        self.outcome = label()
         self.types.addItems([drone.id for drone in self._scenario.fleet])
-        self.depots.setAccessibleName("Add a stop")
         self.depots.setPlaceholderText("Add a stop…")
         self.outcome.setMinimumHeight(self.fontMetrics().lineSpacing() * 4)
         self.outcome.setAlignment(Qt.AlignmentFlag.AlignTop)

@@ -12,7 +12,7 @@ from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.panels.drawer import focus_table
 from opac_gui.ui.panels.tables import ListTable
-from opac_gui.ui.tasks import Task, run_task
+from opac_gui.ui.tasks import Latest
 from opac_gui.ui.widgets import button, column, delayed, holding, label, row, say, thin_bar
 
 
@@ -29,7 +29,9 @@ class AnalysisPage(QWidget):
         self.subject = document.scenario
         """The scenario that the result is about."""
         self._routes: object = None
-        self._task: Task | None = None
+        self._work = Latest(self)
+        self._work.progressed.connect(self._show_progress)
+        self._work.ended.connect(self._rest)
         self.status, self._bar = label(), thin_bar("Progress")
         self._bar.setFixedWidth(140)
         self.run_button = button("Run", self._run_or_cancel)
@@ -37,16 +39,14 @@ class AnalysisPage(QWidget):
         self.table.chosen.connect(self._pick)
         self.body = row(self.table)
         self._content = holding(self.body)
-        top = row(self.status, self._bar, *controls, self.run_button, margin=6)
-        top.setStretch(0, 1)
-        layout = column(top, self._content, spacing=0)
+        top = row(self.status, self._bar, *controls, self.run_button, margin=6, grow=self.status)
+        layout = column(top, self._content, spacing=0, grow=self._content)
         layout.addStretch(0)
-        layout.setStretchFactor(self._content, 1)
         self.setLayout(layout)
         self._pause = delayed(self, 300, self.ask)
         document.scenario_changed.connect(self._check)
         document.plan_changed.connect(self._check)
-        self._rest("")
+        self._rest()
 
     def chosen_drone(self) -> str:
         """The type of drone to analyse, on a page that offers a choice."""
@@ -69,7 +69,7 @@ class AnalysisPage(QWidget):
 
     @property
     def running(self) -> bool:
-        return self._task is not None
+        return self._work.running
 
     def ask(self) -> None:
         """Run, unless the answer is there or under way."""
@@ -85,20 +85,16 @@ class AnalysisPage(QWidget):
             def work(progress: Progress) -> ResultTable:
                 return self._analysis.run(AnalysisRequest(scenario, plan, progress, drone=drone))
 
-            self._task = run_task(self, work, self._finish, self._fail)
-            self._task.progressed.connect(self._show_progress)
-            self._task.ended.connect(self._end)
+            self._work.run(work, self._finish, self._fail)
             self._show_progress(0, "Working")
             self.run_button.setText("Cancel")
             self.run_button.setEnabled(True)
 
     def forget(self, reason: str) -> None:
-        if self._task is not None:
-            self._task.ended.disconnect(self._end)
-            self._task.cancel()
+        self._work.cancel()
         if self._picked and self._picked.what_if:
             self._view.clear_preview()
-        self._task = self.result = self._picked = None
+        self.result = self._picked = None
         self._rest(reason)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -144,13 +140,9 @@ class AnalysisPage(QWidget):
         self._bar.setValue(round(self._bar.maximum() * fraction))
         self._bar.show()
 
-    def _end(self) -> None:
-        self._task = None
-        self._rest("")
-
     def _finish(self, result: ResultTable) -> None:
         self.result = result
-        self._rest("")
+        self._rest()
         self.present(result)
         if self.hasFocus():
             focus_table(self)
@@ -158,7 +150,7 @@ class AnalysisPage(QWidget):
     def _fail(self, fault: OpacError) -> None:
         say(self.status, sentence(fault), "danger")
 
-    def _rest(self, reason: str) -> None:
+    def _rest(self, reason: str = "") -> None:
         say(self.status, reason or " ", "muted")
         self._bar.hide()
         self._content.setVisible(self.result is not None)

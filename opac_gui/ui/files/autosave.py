@@ -15,14 +15,13 @@ from PySide6.QtWidgets import QWidget
 from opac_gui.formats.native import save_scenario
 from opac_gui.model.errors import OpacError
 from opac_gui.model.plan import Plan
-from opac_gui.model.progress import Progress
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
 from opac_gui.ui import preferences
 from opac_gui.ui.document import Document
 from opac_gui.ui.files.storage import Storage, read_scenario
 from opac_gui.ui.messages import ask, inform, show_error
-from opac_gui.ui.tasks import Task, run_task, run_with_dialog
+from opac_gui.ui.tasks import Latest, run_with_dialog
 from opac_gui.ui.widgets import delayed
 
 _DELAY_MS = 3000
@@ -54,7 +53,7 @@ class Autosave(QObject):
         self._window, self._document, self._storage = window, document, storage
         self.copy = preferences.data_folder() / "autosave" / f"{uuid.uuid4().hex}.opac"
         self._lock = _lock(self.copy)
-        self._task: Task | None = None
+        self._writer = Latest(self)
         self._has_failed = self._closed = False
         self.timer = delayed(self, _DELAY_MS, self._write)
         document.scenario_changed.connect(self._schedule)
@@ -80,23 +79,19 @@ class Autosave(QObject):
         if not self.timer.isActive():  # Restarting it would let steady editing put it off forever.
             self.timer.start()
 
-    def _tidy(self) -> None:
+    def _tidy(self, _: object = None) -> None:
         if not self._document.modified:
             _delete(self.copy)
 
     def _write(self) -> None:
-        if self._task and self._task.running:
+        if self._writer.running:
             self.timer.start()
             return
         if self._closed or not self._document.modified:
             _delete(self.copy)
             return
         marked = self._prepare()
-
-        def write(_: Progress) -> None:
-            save_scenario(marked, self.copy)
-
-        self._task = run_task(self, write, lambda _: self._tidy(), self._report)
+        self._writer.run(lambda _: save_scenario(marked, self.copy), self._tidy, self._report)
 
     def _prepare(self) -> Scenario:
         scenario, path = self._document.for_saving(), self._document.path

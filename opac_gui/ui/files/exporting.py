@@ -23,7 +23,6 @@ from opac_gui.exports import (
 from opac_gui.formats.written import Written
 from opac_gui.model.fields import Field
 from opac_gui.model.plan import Plan
-from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
 from opac_gui.ui import preferences
 from opac_gui.ui.document import Document, settled
@@ -93,15 +92,10 @@ class Exporter:
         suggestion = self._storage.suggested_path(chosen.extension)
         pick_target(self._window, "Export", chosen.file_filter, suggestion, self._write)
 
-    def _write(self, path: Path | None) -> None:
-        if path is None:
-            return
+    def _write(self, path: Path) -> None:
         scenario, plan = self._document.scenario, settled(self._document.plan)
         options = ExportOptions(paper=paper(), firmware=_firmware(), findings=self._findings())
-
-        def write(progress: Progress) -> Written:
-            return export(scenario, plan, path, options, progress)
-
+        write = partial(export, scenario, plan, path, options)
         announce = partial(self._announce, scenario, self._document.plan)
         run_with_dialog(self._window, f"Exporting {path.name}", write, announce)
 

@@ -38,16 +38,17 @@ def pick_target(
     title: str,
     file_filter: str,
     suggestion: Path,
-    chosen: Callable[[Path | None], object],
+    chosen: Callable[[Path], object],
+    cancelled: Callable[[], object] = lambda: None,
 ) -> None:
-    """Ask where to write, and pass None if nowhere. The answer has the suggestion's ending."""
+    """Ask where to write. The chosen path has the suggestion's ending."""
 
     def with_ending(paths: list[Path]) -> None:
         path, ending = paths[0], suggestion.suffix
         if path.suffix.lower() == ending:
             chosen(path)
         elif (whole := path.with_name(path.name + ending)).exists():
-            answers = {"Replace": lambda: chosen(whole), "Cancel": lambda: chosen(None)}
+            answers = {"Replace": lambda: chosen(whole), "Cancel": cancelled}
             ask(parent, f"{whole.name} exists already.", answers)
         else:
             chosen(whole)
@@ -56,5 +57,5 @@ def pick_target(
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix)
     dialog.selectFile(str(suggestion))
-    dialog.rejected.connect(lambda: chosen(None))
+    dialog.rejected.connect(cancelled)
     dialog.open()

@@ -6,7 +6,7 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QMimeData, QObject, QTimer, Signal
+from PySide6.QtCore import QMimeData, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from opac_gui.bundled import EXAMPLES
@@ -104,19 +104,6 @@ class Storage(QObject):
     def after_confirming(self, go_on: Callable[[], object]) -> None:
         self.confirm_discard(lambda agreed: agreed and go_on())
 
-    def _may_replace(self) -> bool:
-        answers: list[bool] = []
-        waiting = QEventLoop()
-
-        def answered(agreed: bool) -> None:
-            answers.append(agreed)
-            waiting.quit()
-
-        self.confirm_discard(answered)
-        if not answers:
-            waiting.exec()
-        return any(answers)
-
     def new(self, coordinates: Coordinates = "wgs84") -> None:
         blank = edits.blank_scenario(coordinates)
         self.after_confirming(lambda: self._document.load(blank, None, None))
@@ -149,12 +136,10 @@ class Storage(QObject):
         """Preview some files, or pasted text."""
 
         def show(_: object) -> None:
-            from opac_gui.ui.importing import flow  # Deferred: not for the first screen.
+            from opac_gui.ui.importing.preview import ImportPreview  # Deferred: slow to load.
 
-            if isinstance(source, str):
-                preview = flow.import_text(self._window, self._document, source, self._may_replace)
-            else:
-                preview = flow.import_files(self._window, self._document, source, self._may_replace)
+            preview = ImportPreview(self._window, self._document, source, self.after_confirming)
+            preview.open()
             preview.accepted.connect(self.imported)
 
         run_with_dialog(self._window, "Getting ready to import", _load_readers, show)
@@ -180,7 +165,7 @@ class Storage(QObject):
                 preferences.forget_recent(path)
             show_error(self._window, fault)
 
-        if self._opening and self._opening.running:
+        if self._opening:
             self._opening.cancel()
         title, work = f"Opening {path.name}", partial(read_scenario, path)
         self._opening = run_with_dialog(self._window, title, work, opened, failed)
@@ -202,13 +187,8 @@ class Storage(QObject):
             ask(self._window, f"{path.name} has changed on disk since you opened it.", answers)
 
     def save_as(self, done: Done = _ignore) -> None:
-        def chosen(path: Path | None) -> None:
-            if path is None:
-                done(False)
-            else:
-                self._write(path, done)
-
-        pick_target(self._window, "Save as", _SCENARIOS, self.suggested_path(".opac"), chosen)
+        suggestion, write = self.suggested_path(".opac"), partial(self._write, done=done)
+        pick_target(self._window, "Save as", _SCENARIOS, suggestion, write, partial(done, False))
 
     def _write(self, path: Path, done: Done) -> None:
         document, generation = self._document, self._generation

@@ -9,8 +9,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QCompleter,
-    QDialog,
-    QDialogButtonBox,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
@@ -20,7 +18,8 @@ from PySide6.QtWidgets import (
 from opac_gui.model.fields import Field
 from opac_gui.model.scenario import Scenario
 from opac_gui.ui.forms.wording import Wording
-from opac_gui.ui.widgets import button, column, is_typing, label, row
+from opac_gui.ui.messages import Dialog
+from opac_gui.ui.widgets import button, claimed_key, column, is_typing, label, row
 
 MIXED = object()
 """The value of a field whose items disagree."""
@@ -59,12 +58,8 @@ class TextEditor(QLineEdit):
             self._commit(self._field, lambda: self._wording.read(self._field, self.text()))
 
     def event(self, event: QEvent) -> bool:
-        if (
-            event.type() == QEvent.Type.ShortcutOverride
-            and isinstance(event, QKeyEvent)
-            and any(map(event.matches, _HISTORY_KEYS))
-            and self.text() == self._shown
-        ):
+        key = claimed_key(event)
+        if key and any(map(key.matches, _HISTORY_KEYS)) and self.text() == self._shown:
             return False  # Nothing is being typed, so it is the scenario's undo that is meant.
         return super().event(event)
 
@@ -99,8 +94,9 @@ class FlagEditor(QCheckBox):
 class Choice(QComboBox):
     """A list that stays narrow, and that scrolling the panel past it does not change."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
+        self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
@@ -109,7 +105,7 @@ class Choice(QComboBox):
         event.ignore()
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride and is_typing(event):
+        if (key := claimed_key(event)) and is_typing(key):
             event.accept()  # A letter picks an entry here, not a tool.
             return True
         return super().event(event)
@@ -117,7 +113,7 @@ class Choice(QComboBox):
 
 class ChoiceEditor(Choice):
     def __init__(self, field: Field, commit: Commit) -> None:
-        super().__init__()
+        super().__init__(field.label)
         self._field = field
         self._choices: list[tuple[Any, str]] = []
         self.setPlaceholderText(_VARIOUS)
@@ -159,28 +155,19 @@ class DepotsEditor(QPushButton):
             return None if len(ids) == len(depots) else tuple(ids)
 
         tick(self._allowed)
-        dialog = QDialog(self.window())
-        dialog.setWindowTitle("Permitted depots")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        answers = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        answers.accepted.connect(dialog.accept)
-        answers.rejected.connect(dialog.reject)
+        dialog = Dialog(self.window(), "Permitted depots")
         dialog.accepted.connect(lambda: self._commit(self._field, ticked))
-        buttons = row(button("All", lambda: tick(None)), button("None", lambda: tick(())), answers)
+        every, none = button("All", lambda: tick(None)), button("None", lambda: tick(()))
+        buttons = row(every, none, dialog.answers())
         dialog.setLayout(column(label("This type may stop at:"), listing, buttons, margin=12))
         dialog.open()
 
 
 Editor = TextEditor | FlagEditor | ChoiceEditor | DepotsEditor
-_EDITORS: dict[str, type[Editor]] = {
+EDITORS: dict[str, type[Editor]] = {
     "flag": FlagEditor,
     "choice": ChoiceEditor,
     "home": ChoiceEditor,
     "depots": DepotsEditor,
 }
-
-
-def editor_for(field: Field, commit: Commit) -> Editor:
-    return _EDITORS.get(field.holds, TextEditor)(field, commit)
+"""By what a field holds. Anything else is typed in a `TextEditor`."""

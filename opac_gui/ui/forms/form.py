@@ -5,24 +5,15 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QApplication,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QLayout,
-    QLineEdit,
-    QTableView,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QFormLayout, QLayout, QLineEdit, QTableView, QWidget
 
-from opac_gui.model.errors import InputError, OpacError
+from opac_gui.model.errors import InputError
 from opac_gui.model.fields import Field
 from opac_gui.model.scenario import Scenario
-from opac_gui.ui.forms.editors import MIXED, Editor, TextEditor, editor_for
+from opac_gui.ui.forms.editors import EDITORS, MIXED, Editor, TextEditor
 from opac_gui.ui.forms.wording import Wording
-from opac_gui.ui.messages import sentence
-from opac_gui.ui.widgets import Fold, column, holding, label, say, set_tone, tooltip
+from opac_gui.ui.messages import Question, sentence
+from opac_gui.ui.widgets import Fold, column, holding, label, named, say, set_tone, tooltip
 
 Values = dict[str, Any]
 
@@ -55,10 +46,10 @@ class Form(QWidget):
         self._presented: tuple[Scenario, Values] | None = None
         self.setLayout(layout := column(self._rows[False]))
         for field in fields:
-            editor = self.editors[field.name] = editor_for(field, self._commit)
+            editor = EDITORS.get(field.holds, TextEditor)(field, self._commit)
+            self.editors[field.name] = named(editor, field.label)
             name = label(field.label, wrap=False)
             name.setBuddy(editor)
-            editor.setAccessibleName(field.label)
             for widget in (name, editor):
                 widget.setToolTip(tooltip(field.tip))
             if isinstance(editor, TextEditor):
@@ -122,7 +113,7 @@ def _rows() -> QFormLayout:
     return rows
 
 
-class FormDialog(QDialog):
+class FormDialog(Question):
     """Asks for some values and hands them to `run`. If that raises, it says why and stays open."""
 
     def __init__(
@@ -136,33 +127,21 @@ class FormDialog(QDialog):
         verb: str,
         run: Callable[[Values], object],
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._run = run
+        super().__init__(parent, title, lambda: run(dict(self._values)))
         self._values = {field.name: value for field, value in fields}
         self.form = Form([field for field, _ in fields], self._take)
         self.form.present(scenario, self._values)
-        answers = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        answers.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        answers.accepted.connect(self.accept)
-        answers.rejected.connect(self.reject)
+        self.problem = self.form.error
         explanation = label(intro)
         explanation.setFixedWidth(self.fontMetrics().averageCharWidth() * 60)
-        layout = column(explanation, self.form, answers, margin=16, spacing=12)
+        layout = column(explanation, self.form, self.answers(verb), margin=16, spacing=12)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self.setLayout(layout)
-        if self.form.editors:
-            next(iter(self.form.editors.values())).setFocus(Qt.FocusReason.TabFocusReason)
+        next(iter(self.form.editors.values())).setFocus(Qt.FocusReason.TabFocusReason)
 
     def _take(self, field: Field, value: Any) -> None:
         self._values[field.name] = value
 
     def accept(self) -> None:
         if self.form.commit_all():
-            try:
-                self._run(dict(self._values))
-            except OpacError as fault:
-                say(self.form.error, sentence(fault))
-            else:
-                super().accept()
+            super().accept()

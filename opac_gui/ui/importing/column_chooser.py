@@ -1,13 +1,15 @@
 """What each table holds and what its columns mean, open to correction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
 from opac_gui.formats.importing.columns import KINDS, LABELS, ROLES, Reading, guess
 from opac_gui.formats.importing.tables import Table, as_text
+from opac_gui.ui.widgets import column, named
 
 _ONLY_OURS = ("guessed", "polygon")
 _FROM_SHAPES = ("x", "y", "position")
@@ -15,10 +17,11 @@ _EXAMPLE_ROWS = 20
 _MOST_OFFERED = 1000
 
 
-def narrow_combo(name: str) -> QComboBox:
-    """One that long entries do not widen."""
-    combo = QComboBox(minimumContentsLength=8)
-    combo.setAccessibleName(name)
+def narrow_combo(name: str, entries: Mapping[Any, str]) -> QComboBox:
+    """A list that long entries do not widen. `entries` has the words for each value."""
+    combo = named(QComboBox(minimumContentsLength=8), name)
+    for value, words in entries.items():
+        combo.addItem(words, value)
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return combo
 
@@ -31,17 +34,16 @@ class ColumnChooser(QWidget):
         self.readings: dict[str, Reading] = {}
         self.roles: dict[str, QComboBox] = {}
         self._tables: list[Table] = []
-        self.table, self.kind = narrow_combo("Table"), narrow_combo("What the table holds")
-        for kind, label in KINDS.items():
-            self.kind.addItem(label, kind)
+        self.table, self.kind = (
+            narrow_combo("Table", {}),
+            narrow_combo("What the table holds", KINDS),
+        )
         self._fields = QWidget()
         head = QGridLayout()
         _add_pair(head, 0, "&Table", self.table)
         _add_pair(head, 1, "&Holds", self.kind)
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.addLayout(head)
-        self._layout.addWidget(self._fields)
+        self._layout = column(head, self._fields)
+        self.setLayout(self._layout)
         self.table.activated.connect(self._show_table)
         self.kind.activated.connect(self._choose_kind)
         self.hide()
@@ -72,14 +74,11 @@ class ColumnChooser(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         hidden = _ONLY_OURS + (_FROM_SHAPES if table.has_shapes else ())
         offered = [*table.columns[:_MOST_OFFERED], *self.readings[table.label].columns.values()]
-        examples = {column: _with_example(table, column) for column in offered}
+        examples = {name: _with_example(table, name) for name in offered}
         self.roles = {}
         for role in (role for role in ROLES.get(kind, ()) if role not in hidden and examples):
             label = LABELS.get(role, role.replace("_", " ").capitalize())
-            combo = narrow_combo(f"Column for {label}")
-            combo.addItem("(none)", "")
-            for column, example in examples.items():
-                combo.addItem(example, column)
+            combo = narrow_combo(f"Column for {label}", {"": "(none)"} | examples)
             combo.view().setMinimumWidth(260)
             combo.activated.connect(partial(self._choose_column, role))
             _add_pair(grid, len(self.roles), label, combo)
@@ -101,10 +100,8 @@ class ColumnChooser(QWidget):
         self.changed.emit()
 
     def _choose_column(self, role: str, index: int) -> None:
-        label = self._current.label
-        self.readings[label] = self.readings[label].with_column(
-            role, self.roles[role].itemData(index)
-        )
+        label, chosen = self._current.label, self.roles[role].itemData(index)
+        self.readings[label] = self.readings[label].with_column(role, chosen)
         self._show_columns()
         self.changed.emit()
 

@@ -1,25 +1,17 @@
 """The choices about an import as a whole. The rare ones stay folded away."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QGridLayout,
-    QHBoxLayout,
-    QLabel,
-    QSpinBox,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QSpinBox, QWidget
 
 from opac_gui.formats.importing.choices import Choices
 from opac_gui.formats.importing.readers.text import ENCODINGS
 from opac_gui.formats.importing.tables import DEGREES, PLANE
 from opac_gui.ui.importing.column_chooser import narrow_combo
+from opac_gui.ui.widgets import column, row, toggle_button
 
 _AUTOMATIC = "Automatic"
 _SYSTEMS = {_AUTOMATIC: None, "Latitude and longitude": DEGREES, "Metres on a plane": PLANE}
-_MARKS = {_AUTOMATIC: None, "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
+_MARKS = {None: _AUTOMATIC, ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 
 
 class ImportOptions(QWidget):
@@ -30,26 +22,19 @@ class ImportOptions(QWidget):
         super().__init__()
         self.zones = QCheckBox("Take polygons as no-fly &zones")
         self.zones.setChecked(True)
-        self.more = QToolButton(autoRaise=True)
-        self.more.setText("&More options")
-        self.more.setCheckable(True)
-        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.system = narrow_combo("Coordinate system")
+        self.more = toggle_button("&More options")
+        self.more.setAutoRaise(True)
+        self.system = narrow_combo("Coordinate system", {name: name for name in _SYSTEMS})
         self.system.setEditable(True)
-        self.system.addItems(list(_SYSTEMS))
-        self.decimal = narrow_combo("Decimal mark")
-        for label, mark in _MARKS.items():
-            self.decimal.addItem(label, mark)
-        self.text_encoding = narrow_combo("Text encoding")
-        for code, label in ((None, _AUTOMATIC), *ENCODINGS.items()):
-            self.text_encoding.addItem(label, code)
+        self.decimal = narrow_combo("Decimal mark", _MARKS)
+        self.text_encoding = narrow_combo("Text encoding", {None: _AUTOMATIC} | ENCODINGS)
         self.snap = QSpinBox(suffix=" m", maximum=100_000)
         self.snap.setKeyboardTracking(False)
         self.snap.setValue(round(Choices.snap_metres))
         self._folded = QWidget()
         self._lay_out()
         self._unfold(False)
-        self.offer_zones(False)
+        self.zones.hide()
 
         self.more.toggled.connect(self._unfold)
         self.text_encoding.activated.connect(self.encoding_changed)
@@ -73,17 +58,11 @@ class ImportOptions(QWidget):
             "Decimal mark": self.decimal,
             "Text encoding": self.text_encoding,
         }
-        for column, (label, field) in enumerate(fields.items()):
-            grid.addWidget(QLabel(label), 0, column)
-            grid.addWidget(field, 1, column)
-            grid.setColumnStretch(column, 1)
-        line, whole = QHBoxLayout(), QVBoxLayout(self)
-        line.addWidget(self.more)
-        line.addWidget(self.zones)
-        line.addStretch()
-        whole.setContentsMargins(0, 0, 0, 0)
-        whole.addLayout(line)
-        whole.addWidget(self._folded)
+        for place, (label, field) in enumerate(fields.items()):
+            grid.addWidget(QLabel(label), 0, place)
+            grid.addWidget(field, 1, place)
+            grid.setColumnStretch(place, 1)
+        self.setLayout(column(row(self.more, self.zones, None), self._folded))
 
     def _unfold(self, shown: bool) -> None:
         self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
@@ -92,14 +71,6 @@ class ImportOptions(QWidget):
     def _system_typed(self) -> None:
         if self.system.currentText() != self._system_used:
             self.changed.emit()
-
-    def offer_zones(self, offered: bool) -> None:
-        self.zones.setVisible(offered)
-
-    @property
-    def encoding(self) -> str | None:
-        code: str | None = self.text_encoding.currentData()
-        return code
 
     def choices(self) -> Choices:
         self._system_used = text = self.system.currentText()

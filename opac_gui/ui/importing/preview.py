@@ -1,48 +1,46 @@
 """The dialog that shows what an import would do, and lets the user correct it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QHBoxLayout,
-    QLabel,
-    QProgressBar,
-    QRadioButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialogButtonBox, QLabel, QProgressBar, QRadioButton, QWidget
+from shiboken6 import isValid
 
 from opac_gui.formats.importing.assemble import Imported, assemble, contents
+from opac_gui.formats.importing.readers import read_files, read_pasted
 from opac_gui.formats.importing.report import Report
 from opac_gui.formats.importing.tables import Source
 from opac_gui.model.errors import OpacError
 from opac_gui.model.progress import Progress
-from opac_gui.model.scenario import Scenario
+from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.ui.document import Document
 from opac_gui.ui.importing.column_chooser import ColumnChooser
 from opac_gui.ui.importing.notes import NotesView
 from opac_gui.ui.importing.options import ImportOptions
 from opac_gui.ui.importing.sketch import Sketch, SketchContent, sketch_content
-from opac_gui.ui.tasks import Task, run_task
+from opac_gui.ui.messages import Dialog
+from opac_gui.ui.tasks import Latest
+from opac_gui.ui.widgets import column, row
 
-Read = Callable[[str | None, Progress], list[Source]]
-"""Reads the input, in the given text encoding or a guessed one."""
 
+class ImportPreview(Dialog):
+    """Reads some files, or pasted text, and on Import makes one change to the document."""
 
-class ImportPreview(QDialog):
-    confirmed = Signal(object, bool)
-    """The scenario, and whether it is the open one with more in it."""
-
-    def __init__(self, parent: QWidget, title: str, read: Read, document: Document) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"Import {title}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._read, self._document = read, document
+    def __init__(
+        self,
+        parent: QWidget,
+        document: Document,
+        given: Sequence[Path] | str,
+        after_confirming: Callable[[Callable[[], object]], object],
+    ) -> None:
+        """`after_confirming` runs a step unless the user would rather keep unsaved work."""
+        super().__init__(parent, f"Import {_title(given)}")
+        self._document, self._given, self._after_confirming = document, given, after_confirming
         self._sources: list[Source] = []
-        self._task: Task | None = None
+        self._work = Latest(self)
         self._scenario: Scenario | None = None
 
         self.headline = QLabel(textFormat=Qt.TextFormat.PlainText)
@@ -66,19 +64,22 @@ class ImportPreview(QDialog):
 
         buttons.accepted.connect(self._confirm)
         buttons.rejected.connect(self.reject)
-        self.finished.connect(self._stop)
+        self.finished.connect(self._work.cancel)
+        self._work.progressed.connect(self._show_progress)
         self.columns.changed.connect(self._assemble)
         self.options.changed.connect(self._assemble)
         self.options.encoding_changed.connect(self._start_reading)
         self.as_addition.toggled.connect(self._assemble)
         document.scenario_changed.connect(self._document_changed)
         self._start_reading()
+        if isinstance(given, str):
+            self._prefer_adding()
 
     @property
     def busy(self) -> bool:
-        return self._task is not None
+        return self._work.running
 
-    def prefer_adding(self) -> None:
+    def _prefer_adding(self) -> None:
         self.as_addition.setChecked(bool(self._document.scenario.nodes) or self._adding)
 
     @property
@@ -86,33 +87,18 @@ class ImportPreview(QDialog):
         return self.as_addition.isChecked()
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        top, middle, bottom, left = QHBoxLayout(), QHBoxLayout(), QHBoxLayout(), QVBoxLayout()
-        top.addWidget(self.headline, 1)
-        top.addWidget(self.progress)
-        left.addWidget(self.sketch, 1)
-        left.addWidget(self.columns)
-        middle.addLayout(left, 1)
-        middle.addWidget(self.notes, 1)
-        bottom.addWidget(self.as_new)
-        bottom.addWidget(self.as_addition)
-        bottom.addWidget(buttons, 1)
-        whole = QVBoxLayout(self)
-        whole.setSpacing(10)
-        whole.addLayout(top)
-        whole.addLayout(middle, 1)
-        whole.addWidget(self.options)
-        whole.addLayout(bottom)
+        top = row(self.headline, self.progress, spacing=10, grow=self.headline)
+        left = column(self.sketch, self.columns, spacing=10, grow=self.sketch)
+        middle = row(left, self.notes, spacing=10, grow=left)
+        middle.setStretchFactor(self.notes, 1)
+        bottom = row(self.as_new, self.as_addition, buttons, spacing=10, grow=buttons)
+        self.setLayout(
+            column(top, middle, self.options, bottom, margin=11, spacing=10, grow=middle)
+        )
         self.resize(1000, 600)
 
-    def _stop(self) -> None:
-        if self._task is not None:
-            self._task.cancel()
-        self._task = None
-
-    def _begin(self, task: Task) -> None:
-        self._stop()
-        self._task, self._scenario = task, None
-        task.progressed.connect(self._show_progress)
+    def _begin(self) -> None:
+        self._scenario = None
         self.import_button.setEnabled(False)
         self.progress.setValue(0)
         self.progress.show()
@@ -122,20 +108,23 @@ class ImportPreview(QDialog):
         self.headline.setText(f"{step}…")
 
     def _end(self, headline: str) -> None:
-        self._task = None
         self.progress.hide()
         self.headline.setText(headline)
 
     def _start_reading(self) -> None:
-        read, encoding = self._read, self.options.encoding
+        given, encoding = self._given, self.options.text_encoding.currentData()
+        if isinstance(given, str):
+            self._work.run(partial(read_pasted, given), self._have_read, self._fail)
+        else:
+            self._work.run(partial(read_files, given, encoding), self._have_read, self._fail)
         self._sources = []
-        self._begin(run_task(self, lambda step: read(encoding, step), self._have_read, self._fail))
+        self._begin()
 
     def _have_read(self, sources: list[Source]) -> None:
         tables = [table for source in sources for table in source.tables]
         self.columns.show_tables(tables)
         if tables and not self.columns.gives("node"):
-            self.prefer_adding()  # Links, demands or zones alone are meant for the open nodes.
+            self._prefer_adding()  # Links, demands or zones alone are meant for the open nodes.
         self._sources = sources
         self._assemble()
 
@@ -147,14 +136,15 @@ class ImportPreview(QDialog):
         sources, base = self._sources, self._document.scenario if self._adding else None
         if not sources:
             return
-        self.options.offer_zones(self.columns.gives("zone"))
+        self.options.zones.setVisible(self.columns.gives("zone"))
         choices = replace(self.options.choices(), readings=dict(self.columns.readings))
 
         def work(progress: Progress) -> tuple[Imported, SketchContent]:
             imported = assemble(sources, choices, base, progress)
             return imported, sketch_content(imported.scenario, base)
 
-        self._begin(run_task(self, work, lambda done: self._show(*done, base), self._fail))
+        self._work.run(work, lambda done: self._show(*done, base), self._fail)
+        self._begin()
 
     def _show(self, imported: Imported, picture: SketchContent, base: Scenario | None) -> None:
         counts = contents(imported.scenario, base)
@@ -173,5 +163,22 @@ class ImportPreview(QDialog):
         self.notes.show_report(Report(), fault)
 
     def _confirm(self) -> None:
-        if self._scenario is not None:
-            self.confirmed.emit(self._scenario, self._adding)
+        document, scenario = self._document, self._scenario
+        if scenario is not None and self._adding:
+            before = document.scenario.node_by_id
+            document.edit(self.windowTitle(), scenario)
+            document.select(Ref("node", n.id) for n in scenario.nodes if n.id not in before)
+            self.accept()
+        elif scenario is not None:
+            self._after_confirming(partial(self._replace, scenario))
+
+    def _replace(self, scenario: Scenario) -> None:
+        if isValid(self):  # It may have been cancelled while the old work was saved.
+            self._document.reset(scenario)
+            self.accept()
+
+
+def _title(given: Sequence[Path] | str) -> str:
+    if isinstance(given, str):
+        return "pasted text"
+    return given[0].name if len(given) == 1 else f"{len(given)} files"

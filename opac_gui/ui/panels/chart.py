@@ -49,7 +49,7 @@ class Chart(QWidget):
 
     def _render(self) -> None:
         # A picture that is under way is finished first, or a stream of news would starve them all.
-        self._stale = self._renderer.busy
+        self._stale = self._renderer.running
         if self._drawing and self.isVisible() and not self._stale:
             size = (self.width(), self.height(), self.devicePixelRatioF())
             work = partial(_picture, self._drawing, self._marks, current_theme(), *size)

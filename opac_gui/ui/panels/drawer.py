@@ -1,12 +1,10 @@
 """The space under the map, folded away until one of its tabs is pressed."""
 
-from functools import partial
-
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QStackedWidget, QTableView, QToolButton, QWidget
 
 from opac_gui.ui.icons import icon
-from opac_gui.ui.widgets import holding, row
+from opac_gui.ui.widgets import holding, row, toggle_button
 
 
 def focus_table(page: QWidget) -> None:
@@ -26,15 +24,12 @@ class Drawer(QStackedWidget):
         self.hide()
 
     def add(self, name: str, title: str, page: QWidget, passing: bool = False) -> None:
-        """Of the `passing` pages, only the one that was last asked for has a tab."""
-        tab = self.tabs[name] = QToolButton()
-        tab.setText(title)
-        tab.setCheckable(True)
-        tab.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        """The `passing` pages share one place for a tab, which the one last opened takes."""
+        tab = self.tabs[name] = toggle_button(title)
         tab.setIconSize(QSize(12, 12))
         tab.setIcon(icon("up", "muted"))
         tab.toggled.connect(lambda is_open: tab.setIcon(icon("down" if is_open else "up", "muted")))
-        tab.clicked.connect(partial(self._pressed, name))
+        tab.clicked.connect(lambda: self.toggle(name))
         self._tab_row.addWidget(tab)
         self.pages[name] = page
         self.addWidget(page)
@@ -61,6 +56,3 @@ class Drawer(QStackedWidget):
             self.fold()
         else:
             self.open(name)
-
-    def _pressed(self, name: str, _checked: bool = False) -> None:
-        self.toggle(name)

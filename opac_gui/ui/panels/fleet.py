@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
@@ -16,7 +16,7 @@ from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
 from opac_gui.ui.forms.form import Form, common_values
 from opac_gui.ui.messages import show_error
-from opac_gui.ui.widgets import column, icon_button, label, row, say
+from opac_gui.ui.widgets import column, icon_button, label, named, row, say
 
 _SHORTEST, _LONGEST, _STEPS = 500.0, 500e3, 120
 """The slider's ends in metres. Each step is the same factor, and the field takes any range."""
@@ -36,17 +36,16 @@ class FleetPanel(QWidget):
         self._document = document
         self._shown: object = None
         self._drag: object = None
-        self.types = Choice()
-        self.types.setAccessibleName("Type of drone")
+        self.types = Choice("Type of drone")
         self.add_button = icon_button("plus", "Add a type of drone", self.add_type)
         self.remove_button = icon_button("delete", "Remove this type of drone", self._remove_type)
         self.form = Form(KINDS["drone"].form_fields(document.scenario.coordinates), self._apply)
-        self.slider = _RangeSlider(Qt.Orientation.Horizontal)
+        self.slider = named(_RangeSlider(Qt.Orientation.Horizontal), "Range")
         self.slider.setMaximum(_STEPS)
-        self.slider.setAccessibleName("Range")
         self.form.add_below("range", self.slider)
-        heading = row(label("Fleet", "heading", wrap=False), self.types, spacing=10)
-        heading.setStretch(1, 1)
+        heading = row(
+            label("Fleet", "heading", wrap=False), self.types, spacing=10, grow=self.types
+        )
         self.others = label(tone="muted")
         top = row(heading, self.add_button, self.remove_button, spacing=2)
         self.setLayout(column(top, self.others, self.form))
@@ -79,9 +78,8 @@ class FleetPanel(QWidget):
 
     def _apply(self, field: Field, value: Any) -> None:
         if drone := self.drone:
-            refs = [Ref("drone", drone.id)]
-            changed = edits.change(self._document.scenario, refs, **{field.name: value})
-            self._document.edit(f"Change {field.label.lower()}", changed)
+            text = f"Change {field.label.lower()}"
+            self._document.change(text, [Ref("drone", drone.id)], **{field.name: value})
 
     def _slide(self, step: int) -> None:
         if drone := self.drone:
@@ -120,7 +118,6 @@ class FleetPanel(QWidget):
             self.form.present(scenario, common_values(self.form.fields, [drone]))
             share = math.log(max(drone.range, _SHORTEST) / _SHORTEST, _LONGEST / _SHORTEST)
             if not self.slider.isSliderDown():
-                self.slider.blockSignals(True)
-                self.slider.setValue(round(_STEPS * share))
-                self.slider.blockSignals(False)
+                with QSignalBlocker(self.slider):
+                    self.slider.setValue(round(_STEPS * share))
         self.drone_changed.emit(drone and drone.id)

@@ -30,8 +30,7 @@ class Inspector(QWidget):
         self._items: list[Any] = []
         self._forms: list[Form] = []
         self.heading, self.facts = label(look="heading"), label(tone="muted")
-        self.kinds = Choice()
-        self.kinds.setAccessibleName("Which of the selected items to edit")
+        self.kinds = Choice("Which of the selected items to edit")
         self._holder = column()
         self.setLayout(column(self.heading, self.kinds, self._holder, self.facts))
         self.form = self._form(SETTINGS, None)
@@ -74,9 +73,8 @@ class Inspector(QWidget):
     def _refresh(self) -> None:
         scenario, kind = self._document.scenario, self._kind
         ids = self._ids[kind] if kind else frozenset()
-        items = self._items = (
-            [i for i in edits.items(scenario, kind) if i.id in ids] if kind else []
-        )
+        items = [each for each in edits.items(scenario, kind) if each.id in ids] if kind else []
+        self._items = items
         if kind is None or not items:
             heading, form, items = "Scenario", self._form(SETTINGS, None), [scenario]
         else:
@@ -104,11 +102,11 @@ class Inspector(QWidget):
         return form
 
     def _apply(self, kind: Kind | None, field: Field, value: Any) -> None:
-        scenario, text = self._document.scenario, f"Change {field.label.lower()}"
+        text = f"Change {field.label.lower()}"
         if kind is None:
-            self._document.edit(text, edits.configure(scenario, **{field.name: value}))
+            self._document.configure(text, **{field.name: value})
         elif refs := [Ref(kind, name) for name in self._ids.get(kind, ())]:
-            self._document.edit(text, edits.change(scenario, refs, **{field.name: value}))
+            self._document.change(text, refs, **{field.name: value})
             if field.name == "id":
                 self._document.select([Ref(kind, value)])
 

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import attrgetter
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
+from opac_gui.analysis.results import ResultColumn
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
 from opac_gui.model.fields import Field
@@ -29,12 +30,7 @@ def _natural(text: str) -> str:
     return _DIGITS.sub(lambda digits: digits[0].zfill(12), text.casefold())
 
 
-class _Labelled(Protocol):
-    @property
-    def label(self) -> str: ...
-
-
-F = TypeVar("F", bound=_Labelled)
+F = TypeVar("F", Field, ResultColumn)
 
 
 class FlatModel(QAbstractTableModel, Generic[F]):
@@ -42,7 +38,7 @@ class FlatModel(QAbstractTableModel, Generic[F]):
 
     def __init__(self, fields: Sequence[F]) -> None:
         super().__init__()
-        self.fields = fields
+        self.fields: Sequence[F] = fields
         self.rows: Sequence[Any] = ()
 
     def rowCount(self, parent: Index | None = None) -> int:

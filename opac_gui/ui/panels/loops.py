@@ -9,12 +9,13 @@ from opac_gui.model.palette import loop_colour
 from opac_gui.model.units import format_length
 from opac_gui.ui.document import Document
 from opac_gui.ui.icons import icon
-from opac_gui.ui.widgets import button, column, holding, row, tooltip
+from opac_gui.ui.panels.item_model import RIGHT
+from opac_gui.ui.widgets import button, column, holding, named, row, tooltip
 
 _MOST_ROWS = 8
 
 
-def loop_swatch(index: int) -> QIcon:
+def _swatch(index: int) -> QIcon:
     pixmap = QPixmap(12, 12)
     pixmap.fill(QColor(loop_colour(index)))
     swatch = QIcon(pixmap)
@@ -30,10 +31,9 @@ class LoopsPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.tree = QTreeWidget(columnCount=2)
+        self.tree = named(QTreeWidget(columnCount=2), "Loops")
         self.tree.setHeaderHidden(True)
         self.tree.setRootIsDecorated(False)
-        self.tree.setAccessibleName("Loops")
         self.tree.header().setStretchLastSection(False)
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
@@ -58,8 +58,7 @@ class LoopsPanel(QWidget):
 
     def choose(self, loop_id: str | None) -> None:
         if loop_id != self.chosen:
-            matches = self.tree.findItems(loop_id or "", Qt.MatchFlag.MatchExactly)
-            if matches:
+            if matches := self.tree.findItems(loop_id or "", Qt.MatchFlag.MatchExactly):
                 self.tree.setCurrentItem(matches[0])
             else:
                 self.tree.clearSelection()
@@ -76,8 +75,8 @@ class LoopsPanel(QWidget):
             entry = QTreeWidgetItem(
                 self.tree, [loop.id, f"{format_length(loop.length)} of {reach}"]
             )
-            entry.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            entry.setIcon(0, loop_swatch(index))
+            entry.setTextAlignment(1, RIGHT)
+            entry.setIcon(0, _swatch(index))
             stops = " → ".join(scenario.node_by_id[stop].label for stop in loop.stops)
             entry.setToolTip(0, tooltip(stops))
             if plan and scenario.pinned and adjust.is_pinned(scenario, plan, loop.id):

@@ -11,17 +11,7 @@ from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
 from opac_gui.ui.document import Document
 from opac_gui.ui.tasks import Latest
-from opac_gui.ui.widgets import (
-    Card,
-    button,
-    clear,
-    column,
-    delayed,
-    holding,
-    label,
-    row,
-    scrolling,
-)
+from opac_gui.ui.widgets import Card, button, clear, column, delayed, holding, label, row, scrolling
 
 if TYPE_CHECKING:
     from opac_gui.model.problems import Concern
@@ -107,15 +97,14 @@ class ProblemList(QWidget):
     def _refresh(self) -> None:
         clear(self._rows)
         for problem in self._problems.found:
-            line = row(*self._problems.widgets(problem))
-            line.setStretch(0, 1)
-            self._rows.addWidget(holding(line))
+            card, *remedy = self._problems.widgets(problem)
+            self._rows.addWidget(holding(row(card, *remedy, grow=card)))
         if not self._problems.found:
             self._rows.addWidget(label("No problems found.", tone="muted"))
 
 
 class Guide(QWidget):
-    """Stands in for the results while there is no current plan."""
+    """Says what to do next. It is shown in place of the results while there is no plan."""
 
     def __init__(self, problems: Problems, optimise: Callable[[], object]) -> None:
         super().__init__()

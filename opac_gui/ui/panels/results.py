@@ -60,13 +60,9 @@ class ResultsPanel(QWidget):
         self._causes = column(spacing=4)
         self._all_causes = button("", show_causes)
         words = column(self.fleet, self.quality, spacing=2)
-        self._plan = holding(
-            column(
-                *(column(self.headline, self.volumes, spacing=0), shares, words, self.loops),
-                *(self.warnings, self._causes, self._all_causes),
-                spacing=8,
-            )
-        )
+        title = column(self.headline, self.volumes, spacing=0)
+        causes = self.warnings, self._causes, self._all_causes
+        self._plan = holding(column(title, shares, words, self.loops, *causes, spacing=8))
         self.setLayout(column(self._search, guide, self._plan, self.chart, None, spacing=10))
         document.plan_changed.connect(self._refresh)
         document.scenario_changed.connect(self._follow_names)

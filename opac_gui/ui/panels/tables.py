@@ -16,7 +16,17 @@ from opac_gui.model.scenario import Kind
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.panels.item_model import RIGHT, FlatModel, Index, ItemModel, Role
-from opac_gui.ui.widgets import column, delayed, is_typing, label, left_to_right, row, say, tooltip
+from opac_gui.ui.widgets import (
+    claimed_key,
+    column,
+    delayed,
+    is_typing,
+    label,
+    left_to_right,
+    row,
+    say,
+    tooltip,
+)
 
 Key = QKeySequence.StandardKey
 
@@ -72,8 +82,8 @@ class _Grid(QTableView):
         return event.matches(Key.Copy) or event.matches(Key.SelectAll)
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            event.setAccepted(self.wants(event))
+        if key := claimed_key(event):
+            event.setAccepted(self.wants(key))
             return event.isAccepted()
         return super().event(event)
 
@@ -148,8 +158,7 @@ class ItemTable(QWidget):
         self.search.setAccessibleName("Filter")
         self.search.setFixedWidth(190)
         self.status = label(tone="muted")
-        top = row(self.search, self.status, margin=4, spacing=10)
-        top.setStretch(1, 1)
+        top = row(self.search, self.status, margin=4, spacing=10, grow=self.status)
         self.setLayout(column(top, self.grid, spacing=0))
         self._typing = delayed(self, 150, lambda: self.cells.filter(self.search.text()))
         self.search.textChanged.connect(lambda: self._typing.start())
@@ -173,10 +182,8 @@ class ItemTable(QWidget):
             self.cells.refresh()
 
     def _show_count(self) -> None:
-        shown, total = (
-            len(self.cells.rows),
-            len(edits.items(self._document.scenario, self.cells.kind)),
-        )
+        shown = len(self.cells.rows)
+        total = len(edits.items(self._document.scenario, self.cells.kind))
         hint = "Type in a cell to change it, or paste cells from a spreadsheet."
         say(self.status, f"{shown:,} of {total:,}" if shown < total else hint, "muted")
 

@@ -46,16 +46,14 @@ class StartScreen(QWidget):
         drop = label(
             "or drop a file here: CSV, Excel, GeoJSON, KML and more", tone="muted", wrap=False
         )
-        page = holding(
-            column(
-                column(label("OPAC", "title"), label(purpose, tone="muted"), spacing=2),
-                row(self.new_button, *others, drop, None, spacing=10),
-                column(self._recent_heading, self._recent),
-                column(label("Try an example", "heading"), grid),
-                spacing=22,
-            )
+        page = column(
+            column(label("OPAC", "title"), label(purpose, tone="muted"), spacing=2),
+            row(self.new_button, *others, drop, None, spacing=10),
+            column(self._recent_heading, self._recent),
+            column(label("Try an example", "heading"), grid),
+            spacing=22,
         )
-        middle = row(None, page, None)
+        middle = row(None, holding(page), None)
         middle.setStretch(1, 4)
         self.setLayout(column(scrolling(column(None, middle, None, margin=16))))
         self.setFocusProxy(self.new_button)
@@ -63,7 +61,7 @@ class StartScreen(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         clear(self._recent)
         recent = preferences.recent_files()[:_RECENT_SHOWN]
-        self.recent_cards = self._cards(self._recent, [(p, p.stem, str(p.parent)) for p in recent])
+        self._cards(self._recent, [(p, p.stem, str(p.parent)) for p in recent])
         self._recent_heading.setVisible(bool(recent))
 
     def _cards(self, grid: QGridLayout, files: list[tuple[Path, str, str]]) -> list[Card]:

@@ -8,10 +8,10 @@ from opac_gui.maps.background import BUILT_IN_CREDIT
 from opac_gui.model.edits import blank_scenario
 from opac_gui.ui import tasks
 from opac_gui.ui.document import Document
-from opac_gui.ui.importing.flow import import_files, import_text
 from opac_gui.ui.importing.preview import ImportPreview
 from tests.formats.importing.samples import LINKS, NODES, collection, feature, load
 from tests.maps.recording import recorded
+from tests.ui.user import hamlets
 
 
 @pytest.fixture
@@ -31,9 +31,15 @@ def preview_of(qtbot, tmp_path, parent, document):
     def start(content, may_replace=True):
         path = tmp_path / "dropped.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return settled(qtbot, import_files(parent, document, [path], lambda: may_replace))
+        return opened(qtbot, parent, document, [path], may_replace)
 
     return start
+
+
+def opened(qtbot, parent, document, given, may_replace):
+    preview = ImportPreview(parent, document, given, lambda go_on: may_replace and go_on())
+    preview.open()
+    return settled(qtbot, preview)
 
 
 def settled(qtbot, preview):
@@ -73,7 +79,7 @@ def test_links_alone_join_the_open_scenario_as_one_undo_step(qtbot, preview_of, 
 
 def test_pasted_cells_are_added_and_selected(qtbot, parent, document, tmp_path):
     document.reset(load(tmp_path, NODES).scenario)
-    preview = settled(qtbot, import_text(parent, document, "Camp\t45.3\t6.6\n", lambda: False))
+    preview = opened(qtbot, parent, document, "Camp\t45.3\t6.6\n", may_replace=False)
     qtbot.keyClick(preview, Qt.Key.Key_Return)
     assert (len(document.scenario.nodes), document.selection) == (4, {("node", "Camp")})
 
@@ -113,17 +119,18 @@ def test_another_encoding_reads_the_file_again(qtbot, preview_of, document):
     assert document.scenario.nodes[0].id == "Plzeň"
 
 
-def test_escape_stops_a_long_read(qtbot, parent, document):
+def test_escape_stops_a_long_read(monkeypatch, tmp_path, qtbot, parent, document):
     ended = threading.Event()
 
-    def endless(encoding, progress):
+    def endless(paths, encoding, progress):
         try:
             while not ended.wait(0.005):
                 progress(0.5, "Reading")
         finally:
             ended.set()
 
-    preview = ImportPreview(parent, "big", endless, document)
+    monkeypatch.setattr("opac_gui.ui.importing.preview.read_files", endless)
+    preview = ImportPreview(parent, document, [tmp_path / "big.csv"], lambda go_on: go_on())
     preview.open()
     qtbot.waitUntil(lambda: preview.progress.value() == 50)
     qtbot.keyClick(preview, Qt.Key.Key_Escape)
@@ -136,3 +143,15 @@ def test_the_preview_is_the_map_with_its_names_legend_and_background(preview_of)
         preview.sketch.grab()
     assert {"West", "East", "Lisbon", BUILT_IN_CREDIT} <= written.keys()
     assert list(preview.sketch.legend.entries) == ["Node", "Depot"]
+
+
+def test_the_window_asks_before_an_import_replaces_unsaved_work(user, tmp_path):
+    user.document.reset(hamlets())
+    (path := tmp_path / "nodes.csv").write_text(NODES)
+    user.drop(path)
+    preview = settled(user.qtbot, user.dialog(ImportPreview))
+    for answer, nodes in (("Cancel", 4), ("Don't save", 3)):
+        user.click(preview.import_button)
+        assert user.answer(answer) == "Save the changes to Untitled?"
+        assert len(user.scenario.nodes) == nodes
+    assert not user.showing(ImportPreview)
