@@ -136,7 +136,7 @@ class User:
         content.setUrls([QUrl.fromLocalFile(path)])
         at, copy = QPointF(640, 300), Qt.DropAction.CopyAction
         handle = self.window.windowHandle()
-        QApplication.sendEvent(handle, QDragEnterEvent(at, copy, content, LEFT, PLAIN))
+        QApplication.sendEvent(handle, QDragEnterEvent(at.toPoint(), copy, content, LEFT, PLAIN))
         QApplication.sendEvent(handle, QDropEvent(at, copy, content, LEFT, PLAIN))
 
     def showing(self, kind):

@@ -147,7 +147,6 @@ def test_a_network_can_be_drawn_by_keyboard_alone(qtbot):
     assert {demand.source, demand.target} == {node.id for node in m.scenario.nodes}
 
 
-@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # Its successor is newer than Qt 6.8.
 def test_a_depot_is_dropped_from_the_toolbar_and_files_are_left_to_the_window(m):
     def drop(data):
         at, copy = m.at((1500, 500)), Qt.DropAction.CopyAction
