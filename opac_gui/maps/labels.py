@@ -19,11 +19,13 @@ Sides = Iterable[tuple[float, float]]
 
 BESIDE = (
     *((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)),
-    *((0.5, -1), (-0.5, -1), (0.5, 1), (-0.5, 1)),
+    *((0.5, -1), (-0.5, -1), (0.5, 1), (-0.5, 1), (1, -0.4), (1, 0.4), (-1, -0.4), (-1, 0.4)),
 )
 ON_OR_BY = ((0, 0), (0, 1), (0, -1))
 _CELL = 3
 _CHOICES = 8
+_CLEARLY = 2.0
+"""How many times as far from a label any other node should be as its own, where there is room."""
 
 
 class LabelPlacer:
@@ -104,20 +106,27 @@ class LabelPlacer:
     def _own(
         self, row: int, size: Size, reach: float, corners: Iterable[Point], rivals: Flags | None
     ) -> Iterator[Point]:
-        """The corners of those boxes that nobody would read as the label of another node."""
+        """The corners of the boxes that are clearly this node's or, failing that, only just."""
         others: list[list[float]] | None = None
         (own_x, own_y), (width, height) = self._nodes[row].tolist(), size
+        barely, any_clear = [], False
         for x, y in corners:
             if others is None:
-                others = self._neighbours(row, width + height + 2 * reach + 10, rivals)
+                others = self._neighbours(row, width + height + 3 * reach + 10, rivals)
             x0, y0 = x + width / 2, y + height / 2
             gap = _gap(own_x - x0, own_y - y0, size) - 1e-6
-            middle = math.hypot(own_x - x0, own_y - y0) - 1e-6
-            if all(
-                math.hypot(u - x0, v - y0) >= middle and _gap(u - x0, v - y0, size) - larger >= gap
-                for u, v, larger in others
-            ):
-                yield x, y
+            middle, nearest = math.hypot(own_x - x0, own_y - y0) - 1e-6, math.inf
+            for u, v, larger in others:
+                nearest = min(nearest, _gap(u - x0, v - y0, size) - larger)
+                if nearest < gap or math.hypot(u - x0, v - y0) < middle:
+                    break
+            else:
+                if nearest < _CLEARLY * gap:
+                    barely.append((x, y))
+                else:
+                    any_clear = True
+                    yield x, y
+        yield from () if any_clear else barely
 
     def _neighbours(self, row: int, reach: float, rivals: Flags | None) -> list[list[float]]:
         """The nodes within reach, nearest first: x, y, and how much larger each is than this."""
@@ -126,6 +135,7 @@ class LabelPlacer:
         close = close if rivals is None else close[rivals[close]]
         away = np.hypot(x[close] - x[row], y[close] - y[row])
         close = close[np.argsort(away)[: np.count_nonzero(away < reach)]]
+        close = close[close != row]
         larger = np.maximum(self._radii[close] - self._radii[row], 0)
         found: list[list[float]] = np.column_stack([self._nodes[close], larger]).tolist()
         return found

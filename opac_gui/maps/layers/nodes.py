@@ -84,7 +84,7 @@ class NodeLayer(Layer):
         if scene.printed:
             placer.take_points(scene.nodes[shown], scene.node_radius - 1)
         for row in wanted[len(depots) :].tolist():
-            name(row, (4, 9) if scene.printed else (4,), insist=False)
+            name(row, (4, 9), insist=False)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         network = scene.network

@@ -98,7 +98,7 @@ class Atlas:
     ) -> None:
         camera, on_earth = scene.camera, self.network.projection.on_earth
         sheet = QRectF(0, 0, *camera.size)
-        with Paper.on(painter, self._type, camera.size, colours) as paper:
+        with Paper.on(painter, colours, self._type, sheet) as paper:
             painter.save()
             painter.setClipRect(sheet)
             paint_background(paper, camera, on_earth)
@@ -117,7 +117,7 @@ class Atlas:
         legend = Legend(groups, room, _LEGEND, partial(measure, self._type), leading=8)
 
         def draw(painter: QPainter) -> None:
-            with Paper.on(painter, self._type, (room, 0), colours) as paper:
+            with Paper.on(painter, colours, self._type) as paper:
                 painter.translate(0, 8)
                 legend.paint(paper)
 
@@ -129,7 +129,7 @@ def loop_symbol(typesetter: Typesetter, index: int) -> Symbol:
     entry = loop_entry("", index)
 
     def draw(painter: QPainter) -> None:
-        with Paper.on(painter, typesetter, (entry.width, 0)) as paper:
+        with Paper.on(painter, PRINT_COLOURS, typesetter) as paper:
             entry.sample(paper)
 
     return Symbol(entry.width * POINTS_PER_PIXEL, draw)

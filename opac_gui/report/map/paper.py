@@ -40,32 +40,32 @@ _PLAIN_POINTS, _BOLD_POINTS = 6.4, 7.6
 _WIDER = 1.3
 """Text is larger against the map than on a screen, so it may be as much longer."""
 _HATCH_GAP = 8
-_OVERHANG = 40
+_ANYWHERE = QRectF(-1e4, -1e4, 2e4, 2e4)
 
 
 class Paper(Surface):
-    """Leaves out what lies far outside `size`, so that the file holds little more than is seen."""
+    """Cuts lines and areas at `sheet`, so that the file holds no more than is seen."""
 
     def __init__(
-        self, painter: QPainter, colours: MapColours, typesetter: Typesetter, size: Size
+        self, painter: QPainter, colours: MapColours, typesetter: Typesetter, sheet: QRectF
     ) -> None:
         super().__init__(painter, colours)
-        self._type = typesetter
-        self._low, self._high = (-_OVERHANG, -_OVERHANG), (size[0] + _OVERHANG, size[1] + _OVERHANG)
+        self._type, self._sheet = typesetter, sheet
+        self._low, self._high = (sheet.left(), sheet.top()), (sheet.right(), sheet.bottom())
 
     @classmethod
     @contextmanager
     def on(
         cls,
         painter: QPainter,
+        colours: MapColours,
         typesetter: Typesetter,
-        size: Size,
-        colours: MapColours = PRINT_COLOURS,
+        sheet: QRectF = _ANYWHERE,
     ) -> Iterator["Paper"]:
         """With a painter that measures in points."""
         painter.save()
         painter.scale(POINTS_PER_PIXEL, POINTS_PER_PIXEL)
-        yield cls(painter, colours, typesetter, size)
+        yield cls(painter, colours, typesetter, sheet)
         painter.restore()
 
     def lines(
@@ -84,7 +84,7 @@ class Paper(Surface):
 
     def fill(self, area: QPainterPath, colour: Colour) -> None:
         sheet = QPainterPath()
-        sheet.addRect(QRectF(*self._low, *np.subtract(self._high, self._low)))
+        sheet.addRect(self._sheet)
         super().fill(area.intersected(sheet), colour)
 
     def hatch(self, ring: Floats, colour: str) -> None:
