@@ -16,7 +16,7 @@ from opac_gui.maps.network import NetworkArrays
 from opac_gui.maps.scene import Scene, Selection
 from opac_gui.maps.surface import Lettering
 from opac_gui.maps.towns import Towns, load_towns
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Floats, distances
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import counted, format_length, format_position
 from opac_gui.ui.canvas.cards import paint_card
@@ -48,7 +48,9 @@ def sketch_content(scenario: Scenario, base: Scenario | None) -> SketchContent:
     # Strays would shrink the rest to a dot.
     away = np.hypot(*(world - np.median(world, axis=0)).T)
     near = world[away <= (4 * np.quantile(away, 0.9) or np.inf)]
-    across = np.ptp(near, axis=0).max() * projection.metres_per_unit(near[:, 1].mean())
+    reach = np.diag(np.ptp(near, axis=0) / 2)
+    ends = projection.from_world(near.min(axis=0) + reach.sum(axis=0) + np.vstack([-reach, reach]))
+    across = distances(scenario.coordinates, ends[:2], ends[2:]).max()
     place = format_position("wgs84", projection.from_world(world[len(world) // 2])[0])
     caption = f"{format_length(across)} across, "
     caption += f"near {place}" if projection.on_earth else "on a plane"
