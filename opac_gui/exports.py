@@ -1,17 +1,22 @@
-"""The one table of everything that can be written. Heavy writers are imported on first use."""
+"""The one table of everything that can be written."""
 
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from opac_gui.analysis.results import Findings
+from opac_gui.formats.exporting.csv_tables import write_csv
+from opac_gui.formats.exporting.geojson import write_geojson
+from opac_gui.formats.exporting.gpx import write_gpx
+from opac_gui.formats.exporting.kml import write_kml
 from opac_gui.formats.exporting.mission import PILOT_WARNING as PILOT_WARNING
 from opac_gui.formats.exporting.mission import Firmware as Firmware
 from opac_gui.formats.exporting.mission import write_missions
+from opac_gui.formats.files import Written, why_irreplaceable
 from opac_gui.formats.native import save_plan, save_scenario
-from opac_gui.formats.written import Written
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress, silent
@@ -33,25 +38,12 @@ class ExportOptions:
 
 
 @dataclass(frozen=True)
-class _Job:
-    scenario: Scenario
-    plan: Plan | None
-    path: Path
-    options: ExportOptions
-    progress: Progress
-
-    @property
-    def required_plan(self) -> Plan:
-        if self.plan is None:
-            raise InputError("this format needs a plan; optimise first", file=str(self.path))
-        return self.plan
-
-
-@dataclass(frozen=True)
 class Format:
     extension: str
     label: str
-    _write: Callable[[_Job], Written]
+    write: Callable[..., Written]
+    takes: str = ""
+    """The writer's keywords, after scenario, plan and path: any of the options, and progress."""
     needs_plan: bool = False
     needs_earth: bool = False
     """It cannot hold a plane scenario."""
@@ -71,70 +63,30 @@ class Format:
         return None
 
 
-def _pdf(job: _Job) -> Written:
-    paper, findings = job.options.paper, job.options.findings
-    return write_pdf(
-        job.scenario, job.plan, job.path, paper=paper, findings=findings, progress=job.progress
-    )
+def _write_plan(scenario: Scenario, plan: Plan, path: Path) -> Written:
+    save_plan(plan, path)
+    return Written([path])
 
 
-def _picture(job: _Job) -> Written:
-    return write_picture(job.scenario, job.plan, job.path)
+def _write_scenario(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
+    save_scenario(replace(scenario, plan=plan or scenario.plan), path)
+    return Written([path])
 
 
-def _geojson(job: _Job) -> Written:
-    from opac_gui.formats.exporting.geojson import write_geojson
-
-    return write_geojson(job.scenario, job.plan, job.path, job.progress)
-
-
-def _csv(job: _Job) -> Written:
-    from opac_gui.formats.exporting.csv_tables import write_csv
-
-    return write_csv(job.scenario, job.plan, job.path, job.progress)
-
-
-def _kml(job: _Job) -> Written:
-    from opac_gui.formats.exporting.kml import write_kml
-
-    return write_kml(job.scenario, job.plan, job.path, job.progress)
-
-
-def _gpx(job: _Job) -> Written:
-    from opac_gui.formats.exporting.gpx import write_gpx
-
-    return write_gpx(job.scenario, job.required_plan, job.path)
-
-
-def _missions(job: _Job) -> Written:
-    return write_missions(job.scenario, job.required_plan, job.path, job.options.firmware)
-
-
-def _plan(job: _Job) -> Written:
-    save_plan(job.required_plan, job.path)
-    return Written([job.path])
-
-
-def _scenario(job: _Job) -> Written:
-    save_scenario(replace(job.scenario, plan=job.plan or job.scenario.plan), job.path)
-    return Written([job.path])
-
-
-FORMATS = {
-    each.extension: each
-    for each in (
-        Format(".pdf", "PDF briefing", _pdf),
-        Format(".plan", "QGroundControl missions", _missions, needs_plan=True, needs_earth=True),
-        Format(".gpx", "GPX routes", _gpx, needs_plan=True, needs_earth=True),
-        Format(".geojson", "GeoJSON", _geojson),
-        Format(".kml", "KML for Google Earth", _kml, needs_earth=True),
-        Format(".csv", "CSV tables", _csv),
-        Format(".png", "Map as PNG", _picture),
-        Format(".svg", "Map as SVG", _picture),
-        Format(".json", "Plan as JSON", _plan, needs_plan=True),
-        Format(".opac", "Scenario with its plan", _scenario),
-    )
-}
+_flights = partial(Format, needs_plan=True, needs_earth=True)
+_FORMATS = (
+    Format(".pdf", "PDF briefing", write_pdf, "paper findings progress"),
+    _flights(".plan", "QGroundControl missions", write_missions, "firmware"),
+    _flights(".gpx", "GPX routes", write_gpx),
+    Format(".geojson", "GeoJSON", write_geojson, "progress"),
+    Format(".kml", "KML for Google Earth", write_kml, "progress", needs_earth=True),
+    Format(".csv", "CSV tables", write_csv, "progress"),
+    Format(".png", "Map as PNG", write_picture),
+    Format(".svg", "Map as SVG", write_picture),
+    Format(".json", "Plan as JSON", _write_plan, needs_plan=True),
+    Format(".opac", "Scenario with its plan", _write_scenario),
+)
+FORMATS = {each.extension: each for each in _FORMATS}
 
 
 def check_output(scenario: Scenario, path: Path, has_plan: bool = True) -> Format:
@@ -156,9 +108,7 @@ def _obstacle(path: Path) -> str | None:
             return "its folder does not exist"
         if not os.access(path.parent, os.W_OK):
             return "its folder is read-only"
-        if path.exists() and not path.is_file():
-            return "it is not a file"
-        return "it is read-only" if path.exists() and not os.access(path, os.W_OK) else None
+        return why_irreplaceable(path)
     except OSError as fault:
         return fault.strerror
 
@@ -173,4 +123,5 @@ def export(
     """Write in the format that the path's ending picks. `plan` must be current, or None."""
     chosen = check_output(scenario, path, plan is not None)
     progress(0.0, f"Writing {path.name}")
-    return chosen._write(_Job(scenario, plan, path, options or ExportOptions(), progress))
+    given = vars(options or ExportOptions()) | {"progress": progress}
+    return chosen.write(scenario, plan, path, **{key: given[key] for key in chosen.takes.split()})

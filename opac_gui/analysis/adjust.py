@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import digest
+from opac_gui.model.kinds import free_ids
 from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import PinnedLoop, Scenario
@@ -18,14 +19,14 @@ class Adjusted(NamedTuple):
 
 
 def is_pinned(scenario: Scenario, plan: Plan, loop_id: str) -> bool:
-    """Of several drones on one loop, the first ones count as the pinned ones."""
+    """Whether a loop is pinned. Of several drones on one loop, the first ones are."""
     loop = _loop(plan, loop_id)
     twins = [other.id for other in plan.loops if _same(other, loop)]
     return twins.index(loop_id) < sum(_same(each, loop) for each in scenario.pinned)
 
 
 def pin(scenario: Scenario, plan: Plan, loop_id: str) -> Adjusted:
-    """The bound still holds, since pinning only rules plans out."""
+    """Pin a loop. The bound still holds, since pinning only rules plans out."""
     if is_pinned(scenario, plan, loop_id):
         return Adjusted(scenario, plan)
     loop = _loop(plan, loop_id)
@@ -35,7 +36,7 @@ def pin(scenario: Scenario, plan: Plan, loop_id: str) -> Adjusted:
 
 
 def unpin(scenario: Scenario, plan: Plan, loop_id: str) -> Adjusted:
-    """The loop still flies, but the bound is dropped: it covered only the pinned problem."""
+    """Unpin a loop. It still flies, but the bound goes: it covered only the pinned problem."""
     if not is_pinned(scenario, plan, loop_id):
         return Adjusted(scenario, plan)
     freed = replace(scenario, pinned=_other_pins(scenario, plan, loop_id))
@@ -57,9 +58,8 @@ def add_loop(scenario: Scenario, plan: Plan, drone_id: str, stops: Sequence[str]
         raise InputError(f'there is no drone "{drone_id}"')
     if sum(loop.drone == drone_id for loop in plan.loops) >= scenario.drone_by_id[drone_id].count:
         raise InputError(f"no {drone_id} is left on the ground; change the stops of one that flies")
-    taken = {loop.id for loop in plan.loops}
-    names = (f"{drone_id}-{number}" for number in range(1, len(taken) + 2))
-    new = _flyable(scenario, next(name for name in names if name not in taken), drone_id, stops)
+    name = next(free_ids(f"{drone_id}-", {loop.id for loop in plan.loops}))
+    new = _flyable(scenario, name, drone_id, stops)
     pins = (*scenario.pinned, PinnedLoop(drone=drone_id, stops=new.stops))
     return _rerouted(scenario, plan, pins, [*plan.loops, new])
 
@@ -101,5 +101,4 @@ def _rerouted(
     from opac_gui.solver.routing import route  # Deferred: it loads the solver.
 
     changed = replace(scenario, pinned=pins)
-    routed = replace(route(changed, loops).plan, mesh_alone=plan.mesh_alone)
-    return Adjusted(changed, routed)
+    return Adjusted(changed, replace(route(changed, loops).plan, mesh_alone=plan.mesh_alone))

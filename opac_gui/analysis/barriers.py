@@ -19,14 +19,12 @@ def _for_all_drones(scenario: Scenario, **fields: None) -> Scenario:
 
 
 _WITHOUT: dict[CauseKind, Callable[[Scenario], Scenario]] = {
-    "pinned": lambda scenario: scenario,
     "depots": lambda scenario: _for_all_drones(scenario, depots=None),
     "corridors": lambda scenario: replace(scenario, corridors=None),
     "home": lambda scenario: _for_all_drones(scenario, home=None),
     "no-fly": lambda scenario: replace(scenario, no_fly=()),
 }
 """The scenario with one rule lifted. Pins are ignored in all of them."""
-_RULES: tuple[CauseKind, ...] = ("depots", "corridors", "home", "no-fly")
 
 
 class Barriers:
@@ -36,14 +34,15 @@ class Barriers:
         self._scenario = scenario
         pins = [(pin.drone, pin.stops) for pin in scenario.pinned]
         self.reach = Reach(scenario, Flights(scenario), pins)
+        self._unpinned = Reach(scenario, self.reach.flights, [])
         self._lifted: dict[CauseKind, Reach] = {}
         self._depots = [node for node in scenario.nodes if node.depot]
-        self._depot_parts = self._without("pinned").mesh.parts(self._depots)
+        self._depot_parts = self._unpinned.mesh.parts(self._depots)
         self._between: dict[tuple[int, int], Reason | None] = {}
 
     def reason(self, demand: Demand) -> Reason | None:
-        """None if some plan might deliver it."""
-        nodes, mesh = self._scenario.node_by_id, self._without("pinned").mesh
+        """Why no plan can deliver the demand, or None if one might."""
+        nodes, mesh = self._scenario.node_by_id, self._unpinned.mesh
         ends = demand.source, demand.target
         if down := [nodes[end].label for end in ends if nodes[end].down]:
             brief = f"{listed(down)} {'is' if len(down) == 1 else 'are'} down"
@@ -66,13 +65,12 @@ class Barriers:
             scenario = self._scenario
             lifted = _WITHOUT[rule](scenario)
             same_air = (lifted.no_fly, lifted.corridors) == (scenario.no_fly, scenario.corridors)
-            self._lifted[rule] = Reach(
-                lifted, self.reach.flights if same_air else Flights(lifted), []
-            )
+            flights = self.reach.flights if same_air else Flights(lifted)
+            self._lifted[rule] = Reach(lifted, flights, [])
         return self._lifted[rule]
 
     def _no_landing(self, end: str, backward: bool) -> Reason | None:
-        parts = self._without("pinned").mesh.reached(end, backward)
+        parts = self._unpinned.mesh.reached(end, backward)
         near = [self._depots[i] for i in np.flatnonzero(np.isin(self._depot_parts, parts))]
         if any(depot.id in self.reach.flights.index for depot in near):
             return None
@@ -85,23 +83,22 @@ class Barriers:
         return Reason("no-depot", f"no depot linked to {name}", sentence)
 
     def _no_flight(self, source: str, target: str) -> Reason:
-        free = self._without("pinned")
-        if not free.drones:
+        if not self._unpinned.drones:
             flies = any(drone.count for drone in self._scenario.fleet)
             lack = "the drones have no capacity" if flies else "there are no drones"
             return Reason("no-drones", lack, f"No working links lead there, and {lack}.")
-        if free.possible(source, target):
+        if self._unpinned.possible(source, target):
             sentence = "The drones that could carry it are pinned to other loops."
             return Reason("pinned", "the drones are pinned elsewhere", sentence)
-        ride = free.hardest_ride(source, target)
-        for rule in _RULES:
+        ride = self._unpinned.hardest_ride(source, target)
+        for rule in _WITHOUT:
             if self._without(rule).possible(source, target):
                 if ride and rule in ("home", "no-fly") and not self._grounded(rule, source, target):
                     return self._out_of_range(ride, source, target, rule)
                 return self._forbidden(rule, source, target)
         if ride:
             return self._out_of_range(ride, source, target)
-        for rule in _RULES:
+        for rule in _WITHOUT:
             if self._without(rule).hardest_ride(source, target):
                 reason = self._forbidden(rule, source, target)
                 return reason._replace(sentence=f"{reason.sentence} It is also out of range.")
@@ -143,7 +140,7 @@ class Barriers:
     def _out_of_range(
         self, ride: Ride, source: str, target: str, rule: CauseKind | None = None
     ) -> Reason:
-        drone, free = ride.drone, self._without("pinned")
+        drone = ride.drone
         shortfall = _rounded_up(ride.length - drone.range)
         by = ", round the no-fly zones," if rule == "no-fly" else ""
         if drone.home is not None and drone.home not in (ride.source.id, ride.target.id):
@@ -156,7 +153,7 @@ class Barriers:
             f"{has}, and a loop through {ride.source.label} and "
             f"{ride.target.label}{by} takes at least {needs}."
         )
-        if free.possible(source, target, rides=len(self._depots)):
+        if self._unpinned.possible(source, target, rides=len(self._depots)):
             sentence += " More drones could relay it instead."
         return Reason("range", f"out of range by {format_length(shortfall)}", sentence, shortfall)
 

@@ -25,17 +25,16 @@ _TRIES_EACH = 3
 
 @dataclass(frozen=True)
 class Bottleneck:
+    """A link or a drone that is worth widening. A drone is widened on all its legs at once."""
+
     label: str
+    """For a drone, it names the leg on which room is worth most."""
     link: str | None
     loop: str | None
-    """One of the two is set. A drone has one hold, so it is widened on all its legs at once."""
-    leg: int | None
-    """The loop's leg on which room is worth most, by the index of the stop that it leaves."""
     extra: float
     """The capacity that was added."""
     saving: float
     """What the cost then falls by, with the same loops."""
-    more_delivered: float
     sentence: str
 
     @property
@@ -123,21 +122,14 @@ class _Trials:
             others = [self._name(other) for other in group[1:]]
             where += f", and as much on {listed(others, _LARGEST_GROUP)},"
         effect = f" and deliver {format_volume(gain, scenario.data_unit)} more" if gain else ""
-        label, leg = f"Link {self._name(first)}", None
-        if first.kind == "loop":
-            stops = [scenario.node_by_id[stop].label for stop in self._loops[first.id].stops]
-            leg = max(range(len(stops)), key=lambda i: self.base.leg_prices.get((first.id, i), 0))
-            label = f"Drone {first.id}, {stops[leg]} → {stops[(leg + 1) % len(stops)]}"
-        return Bottleneck(
-            label=label,
-            link=first.id if first.kind == "link" else None,
-            loop=first.id if first.kind == "loop" else None,
-            leg=leg,
-            extra=self.extra,
-            saving=saving,
-            more_delivered=gain,
-            sentence=f"{amount} more {where} would save {format_cost(saving)}{effect}.",
-        )
+        sentence = f"{amount} more {where} would save {format_cost(saving)}{effect}."
+        if first.kind == "link":
+            label = f"Link {self._name(first)}"
+            return Bottleneck(label, first.id, None, self.extra, saving, sentence)
+        stops = [scenario.node_by_id[stop].label for stop in self._loops[first.id].stops]
+        leg = max(range(len(stops)), key=lambda i: self.base.leg_prices.get((first.id, i), 0))
+        label = f"Drone {first.id}, {stops[leg]} → {stops[(leg + 1) % len(stops)]}"
+        return Bottleneck(label, None, first.id, self.extra, saving, sentence)
 
     def _name(self, channel: _Channel) -> str:
         if channel.kind == "loop":

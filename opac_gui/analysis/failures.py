@@ -39,6 +39,8 @@ class _Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Failure:
+    """The loss of one drone, depot or link, and what it does to the plan."""
+
     kind: FailureKind
     id: str
     """Of the loop, the node or the link."""

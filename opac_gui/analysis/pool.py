@@ -53,7 +53,7 @@ class Pool(ProcessPoolExecutor):
 
 
 class _Worker:
-    """It never exits while it hands in a result, since the pool would wait for the rest."""
+    """What runs in each process. It never exits halfway through a result, or the pool hangs."""
 
     busy = threading.Event()
     given_up = threading.Event()
@@ -102,9 +102,8 @@ def run_all(
             while len(results) < len(items):
                 progress(len(results) / len(items), f"{step}: {len(results)} of {len(items)}")
                 # Only a few wait in line, which saves memory and leaves little to cancel.
-                while len(running) < 2 * workers and (n := len(results) + len(running)) < len(
-                    items
-                ):
+                last = min(len(results) + 2 * workers, len(items))
+                for n in range(len(results) + len(running), last):
                     running[pool.submit(work, items[n])] = n
                 for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                     results[running.pop(future)] = future.result()

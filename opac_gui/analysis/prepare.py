@@ -84,9 +84,7 @@ def link_within(
     if (close := (int(tree.count_neighbors(tree, reach)) - len(nodes)) // 2) > limits.LINKS:
         raise InputError(f"that makes {close:,} links, and the limit is {limits.LINKS:,}")
     pairs = tree.query_pairs(reach, output_type="ndarray")
-    pairs = pairs[
-        distances(scenario.coordinates, points[pairs[:, 0]], points[pairs[:, 1]]) <= reach
-    ]
+    pairs = pairs[distances(scenario.coordinates, *points[pairs.T]) <= reach]
     present = {frozenset((link.source, link.target)) for link in scenario.links}
     names = KINDS["link"].free_ids(scenario)
     new = [

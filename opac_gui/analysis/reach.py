@@ -7,19 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import (
-    breadth_first_order,
-    connected_components,
-    csgraph_from_dense,
-    shortest_path,
-)
+from scipy.sparse import csgraph, csr_array
 
+from opac_gui.model.airspace import Flags
 from opac_gui.model.flights import RANGE_SLACK, Flights
 from opac_gui.model.geometry import Floats
 from opac_gui.model.scenario import Drone, Node, Scenario
-
-Flags = NDArray[np.bool_]
 
 
 class Connectivity:
@@ -33,9 +26,8 @@ class Connectivity:
             if link.direction != "one-way":
                 arcs.append((link.target, link.source))
         ends = np.array([(self._index[a], self._index[b]) for a, b in arcs], int).reshape(-1, 2).T
-        count, self._part = connected_components(
-            _graph(ends, len(self._index)), connection="strong"
-        )
+        graph = _graph(ends, len(self._index))
+        count, self._part = csgraph.connected_components(graph, connection="strong")
         self._onward = _graph(self._part[ends], count)
         self._backward = _graph(self._part[ends[::-1]], count)
         self._reached: dict[tuple[int, bool], NDArray[np.int32]] = {}
@@ -52,7 +44,7 @@ class Connectivity:
         key = (self.part(node), backward)
         if key not in self._reached:
             graph = self._backward if backward else self._onward
-            self._reached[key] = breadth_first_order(graph, key[0], return_predecessors=False)
+            self._reached[key] = csgraph.breadth_first_order(graph, key[0])[0]
         return self._reached[key]
 
     def joins(self, source: str, target: str) -> bool:
@@ -65,12 +57,12 @@ def _graph(ends: NDArray[np.integer], size: int) -> csr_array:
 
 
 def shortest_loops(scenario: Scenario, flights: Flights, drone: Drone) -> Floats:
-    """Depots by depots: no loop of this type through both is shorter. Exact without corridors."""
+    """For each two depots, a lower bound on a loop through both. Exact without corridors."""
     legs = flights.lengths_for(drone)
     home = None if drone.home is None else flights.index.get(drone.home)
     if not len(legs) or (drone.home is not None and home is None):
         return np.full_like(legs, np.inf)
-    apart = np.asarray(shortest_path(csgraph_from_dense(legs, null_value=np.inf)))
+    apart = np.asarray(csgraph.shortest_path(csgraph.csgraph_from_dense(legs, null_value=np.inf)))
     lengths = apart + (apart if home is None else apart[home][:, None] + apart[home])
     if scenario.corridors is not None:
         lengths[~_share_a_cycle(np.isfinite(legs), home)] = np.inf
@@ -83,8 +75,7 @@ def _share_a_cycle(open_legs: Flags, home: int | None) -> Flags:
     import networkx  # Deferred: slow to load, and few scenarios have corridors.
 
     shared = np.zeros_like(open_legs)
-    corridors = networkx.from_numpy_array(open_legs)
-    blocks: Iterable[Any] = networkx.biconnected_components(corridors)
+    blocks: Iterable[Any] = networkx.biconnected_components(networkx.from_numpy_array(open_legs))
     for block in blocks:
         if home is None or home in block:
             shared[np.ix_(list(block), list(block))] = True
@@ -92,7 +83,7 @@ def _share_a_cycle(open_legs: Flags, home: int | None) -> Flags:
 
 
 class Ride(NamedTuple):
-    """The hardest ride on the easiest way between two nodes."""
+    """The ride that is furthest out of range, on the way between two nodes that needs least."""
 
     drone: Drone
     source: Node
@@ -108,7 +99,7 @@ class Ride(NamedTuple):
 class Reach:
     """What the fixed loops and the other drones could join, with each drone giving one ride.
 
-    It errs only towards yes, so that a no is proven.
+    It is a relaxation: it may call the impossible possible, but never the reverse.
     """
 
     def __init__(

@@ -6,12 +6,12 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from opac_gui.analysis.bottlenecks import bottlenecks_table
+from opac_gui.analysis.causes import undelivered_table
 from opac_gui.analysis.failures import failures_table
 from opac_gui.analysis.loads import link_loads_table
 from opac_gui.analysis.results import AnalysisRequest, ResultTable
 from opac_gui.analysis.sweep import run_sweep
 from opac_gui.analysis.timetable_tables import delivery_table, loops_table, stops_table
-from opac_gui.analysis.undelivered import undelivered_table
 from opac_gui.model.units import parse_length, parse_number
 
 
@@ -32,7 +32,7 @@ class Analysis:
     menu: str
     """With & before the letter that picks it."""
     flag: str
-    """Of `opac analyse`. Analyses that share one are run together."""
+    """Its option of `opac analyse`. Analyses that share one are run together."""
     purpose: str
     """For --help."""
     keys: str = ""
@@ -41,7 +41,7 @@ class Analysis:
     in_pdf: Literal["if run", "always", "own layout"] = "if run"
     """With its own layout, `report/pdf.py` places it."""
     pdf_rows: int = 200
-    """Nobody reads more on paper."""
+    """The most rows that the PDF prints."""
     swept: SweptValues | None = None
 
 

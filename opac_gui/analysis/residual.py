@@ -93,11 +93,11 @@ class ResidualNetwork:
 
 
 class PathFinder:
-    """The cheapest paths over the `open` arcs of a residual network, priced on demand."""
+    """The cheapest paths over some `arcs` of a residual network, priced on demand."""
 
-    def __init__(self, network: ResidualNetwork, open: Flags, costs: Floats | None = None) -> None:
-        self._network, self._open = network, open
-        self._weights = np.where(open, network.cost if costs is None else costs, np.inf)
+    def __init__(self, network: ResidualNetwork, arcs: Flags, costs: Floats | None = None) -> None:
+        self._network, self._usable = network, arcs
+        self._weights = np.where(arcs, network.cost if costs is None else costs, np.inf)
         self._batch: tuple[int, PricedPaths] | None = None
 
     def cost(self, demand: Demand) -> float:
@@ -121,7 +121,7 @@ class PathFinder:
         """Each demand's cost by way of a node of the largest strongly connected part, and whether
         it has no path because just one of its ends is joined to that node."""
         graph, demands = self._network.graph, self._network.problem.demands
-        ends, size = (graph.tail[self._open], graph.head[self._open]), graph.node_count
+        ends, size = (graph.tail[self._usable], graph.head[self._usable]), graph.node_count
         joined = csr_array((np.ones(len(ends[0])), ends), shape=(size, size))
         _, parts = connected_components(joined, connection="strong")
         hub = np.argmax(parts == np.bincount(parts).argmax(), keepdims=True)
@@ -130,17 +130,16 @@ class PathFinder:
             weights, own = traffic.weights(self._weights), demands[members]
             outward, inward = (graph.distances(weights, hub, way)[0] for way in (False, True))
             by_hub[members] = inward[own.source] + outward[own.target]
-            cut_off[members] = (np.isinf(outward[own.source]) < np.isinf(outward[own.target])) | (
-                np.isinf(inward[own.target]) < np.isinf(inward[own.source])
-            )
+            unreached = np.isfinite(outward[own.source]) & np.isinf(outward[own.target])
+            stranded = np.isfinite(inward[own.target]) & np.isinf(inward[own.source])
+            cut_off[members] = unreached | stranded
         return by_hub, cut_off
 
     @cached_property
     def _avoiding_full(self) -> "PathFinder":
         network = self._network
-        return PathFinder(
-            network, self._open, network.cost + (1 + network.cost.sum()) * network.full
-        )
+        surcharge = (1 + network.cost.sum()) * network.full
+        return PathFinder(network, self._usable, network.cost + surcharge)
 
     def _priced(self, demand: Demand) -> tuple[PricedPaths, int]:
         network, problem = self._network, self._network.problem

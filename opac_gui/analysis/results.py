@@ -24,9 +24,9 @@ class AnalysisRequest:
     drone: str = ""
     """The type to sweep."""
     values: Sequence[float] | None = None
-    """To sweep over. With None the sweep picks its own."""
+    """The values to sweep over. With None the sweep picks its own."""
     seconds: float = 5.0
-    """For each search."""
+    """The time limit of each search."""
 
 
 class ResultColumn(NamedTuple):

@@ -78,7 +78,7 @@ def sweep(
     progress: Progress = silent,
     executor: Executor | None = None,
 ) -> Sweep:
-    """Each search starts from `scenario.plan`, if there is one, and takes up to `seconds`."""
+    """Solve for each value. A search starts from `scenario.plan` and takes up to `seconds`."""
     drone = _drone(scenario, drone_id)
     steps = sorted(set(default_values(scenario, drone_id, quantity) if values is None else values))
     variants = [_variant(scenario, drone, quantity, value) for value in steps]
@@ -92,7 +92,7 @@ def sweep(
         known.append((getattr(drone, quantity), saved))
     wanted, points = wanted_volume(scenario), []
     for value, variant, own in zip(steps, variants, plans, strict=True):
-        plan = _best_known(own, drone_id, quantity, value, known, options)
+        plan = _best_known(own, variant.drone_by_id[drone_id], value, known, options)
         delivered = delivered_volume(scenario, plan)
         points.append(
             SweepPoint(
@@ -188,22 +188,12 @@ def _loops_that_fit(variant: Scenario, plan: Plan) -> list[Loop]:
 
 
 def _with_flights_of(better: Plan, own: Plan) -> Plan:
-    return replace(
-        own,
-        cost=better.cost,
-        loops=better.loops,
-        routes=better.routes,
-        undelivered=better.undelivered,
-    )
+    flights = ("cost", "loops", "routes", "undelivered")
+    return replace(own, **{name: getattr(better, name) for name in flights})
 
 
 def _best_known(
-    own: Plan,
-    drone_id: str,
-    quantity: Quantity,
-    value: float,
-    known: list[tuple[float, Plan]],
-    options: Options,
+    own: Plan, drone: Drone, value: float, known: list[tuple[float, Plan]], options: Options
 ) -> Plan:
     """Let the points share plans and bounds, so that more never seems to cost more.
 
@@ -211,8 +201,8 @@ def _best_known(
     """
 
     def fits(plan: Plan) -> bool:
-        lengths = [loop.length for loop in plan.loops if loop.drone == drone_id]
-        return (len(lengths) if quantity == "count" else max(lengths, default=0)) <= value * _SLACK
+        lengths = [loop.length for loop in plan.loops if loop.drone == drone.id]
+        return len(lengths) <= drone.count and max(lengths, default=0) <= drone.range * _SLACK
 
     best = min([own, *(plan for _, plan in known if fits(plan))], key=lambda plan: plan.cost)
     bound = min(best.cost, max(plan.bound for other, plan in known if other >= value))
@@ -222,23 +212,16 @@ def _best_known(
 
 @dataclass(frozen=True, kw_only=True)
 class SweepTable(ResultTable):
-    """It keeps its sweep, for the chart and so that a point can be adopted."""
+    """The table with its sweep, which gives the chart and the fleets that can be adopted."""
 
     sweep: Sweep
 
 
 def run_sweep(quantity: Quantity, request: AnalysisRequest) -> SweepTable:
     """Sweep the number or the range of the request's type of drone."""
-    scenario, drone = replace(request.scenario, plan=request.plan), request.drone
-    found = sweep(
-        scenario,
-        drone,
-        quantity,
-        request.values,
-        seconds=request.seconds,
-        progress=request.progress,
-    )
-    return sweep_table(found)
+    scenario = replace(request.scenario, plan=request.plan)
+    run = partial(sweep, seconds=request.seconds, progress=request.progress)
+    return sweep_table(run(scenario, request.drone, quantity, request.values))
 
 
 def sweep_table(found: Sweep) -> SweepTable:

@@ -6,19 +6,19 @@ with the next period, or at once if the lap is longer than that. Links take no t
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from opac_gui.analysis.loads import LegLoad, leg_loads
-from opac_gui.analysis.tracks import along, leg_tracks
-from opac_gui.model.geometry import distance
+from opac_gui.model.geometry import along, distance
 from opac_gui.model.plan import Loop, Plan, Route
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Coordinates, Drone, Node, Scenario
 from opac_gui.model.units import format_duration
 
 _INSTANT = 1e-6
+_LANDING_METRES = 0.05
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class Timetable:
         return worst
 
     def route_time(self, route: Route) -> float:
-        """For data that just misses its first drone, until it arrives."""
+        """The seconds that data takes on this route if it just misses its first drone."""
         here = self._scenario.demand_by_id[route.demand].source
         elapsed = clock = cycle = 0.0
         for hop in route.hops:
@@ -149,6 +149,24 @@ def timetable(scenario: Scenario, plan: Plan) -> Timetable:
     return Timetable(period, schedules, scenario, plan)
 
 
+def leg_tracks(scenario: Scenario, loop: Loop) -> list[list[Point]]:
+    """For each leg: its first stop, the corners of its detour, and its last stop."""
+    landings = [scenario.node_by_id[stop].point for stop in (*loop.stops, loop.stops[0])]
+    if loop.track is None:
+        return [[a, b] for a, b in pairwise(landings)]
+    legs = [[landings[0]]]
+    for point in loop.track[1:-1]:
+        goal = landings[len(legs)]
+        last_leg = len(legs) == len(loop.stops)
+        if not last_leg and distance(scenario.coordinates, point, goal) < _LANDING_METRES:
+            legs[-1].append(goal)
+            legs.append([goal])
+        else:
+            legs[-1].append(point)
+    legs[-1].append(landings[0])
+    return legs
+
+
 def _schedule(scenario: Scenario, loop: Loop, legs: list[LegLoad], period: float) -> Schedule:
     drone, nodes = scenario.drone_by_id[loop.drone], scenario.node_by_id
     stops = [Stop(nodes[loop.stops[0]], None, 0.0, 0.0, legs[0].loaded, legs[0].load, 0.0)]
@@ -159,15 +177,11 @@ def _schedule(scenario: Scenario, loop: Loop, legs: list[LegLoad], period: float
             metres = distance(scenario.coordinates, a, b)
             stretches.append(_Stretch(clock, clock + metres / drone.speed, a, b, index))
             clock, flown = stretches[-1].end, flown + metres
-        node, arrival = nodes[leg.target], clock
+        stop = partial(Stop, nodes[leg.target], clock, unloaded=leg.unloaded, distance=flown)
         clock += drone.stop_seconds
         if leg is legs[-1]:
-            staying = max(0.0, leg.load - leg.unloaded)
-            stops.append(Stop(node, arrival, None, leg.unloaded, 0.0, staying, flown))
+            stops.append(stop(None, loaded=0.0, aboard=max(0.0, leg.load - leg.unloaded)))
         else:
-            onward = legs[index + 1]
-            stops.append(
-                Stop(node, arrival, clock, leg.unloaded, onward.loaded, onward.load, flown)
-            )
+            stops.append(stop(clock, loaded=legs[index + 1].loaded, aboard=legs[index + 1].load))
     cycle = clock if clock > period + _INSTANT else period
     return Schedule(loop, drone, stops, legs, clock, cycle, scenario.coordinates, stretches)

@@ -19,11 +19,13 @@ _TIE = 1 - 1e-9
 
 
 class Tradeoffs:
-    """Finds why a plan leaves some of `demands`, which are best asked about in their order."""
+    """Finds why a plan leaves some of `demands`. Asking in their order reuses shortest paths."""
 
     def __init__(self, scenario: Scenario, plan: Plan, reach: Reach, demands: list[Demand]) -> None:
         self._scenario, self._plan, self._reach, self._demands = scenario, plan, reach, demands
         self._finders: dict[tuple[_Layer, ...], PathFinder] = {}
+        self._proven, by_hand = plan.status == "optimal", plan.status == "fixed-loops"
+        self._doubt = "Optimising may find loops that carry it." if by_hand else DOUBT
 
     def reason(self, demand: Demand, volume: float) -> Reason:
         penalty = self._scenario.penalty * demand.priority
@@ -84,7 +86,7 @@ class Tradeoffs:
         return reason._replace(sentence=sentence)
 
     def _no_flight(self, demand: Demand, saving_each: float, volume: float) -> Reason:
-        """No loop serves it, though one could."""
+        """Why no loop serves a demand that one could serve."""
         hold = max((drone.capacity for drone in self._reach.drones), default=0.0)
         flight, saving = self._flight_costs.cost(demand), saving_each * min(volume, hold)
         doubt = "" if self._proven else f" {self._doubt}"
@@ -107,16 +109,6 @@ class Tradeoffs:
         sentence = f"The drones that could carry it are busy on other loops.{doubt}"
         return Reason("busy", "the drones are busy elsewhere", sentence)
 
-    @property
-    def _proven(self) -> bool:
-        return self._plan.status == "optimal"
-
-    @property
-    def _doubt(self) -> str:
-        if self._plan.status == "fixed-loops":
-            return "Optimising may find loops that carry it."
-        return DOUBT
-
     @cached_property
     def _idle(self) -> Reach:
         flown = [(loop.drone, loop.stops) for loop in self._plan.loops]
@@ -127,7 +119,7 @@ class Tradeoffs:
         return ResidualNetwork(self._scenario, self._plan, self._reach, self._demands)
 
     def _over(self, *layers: _Layer) -> PathFinder:
-        """The links and rides that have room, and some others."""
+        """The paths over the links and rides that have room, and over these layers too."""
         if layers not in self._finders:
             network = self._network
             arcs = ~network.full & ~network.is_new

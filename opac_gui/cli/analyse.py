@@ -4,21 +4,16 @@ import argparse
 import dataclasses
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from opac_gui.analysis import adjust
 from opac_gui.analysis.registry import ANALYSES
-from opac_gui.analysis.results import AnalysisRequest, Findings
+from opac_gui.analysis.results import AnalysisRequest, Findings, ResultTable
 from opac_gui.analysis.summary import format_cost, summarise
-from opac_gui.cli.export import (
-    add_output_arguments,
-    check_outputs,
-    open_scenario,
-    saved_plan,
-    write_outputs,
-)
-from opac_gui.cli.table_text import table_lines
+from opac_gui.cli import export
+from opac_gui.cli.console import add_number
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import replace
@@ -35,23 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for flag, swept in {each.flag: each.swept for each in ANALYSES.values()}.items():
         purpose = "; ".join(each.purpose for each in ANALYSES.values() if each.flag == flag)
+        add = partial(group.add_argument, f"--{flag}", dest=flag, help=purpose)
         if swept:
-            group.add_argument(
-                f"--{flag}", dest=flag, nargs="*", metavar=swept.placeholder, help=purpose
-            )
+            add(nargs="*", metavar=swept.placeholder)
         else:
-            group.add_argument(f"--{flag}", dest=flag, action="store_const", const=[], help=purpose)
+            add(action="store_const", const=[])
     group.add_argument("--drone", help="the type to sweep, if the fleet has several")
-    group.add_argument(
-        "--time-limit",
-        type=float,
-        default=AnalysisRequest.seconds,
-        metavar="S",
-        help="seconds for each point of a sweep (default: %(default)g)",
-    )
-    group.add_argument(
-        "--top", type=int, default=10, metavar="N", help="rows in a list; 0 is all (default: 10)"
-    )
+    each_point = "seconds for each point of a sweep"
+    add_number(group, "--time-limit", "S", AnalysisRequest.seconds, each_point)
+    add_number(group, "--top", "N", 10, "rows in a list; 0 is all")
     group = parser.add_argument_group("adjusting by hand", "Keep the result with -o NAME.opac.")
     group.add_argument(
         "--pin",
@@ -62,18 +49,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="pin a loop, with new stops if any are given. A drone type for LOOP adds a loop",
     )
     group.add_argument("--unpin", action="append", default=[], metavar="LOOP", help="unpin a loop")
-    add_output_arguments(parser)
+    export.add_output_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    scenario = open_scenario(args.file)
-    saved = saved_plan(scenario, args.file)
+    scenario = export.open_scenario(args.file)
+    saved = export.saved_plan(scenario, args.file)
     if saved is None:
         cause = f'it holds no plan; make one with: opac solve "{args.file}" -o "{args.file}"'
         raise InputError(cause, file=str(args.file))
     if args.top < 0:
         raise InputError("it cannot be negative", "--top")
-    check_outputs(scenario, args)
+    export.check_outputs(scenario, args)
     scenario, plan = _adjusted(scenario, saved, args)
     scenario = replace(scenario, plan=plan)
 
@@ -86,8 +73,8 @@ def run(args: argparse.Namespace) -> None:
         advice = "Optimise the rest with opac solve." if kept else "Add -o NAME.opac to keep this."
         print(f"Before the change the cost was {format_cost(saved.cost)}. {advice}")
     for table in (findings[name] for name in ANALYSES if name in findings):
-        print(f"\n{table.title}", *table_lines(table, args.top), sep="\n  ")
-    write_outputs(scenario, plan, args, findings)
+        print(f"\n{table.title}", *_table_lines(table, args.top), sep="\n  ")
+    export.write_outputs(scenario, plan, args, findings)
 
 
 def _adjusted(scenario: Scenario, plan: Plan, args: argparse.Namespace) -> adjust.Adjusted:
@@ -135,10 +122,25 @@ def _swept_drone(scenario: Scenario, args: argparse.Namespace) -> str:
     if not scenario.fleet:
         raise InputError("there is no drone to sweep; add a type to the fleet first")
     if args.drone is None and len(scenario.fleet) > 1:
-        raise InputError(
-            f"choose the type to sweep with --drone: {', '.join(scenario.drone_by_id)}"
-        )
+        types = ", ".join(scenario.drone_by_id)
+        raise InputError(f"choose the type to sweep with --drone: {types}")
     return str(args.drone or scenario.fleet[0].id)
+
+
+def _table_lines(table: ResultTable, top: int) -> Iterator[str]:
+    """What goes under the title. A ranked table stops after `top` rows, unless that is 0."""
+    rows = table.rows[:top] if top and table.ranked else table.rows
+    yield table.note if rows else table.if_empty
+    lines = [tuple(column.label for column in table.columns), *(row.cells for row in rows)]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    for cells in lines if rows else ():
+        yield "  ".join(
+            cell.rjust(width) if column.numeric else cell.ljust(width)
+            for cell, column, width in zip(cells, table.columns, widths, strict=True)
+        ).rstrip()
+    if more := len(table.rows) - len(rows):
+        yield f"... and {more:,} more; --top 0 lists them all."
+    yield from (f"Warning: {warning}" for warning in table.warnings)
 
 
 class _ProgressLines:

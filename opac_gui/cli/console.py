@@ -1,12 +1,19 @@
-"""Standard output and error that cannot fail, so that `opac solve ... | head` still saves."""
+"""What all commands share: options that take a number, and output that cannot fail."""
 
 import io
 import os
 import sys
+from argparse import _ActionsContainer
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import TextIO
+
+
+def add_number(to: _ActionsContainer, flag: str, name: str, default: float, meaning: str) -> None:
+    """Add an option that takes a number of the same type as its default."""
+    told = f"{meaning} (default: {default:g})"
+    to.add_argument(flag, type=type(default), default=default, metavar=name, help=told)
 
 
 class _Forgiving(io.TextIOBase):
@@ -31,6 +38,7 @@ class _Forgiving(io.TextIOBase):
 
 @contextmanager
 def forgiving_console() -> Iterator[None]:
+    """Ignore a failing standard output or error, so that `opac solve ... | head` still saves."""
     out, err = _Forgiving(sys.stdout), _Forgiving(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err):
         yield

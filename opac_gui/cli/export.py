@@ -1,7 +1,7 @@
 """`opac export`, and the opening and writing that `solve` and `analyse` share with it."""
 
-import argparse
 import sys
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from opac_gui.analysis.results import Findings
@@ -14,12 +14,12 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a scenario (.opac)")
     add_output_arguments(parser, required=True)
 
 
-def run(args: argparse.Namespace) -> None:
+def run(args: Namespace) -> None:
     scenario = open_scenario(args.file)
     plan = saved_plan(scenario, args.file)
     check_outputs(scenario, args, has_plan=plan is not None)
@@ -44,7 +44,7 @@ def saved_plan(scenario: Scenario, file: Path) -> Plan | None:
         raise InputError(f"its plan is out of date ({fault}); {advice}", file=str(file)) from None
 
 
-def add_output_arguments(parser: argparse.ArgumentParser, required: bool = False) -> None:
+def add_output_arguments(parser: ArgumentParser, required: bool = False) -> None:
     parser.add_argument(
         "-o",
         "--output",
@@ -68,7 +68,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, required: bool = False
     )
 
 
-def check_outputs(scenario: Scenario, args: argparse.Namespace, has_plan: bool = True) -> None:
+def check_outputs(scenario: Scenario, args: Namespace, has_plan: bool = True) -> None:
     """Refuse an output that cannot be written, before any time is spent on it."""
     for path in args.outputs:
         chosen = check_output(scenario, path, has_plan)
@@ -77,17 +77,15 @@ def check_outputs(scenario: Scenario, args: argparse.Namespace, has_plan: bool =
 
 
 def write_outputs(
-    scenario: Scenario,
-    plan: Plan | None,
-    args: argparse.Namespace,
-    findings: Findings | None = None,
+    scenario: Scenario, plan: Plan | None, args: Namespace, findings: Findings | None = None
 ) -> None:
     """Write all that can be written, and only then raise for whatever could not."""
     options = ExportOptions(paper=args.paper, firmware=args.firmware, findings=findings or {})
     faults: list[Exception] = []
     notes: list[str] = []
     # The files that hold the plan itself go first, in case a slow one is interrupted.
-    for path in sorted(dict.fromkeys(args.outputs), key=_is_derived):
+    paths = dict.fromkeys(args.outputs)
+    for path in sorted(paths, key=lambda path: path.suffix.lower() not in (".opac", ".json")):
         try:
             written = export(scenario, plan, path, options)
         except Exception as fault:
@@ -103,7 +101,3 @@ def write_outputs(
             raise failure
     if faults:
         raise OpacError("\n".join(map(str, faults)))
-
-
-def _is_derived(path: Path) -> bool:
-    return path.suffix.lower() not in (".opac", ".json")

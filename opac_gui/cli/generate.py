@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from opac_gui.cli.console import add_number
 from opac_gui.formats.native import save_scenario
 from opac_gui.model.errors import InputError
 from opac_gui.solver.generator import generate
@@ -10,19 +11,10 @@ from opac_gui.solver.generator import generate
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.opac")
-    for name, default, meaning in (
-        ("side", 11, "nodes along each side of the grid"),
-        ("demands", 100, "pairs of nodes with data to move"),
-        ("drones", 1, "drones in the fleet"),
-        ("seed", 0, "the same seed gives the same scenario"),
-    ):
-        parser.add_argument(
-            f"--{name}",
-            type=int,
-            default=default,
-            metavar="N",
-            help=f"{meaning} (default: {default})",
-        )
+    add_number(parser, "--side", "N", 11, "nodes along each side of the grid")
+    add_number(parser, "--demands", "N", 100, "pairs of nodes with data to move")
+    add_number(parser, "--drones", "N", 1, "drones in the fleet")
+    add_number(parser, "--seed", "N", 0, "the same seed gives the same scenario")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from opac_gui.analysis.summary import format_cost, summarise
 from opac_gui.analysis.timetable import timetable
+from opac_gui.cli.console import add_number
 from opac_gui.cli.export import add_output_arguments, check_outputs, open_scenario, write_outputs
 from opac_gui.model.errors import InputError
 from opac_gui.solver.options import METHODS, Options, Update
@@ -17,30 +18,15 @@ _SECONDS_BETWEEN_LINES = 0.5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    usual = Options()
-    parser.add_argument("file", type=Path, help="a scenario (.opac)")
+    add = parser.add_argument
+    add("file", type=Path, help="a scenario (.opac)")
     add_output_arguments(parser)
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=usual.time_limit,
-        metavar="S",
-        help="seconds to search for (default: %(default)g)",
-    )
-    parser.add_argument(
-        "--gap",
-        type=float,
-        default=usual.gap,
-        metavar="G",
-        help="stop once the plan is proven within this fraction of the best (default: %(default)g)",
-    )
-    parser.add_argument(
-        "--seed", type=int, default=usual.seed, metavar="N", help="for the random choices"
-    )
-    parser.add_argument(
-        "--method", choices=METHODS, default=usual.method, help="(default: %(default)s)"
-    )
-    parser.add_argument(
+    add_number(parser, "--time-limit", "S", float(Options.time_limit), "seconds to search for")
+    enough = "stop once the plan is proven within this fraction of the best"
+    add_number(parser, "--gap", "G", float(Options.gap), enough)
+    add("--seed", type=int, default=Options.seed, metavar="N", help="for the random choices")
+    add("--method", choices=METHODS, default=Options.method, help="(default: %(default)s)")
+    add(
         "--reproducible",
         action="store_true",
         help="one worker and a cold start, so that a search that ends by proof always ends alike",

@@ -5,9 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import shapely
-from shapely.affinity import translate
-
 from opac_gui.model.geometry import densified
 from opac_gui.model.kinds import placed_points
 from opac_gui.model.record import Point
@@ -20,7 +17,7 @@ _STRAIGHT_ENOUGH_DEGREES = 0.3
 
 @dataclass(frozen=True)
 class Globe:
-    """Puts a plane beside longitude 0, latitude 0, so that any map can show it."""
+    """Gives a scenario's shapes in degrees. A plane is put beside longitude 0, latitude 0."""
 
     coordinates: Coordinates
     metres_per_degree: float = METRES_PER_DEGREE
@@ -64,6 +61,8 @@ class Globe:
 
     def rings(self, corners: Sequence[Point]) -> list[list[Point]]:
         """Closed, counterclockwise rings, one for each side of the antimeridian."""
+        import shapely.affinity  # Deferred: slow to load, and most scenarios have no zones.
+
         ring = unwrapped(self._path([*corners, corners[0]]))
         if abs(ring[-1][0] - ring[0][0]) > 180:  # It goes round a pole.
             pole = math.copysign(90.0, ring[0][1])
@@ -71,7 +70,7 @@ class Globe:
         pieces = [shapely.Polygon(ring)]
         if any(abs(x) > 180 for x, _ in ring):
             whole, world = shapely.make_valid(pieces[0]), shapely.box(-180, -90, 180, 90)
-            cuts = [translate(whole, turn).intersection(world) for turn in (0, -360, 360)]
+            cuts = [shapely.affinity.translate(whole, turn) & world for turn in (0, -360, 360)]
             pieces = [part for part in shapely.get_parts(cuts) if part.area > 0]
         outlines = [piece.exterior for piece in shapely.orient_polygons(pieces)]
         return [[(x, y) for x, y in outline.coords] for outline in outlines]

@@ -60,7 +60,7 @@ def extended(row: Flat, **more: Any) -> Flat:
 
 
 def scenario_rows(scenario: Scenario) -> dict[str, list[Flat]]:
-    """By kind, each in the scenario's order."""
+    """The rows of each kind, in the scenario's order."""
     (settings,) = _rows("scenario", [scenario])
     rows = {"scenario": [extended(settings, corridors_only=scenario.corridors is not None)]}
     for kind in KINDS.values():

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable
+from functools import partial
 from typing import Any, NoReturn
 
 import msgspec
@@ -27,7 +27,7 @@ def parse_json(content: bytes) -> Any:
         raise InputError("the file is empty")
     _check_nesting(text.encode())
     try:
-        parsed = json.loads(text, object_pairs_hook=_unique, parse_constant=_refuse(text))
+        parsed = json.loads(text, object_pairs_hook=_unique, parse_constant=partial(_refuse, text))
         msgspec.json.encode(parsed)  # Half a surrogate pair could be read but never saved.
     except json.JSONDecodeError as fault:
         cut_short = fault.pos >= len(text.rstrip()) or fault.msg.startswith("Unterminated")
@@ -47,7 +47,7 @@ def _check_nesting(content: bytes) -> None:
     brackets = marks[~(quotes | np.logical_xor.accumulate(quotes))]
     steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
     if np.cumsum(steps, dtype=np.int32).max(initial=0) > limits.NESTING:
-        raise InputError(f"it is nested deeper than the limit of {limits.NESTING} levels")
+        raise InputError(f"it {limits.TOO_DEEP}")
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -59,10 +59,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _refuse(text: str) -> Callable[[str], NoReturn]:
-    def refuse(word: str) -> NoReturn:
-        position = next(match.start() for match in _NOT_A_NUMBER.finditer(text) if match[1])
-        line = text.count("\n", 0, position) + 1
-        raise InputError(f"{word} is not a usable number", f"line {line}")
-
-    return refuse
+def _refuse(text: str, word: str) -> NoReturn:
+    position = next(match.start() for match in _NOT_A_NUMBER.finditer(text) if match[1])
+    line = text.count("\n", 0, position) + 1
+    raise InputError(f"{word} is not a usable number", f"line {line}")

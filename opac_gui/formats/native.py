@@ -1,14 +1,15 @@
 """Our own files: a scenario (.opac) and a plan (.json)."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
+from itertools import repeat
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, get_args, get_type_hints
 
 import msgspec
 
-from opac_gui.formats.collector import collector_paused
-from opac_gui.formats.files import read_bytes, write_bytes
+from opac_gui.formats.files import collector_paused, read_bytes, write_bytes
 from opac_gui.formats.json_text import parse_json
 from opac_gui.model.errors import InputError
 from opac_gui.model.plan import Plan
@@ -28,7 +29,6 @@ _TYPE_WORDS = {
 }
 
 Json = dict[str, Any]
-R = TypeVar("R", bound=Record)
 
 
 def load_scenario(path: Path) -> Scenario:
@@ -52,11 +52,11 @@ def _with_advice(fault: InputError, path: Path) -> InputError:
     foreign = fault.cause.startswith(("not an OPAC", "not valid JSON", "the text is not"))
     if foreign and path.suffix.lower() != ".opac":
         advice = f'to make a scenario of it, run: opac import "{path}" -o NAME.opac'
-        return InputError(f"{fault.cause}; {advice}", fault.place)
-    if fault.place.startswith("plan"):
+    elif fault.place.startswith("plan"):
         advice = 'take "plan" out of the file to open the scenario without it'
-        return InputError(f"{fault.cause}; {advice}", fault.place)
-    return fault
+    else:
+        return fault
+    return InputError(f"{fault.cause}; {advice}", fault.place)
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
@@ -71,7 +71,7 @@ def save_scenario(scenario: Scenario, path: Path) -> None:
 
 
 def save_plan(plan: Plan, path: Path) -> None:
-    write_bytes(path, _laid_out(_with_header(_to_json(plan), _PLAN)) + b"\n")
+    write_bytes(path, _laid_out(_to_json(plan, _PLAN)) + b"\n")
 
 
 def scenario_from_json(parsed: Any) -> Scenario:
@@ -79,13 +79,13 @@ def scenario_from_json(parsed: Any) -> Scenario:
     fields = _without_header(parsed, _SCENARIO)
     if fields.get("plan") is not None:
         fields["plan"] = _without_header(fields["plan"], _PLAN, "plan")
-    scenario = _convert(fields, Scenario)
+    scenario = _from_json(fields)
     validate(scenario)
     return scenario
 
 
 def scenario_to_json(scenario: Scenario) -> Json:
-    fields = _with_header(_to_json(scenario), _SCENARIO)
+    fields = _to_json(scenario, _SCENARIO)
     if "plan" in fields:
         fields["plan"] = _with_header(fields["plan"], _PLAN)
     return fields
@@ -127,41 +127,31 @@ def _objects(value: Any) -> list[Json]:
     return [item for item in items if isinstance(item, dict)]
 
 
-def _stow_unknown(objects: list[Json], record: type[Record]) -> None:
+def _records(objects: list[Json], record: type[Record]) -> Iterator[tuple[Json, frozenset[str]]]:
+    """Each object that stands for a record, the innermost first, with the names that it knows."""
     known, nested = _layout(record)
-    for fields in objects:
+    for name, inner in nested.items():
+        yield from _records([each for o in objects for each in _objects(o.get(name))], inner)
+    yield from zip(objects, repeat(known))
+
+
+def _to_json(record: Record, format_name: str) -> Json:
+    # A script may well fill a scenario with numpy's numbers.
+    whole: Json = msgspec.to_builtins(record, enc_hook=lambda number: number.item())
+    for fields, _ in _records([whole], type(record)):
+        fields.update(fields.pop("unknown", ()))
+    return _with_header(whole, format_name)
+
+
+def _from_json(whole: Json) -> Scenario:
+    for fields, known in _records([whole], Scenario):
         if not known.issuperset(fields):
             fields["unknown"] = {key: fields.pop(key) for key in list(fields) if key not in known}
-    for name, inner in nested.items():
-        _stow_unknown([each for fields in objects for each in _objects(fields.get(name))], inner)
-
-
-def _restore_unknown(objects: list[Json], record: type[Record]) -> None:
-    for name, inner in _layout(record)[1].items():
-        _restore_unknown([each for fields in objects for each in _objects(fields.get(name))], inner)
-    for fields in objects:
-        if "unknown" in fields:
-            fields.update(fields.pop("unknown"))
-
-
-def _to_json(record: Record) -> Json:
-    fields: Json = msgspec.to_builtins(record, enc_hook=_plain_number)
-    _restore_unknown([fields], type(record))
-    return fields
-
-
-def _plain_number(value: Any) -> Any:
-    """A script may well fill a scenario with numpy's numbers."""
-    return value.item()
-
-
-def _convert(fields: Json, record: type[R]) -> R:
-    _stow_unknown([fields], record)
     try:
-        return msgspec.convert(fields, record)
+        return msgspec.convert(whole, Scenario)
     except msgspec.ValidationError as fault:
         cause, _, path = str(fault).partition(" - at `$")
-        raise InputError(_in_plain_words(cause), _place(fields, path.rstrip("`"))) from None
+        raise InputError(_in_plain_words(cause), _place(whole, path.rstrip("`"))) from None
 
 
 def _in_plain_words(cause: str) -> str:

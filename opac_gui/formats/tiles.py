@@ -15,6 +15,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pmtiles.tile import (
     Compression,
     SpecVersionUnsupported,
@@ -37,6 +38,10 @@ _GZIP = b"\x1f\x8b"
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"RIFF", b"GIF8", b"BM", b"II*\0", b"MM\0*")
 _VECTOR = "it holds vector tiles, which OPAC cannot draw. Use raster tiles (PNG, JPEG or WebP)"
 _DAMAGE = (sqlite3.Error, zlib.error, struct.error, EOFError, ValueError, TypeError, OverflowError)
+
+Affine = tuple[float, float, float, float, float, float]
+"""(a, b, c, d, e, f), in the order of Qt and SVG: pixel (x, y) lies at (ax + cy + e, bx + dy + f),
+in the units of `to_mercator`, or in metres for a plane scenario."""
 
 
 class TileArchive(ABC):
@@ -94,7 +99,7 @@ class _MBTiles(TileArchive):
         self.min_zoom = int(self._rows("select min(zoom_level) from tiles")[0][0])
         self.max_zoom = int(self._rows("select max(zoom_level) from tiles")[0][0])
         self.bounds = _stated_bounds(str(facts.get("bounds"))) or self._covered()
-        self.credit = _plain(facts.get("attribution") or facts.get("name"))
+        self.credit = _credit(facts)
 
     def _covered(self) -> Bounds:
         ((left, right, bottom, top),) = self._rows(
@@ -103,11 +108,8 @@ class _MBTiles(TileArchive):
             self.max_zoom,
         )
         across = 2.0**self.max_zoom
-        corners = [
-            (left / across, 1 - bottom / across),
-            ((right + 1) / across, 1 - (top + 1) / across),
-        ]
-        (west, south), (east, north) = from_mercator(corners).tolist()
+        corners = [(left, across - bottom), (right + 1, across - top - 1)]
+        (west, south), (east, north) = from_mercator(np.divide(corners, across)).tolist()
         return west, south, east, north
 
     def _stored(self, zoom: int, x: int, y: int) -> bytes | None:
@@ -144,15 +146,11 @@ class _PMTiles(TileArchive):
                 raise InputError(f"it is packed with {packing.name.lower()}; only gzip can be read")
         self._read(header["tile_data_offset"] + header["tile_data_length"] - 1, 1)
         self.min_zoom, self.max_zoom = header["min_zoom"], header["max_zoom"]
-        west, south, east, north = (
-            header[f"{edge}_e7"] / 1e7 for edge in ("min_lon", "min_lat", "max_lon", "max_lat")
-        )
-        self.bounds = (west, south, east, north)
-        facts = json.loads(
-            _unpacked(self._read(header["metadata_offset"], header["metadata_length"])) or "{}"
-        )
-        facts = facts if isinstance(facts, dict) else {}
-        self.credit = _plain(facts.get("attribution") or facts.get("name"))
+        west, south = header["min_lon_e7"] / 1e7, header["min_lat_e7"] / 1e7
+        self.bounds = west, south, header["max_lon_e7"] / 1e7, header["max_lat_e7"] / 1e7
+        metadata = self._read(header["metadata_offset"], header["metadata_length"])
+        facts = json.loads(_unpacked(metadata) or "{}")
+        self.credit = _credit(facts if isinstance(facts, dict) else {})
         _directory(self._read(header["root_offset"], header["root_length"]))
 
     def _stored(self, zoom: int, x: int, y: int) -> bytes | None:
@@ -175,9 +173,7 @@ class Picture:
     path: Path
     content: bytes
     credit: str
-    transform: tuple[float, float, float, float, float, float]
-    """(a, b, c, d, e, f), in the order of Qt and SVG: pixel (x, y) lies at (ax + cy + e,
-    bx + dy + f), in the units of `to_mercator`, or in metres for a plane scenario."""
+    transform: Affine
 
 
 def open_basemap(basemap: Basemap, coordinates: Coordinates) -> TileArchive | Picture:
@@ -213,9 +209,7 @@ def open_tiles(path: Path) -> TileArchive:
         raise InputError("it is neither MBTiles nor version 3 of PMTiles")
 
 
-def _placement(
-    anchors: Sequence[Anchor], coordinates: Coordinates
-) -> tuple[float, float, float, float, float, float]:
+def _placement(anchors: Sequence[Anchor], coordinates: Coordinates) -> Affine:
     if len(anchors) != 2:
         raise InputError(f"a picture is placed by two known points, not {len(anchors)}")
     pixel, other_pixel = (complex(*anchor.pixel) for anchor in anchors)
@@ -228,15 +222,9 @@ def _placement(
         raise InputError("the two known points must differ, both in the picture and on the map")
     turn = (end - start) / (other_pixel - pixel)
     origin = start - turn * pixel
+    x, y = origin.real, origin.imag
     down = -1 if coordinates == "plane" else 1  # A plane's y grows upwards, a picture's downwards.
-    return (
-        turn.real,
-        down * turn.imag,
-        -turn.imag,
-        down * turn.real,
-        origin.real,
-        down * origin.imag,
-    )
+    return turn.real, down * turn.imag, -turn.imag, down * turn.real, x, down * y
 
 
 @contextmanager
@@ -275,6 +263,7 @@ def _stated_bounds(text: str) -> Bounds | None:
     return (west, south, east, north) if is_sound else None
 
 
-def _plain(credit: object) -> str:
-    """Archives give their credit as HTML."""
-    return " ".join(html.unescape(re.sub(r"<[^<>]*>", "", str(credit or ""))).split())
+def _credit(facts: dict[str, Any]) -> str:
+    """An archive's credit as plain text. It is stored as HTML."""
+    markup = str(facts.get("attribution") or facts.get("name") or "")
+    return " ".join(html.unescape(re.sub(r"<[^<>]*>", "", markup)).split())

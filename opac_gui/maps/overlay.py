@@ -9,8 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from opac_gui.analysis.loads import LinkLoad, leg_loads, link_loads
-from opac_gui.analysis.timetable import Schedule, timetable
-from opac_gui.analysis.tracks import leg_tracks
+from opac_gui.analysis.timetable import Schedule, leg_tracks, timetable
 from opac_gui.maps.network import NetworkArrays
 from opac_gui.maps.shapes import Flags, Indices, headings, right_of, segments_of
 from opac_gui.model.geometry import Floats

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 import shapely
@@ -25,6 +25,7 @@ _NEIGHBOURHOOD = 20e3
 _HORIZON = 6e6
 _LONG_LEG_STEP = 2e5
 _LINES_AT_ONCE = 50_000
+_NO_WAY = -9999  # As scipy marks it.
 
 
 class _Region:
@@ -122,12 +123,9 @@ class Detours:
     _previous: NDArray[np.int32] | None = None
 
     def track(self, start: int, end: int) -> list[Point]:
-        visited = [end]
-        while self._previous is not None and self._previous[start, visited[-1]] not in (
-            start,
-            -9999,
-        ):
-            visited.append(int(self._previous[start, visited[-1]]))
+        visited, previous = [end], self._previous
+        while previous is not None and previous[start, visited[-1]] not in (start, _NO_WAY):
+            visited.append(int(previous[start, visited[-1]]))
         return [(x, y) for x, y in self._points[[start, *reversed(visited)]].tolist()]
 
     def lines(self) -> tuple[Floats, Indices, Indices]:
@@ -215,6 +213,4 @@ def _neighbours(coordinates: Coordinates, zones: Sequence[Zone]) -> list[list[Zo
     )
     apart = distances(coordinates, middles[:, None], middles[None]) - radii - radii[:, None]
     count, group_of = connected_components(csr_array(apart < _NEIGHBOURHOOD), directed=False)
-    return [
-        [zones[i] for i in np.flatnonzero(group_of == group).tolist()] for group in range(count)
-    ]
+    return [list(compress(zones, group_of == group)) for group in range(count)]

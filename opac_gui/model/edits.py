@@ -9,6 +9,7 @@ from typing import Any
 from msgspec.structs import asdict
 
 from opac_gui.model.errors import InputError
+from opac_gui.model.geometry import wrapped
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.record import Point, replace
 from opac_gui.model.references import redirected
@@ -65,7 +66,7 @@ def add_node(scenario: Scenario, point: Point, depot: bool = False) -> tuple[Sce
 
 
 def add_link(scenario: Scenario, source: str, target: str) -> tuple[Scenario, Ref]:
-    """The new link is like the last one, since a mesh is mostly made of one kind of radio."""
+    """Add a link with the last one's capacity and cost, as a mesh mostly has one kind of radio."""
     if source == target:
         raise InputError("a link needs two different nodes")
     last = scenario.links[-1] if scenario.links else None
@@ -100,11 +101,11 @@ def on_the_map(coordinates: Coordinates, point: Point) -> Point:
         raise InputError(f"({x:g}, {y:g}) is not a position")
     if coordinates == "plane":
         return x, y
-    return x if abs(x) <= 180 else (x + 180) % 360 - 180, min(90.0, max(-90.0, y))
+    return wrapped(x), min(90.0, max(-90.0, y))
 
 
 def move_nodes(scenario: Scenario, places: Mapping[str, Point]) -> Scenario:
-    """Quick enough for every frame of a drag. A node that is put somewhere is no longer a guess."""
+    """Move nodes and clear `guessed`. It skips validation, so as to keep up with a drag."""
 
     def moved(node: Node) -> Node:
         x, y = on_the_map(scenario.coordinates, places[node.id])

@@ -1,5 +1,8 @@
 """Errors whose text is meant for the planner."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class OpacError(Exception):
     """Something the user can put right. The text is one clear message."""
@@ -21,3 +24,12 @@ class InputError(OpacError):
 
 class InvalidPlan(OpacError):
     """A plan breaks a rule of its scenario."""
+
+
+@contextmanager
+def blaming(file: object) -> Iterator[None]:
+    """Name this file in any `InputError` that names none yet."""
+    try:
+        yield
+    except InputError as fault:
+        raise fault.in_file(file) from None

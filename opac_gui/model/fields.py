@@ -43,7 +43,7 @@ class Field:
     tip: str = ""
     _: dataclasses.KW_ONLY
     unit: str = ""
-    """Of a plain number."""
+    """The unit of a plain number, such as m/s."""
     least: float = 0.0
     most: float = limits.AMOUNT
     positive: bool = False
@@ -52,9 +52,9 @@ class Field:
     blank: str = ""
     """What None is shown as."""
     rare: bool = False
-    """Folded away at first."""
+    """Whether forms fold it away at first."""
     unique: bool = False
-    """Makes no sense for several items at once."""
+    """Whether it can be edited for only one item at a time."""
     planned: bool = True
     """Whether a change to it puts a plan out of date."""
     columns: str = ""
@@ -82,7 +82,7 @@ class Field:
 
     @property
     def refers(self) -> str | None:
-        """What its ids name: a "node", a "drone", or a node for as long as it is a "depot"."""
+        """What the ids in it name: "node", "drone", "depot", or None if it holds no ids."""
         return _REFERS.get(self.holds)
 
     def check_range(self, value: float) -> None:

@@ -65,6 +65,21 @@ def densified(coordinates: Coordinates, track: Sequence[Point], step: float) -> 
     return points
 
 
+def along(coordinates: Coordinates, a: Point, b: Point, fraction: float) -> tuple[Point, float]:
+    """A place on the straight flight from a to b, and the heading there in degrees from north."""
+    if coordinates == "plane":
+        east, north = b[0] - a[0], b[1] - a[1]
+        heading = math.degrees(math.atan2(east, north))
+        return (a[0] + east * fraction, a[1] + north * fraction), heading % 360
+    bearing, _, metres = earth().inv(*a, *b)
+    lon, lat, back = earth().fwd(*a, bearing, metres * fraction)
+    return (lon, lat), (back + 180) % 360
+
+
+def wrapped(longitude: float) -> float:
+    return longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
+
+
 def centre(coordinates: Coordinates, points: ArrayLike) -> Point:
     """The middle of some points, also when they straddle the date line or a pole."""
     x, y = np.asarray(points, float).reshape(-1, 2).T

@@ -31,7 +31,7 @@ class ItemKind:
 
     @property
     def data_fields(self) -> list[Field]:
-        """Those that are in the scenario's data unit."""
+        """The fields that are in the scenario's data unit."""
         return [f for f in fields_of(self.record).values() if f.holds in ("volume", "storage")]
 
     def items(self, scenario: Scenario) -> tuple[Any, ...]:
@@ -43,7 +43,7 @@ class ItemKind:
         return found
 
     def free_ids(self, scenario: Scenario, prefix: str = "") -> Iterator[str]:
-        """Ids for new items. One that labels its item on the map takes the lowest free number."""
+        """Ids for new items. Nodes and zones show theirs, so they fill gaps in the numbering."""
         first = 1 if self in PLACED else len(self.items(scenario)) + 1
         return free_ids(prefix or self.id_prefix, self.by_id(scenario), first)
 
@@ -80,9 +80,9 @@ _KINDS = (
 KINDS: dict[str, ItemKind] = {kind.name: kind for kind in _KINDS}
 ON_MAP = tuple(kind for kind in KINDS.values() if kind.shape)
 PLACED = tuple(kind for kind in ON_MAP if kind.shape != "line")
-"""Those with a position of their own. Lines follow their nodes."""
+"""The kinds with a position of their own. Lines follow their nodes."""
 TABLED = tuple(kind for kind in ON_MAP if kind.shape != "area")
-"""Those that fit in one row of a table."""
+"""The kinds that fit in one row of a table."""
 
 
 def free_ids(prefix: str, taken: Container[str], first: int = 1) -> Iterator[str]:

@@ -3,6 +3,7 @@
 FILE_BYTES = 512 * 2**20
 UNPACKED_BYTES = 512 * 2**20
 NESTING = 100
+TOO_DEEP = f"is nested deeper than the limit of {NESTING} levels"
 NODES = 200_000
 LINKS = 1_000_000
 DEMANDS = 1_000_000

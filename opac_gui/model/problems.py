@@ -34,7 +34,7 @@ class Concern:
 
 
 def find_problems(scenario: Scenario) -> list[Concern]:
-    """The worst first."""
+    """All that stands in the way of a good plan, the worst first."""
     found = [*_demand_problems(scenario), *_fleet_problems(scenario), *_node_problems(scenario)]
     found += [Concern("warning", sentence) for sentence in misspellings(scenario)]
     return sorted(found, key=lambda problem: ("error", "warning", "note").index(problem.severity))
@@ -71,13 +71,8 @@ def _demand_problems(scenario: Scenario) -> Iterator[Concern]:
         yield Concern("warning", "The penalty is 0, so no data is worth delivering.")
     dead = [d for d in wanted if d.source not in part or d.target not in part]
     yield from _about("warning", "demand", named(dead), "Data to or from a node that is down")
-    stranded = [
-        d
-        for d in wanted
-        if len(ends := {part.get(d.source), part.get(d.target)}) == 2
-        and None not in ends
-        and not ends <= served
-    ]
+    ends = ((demand, {part.get(demand.source), part.get(demand.target)}) for demand in wanted)
+    stranded = [d for d, parts in ends if len(parts - {None}) == 2 and not parts <= served]
     text = "Data that is cut off, with no depot for a drone to land at"
     yield from _about("warning", "demand", named(stranded), text, "suggest_depots")
     ignored = [demand for demand in wanted if demand.priority == 0]

@@ -1,7 +1,7 @@
 """What the planner describes: the mesh, the data to move, the drones and the airspace."""
 
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, TypeVar
 
 from opac_gui.model.fields import Field, declare
 from opac_gui.model.plan import Plan
@@ -10,6 +10,7 @@ from opac_gui.model.record import Point, Record
 Coordinates = Literal["wgs84", "plane"]
 Direction = Literal["both", "shared", "one-way"]
 Kind = Literal["node", "link", "demand", "drone", "zone"]
+_Item = TypeVar("_Item", bound=Record)
 
 
 class Ref(NamedTuple):
@@ -176,6 +177,11 @@ class Basemap(Record, frozen=True, kw_only=True):
     credit: str | None = None
 
 
+def _by_id(listed_in: str, record: type[_Item]) -> cached_property[dict[str, _Item]]:
+    """A property that indexes one list of the scenario, on first use."""
+    return cached_property(lambda self: {item.id: item for item in getattr(self, listed_in)})
+
+
 class Scenario(Record, frozen=True, kw_only=True, dict=True):
     name: Annotated[str | None, declare(
         "Name", "text", "The title of the briefing.", planned=False
@@ -204,25 +210,11 @@ class Scenario(Record, frozen=True, kw_only=True, dict=True):
     plan: Annotated[Plan | None, declare("", "attachment", planned=False)] = None
     """The plan saved with the scenario. It may be out of date: ask `current_plan`."""
 
-    @cached_property
-    def node_by_id(self) -> dict[str, Node]:
-        return {node.id: node for node in self.nodes}
-
-    @cached_property
-    def link_by_id(self) -> dict[str, Link]:
-        return {link.id: link for link in self.links}
-
-    @cached_property
-    def demand_by_id(self) -> dict[str, Demand]:
-        return {demand.id: demand for demand in self.demands}
-
-    @cached_property
-    def drone_by_id(self) -> dict[str, Drone]:
-        return {drone.id: drone for drone in self.fleet}
-
-    @cached_property
-    def zone_by_id(self) -> dict[str, Zone]:
-        return {zone.id: zone for zone in self.no_fly}
+    node_by_id = _by_id("nodes", Node)
+    link_by_id = _by_id("links", Link)
+    demand_by_id = _by_id("demands", Demand)
+    drone_by_id = _by_id("fleet", Drone)
+    zone_by_id = _by_id("no_fly", Zone)
 
     def link_works(self, link: Link) -> bool:
         nodes = self.node_by_id

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from opac_gui.analysis.results import Findings
-from opac_gui.formats.files import write_bytes
-from opac_gui.formats.written import Written
+from opac_gui.formats.files import Written, write_bytes
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.scenario import Scenario

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 from PySide6.QtGui import QPainter
 
-from opac_gui.analysis.causes import Cause
+from opac_gui.analysis.causes import Cause, UndeliveredTable
 from opac_gui.analysis.naming import demand_label
 from opac_gui.analysis.results import AnalysisRequest, ResultColumn, numbers
 from opac_gui.analysis.summary import format_cost, summarise, wanted_volume
 from opac_gui.analysis.timetable import Timetable
 from opac_gui.analysis.timetable_tables import loops_table
-from opac_gui.analysis.undelivered import UndeliveredTable
 from opac_gui.maps.overlay import PlanOverlay
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario

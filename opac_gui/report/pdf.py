@@ -6,9 +6,9 @@ from PySide6.QtCore import QBuffer, QMarginsF
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from opac_gui import __version__
+from opac_gui.analysis.causes import UndeliveredTable, undelivered_table
 from opac_gui.analysis.registry import ANALYSES
 from opac_gui.analysis.results import AnalysisRequest, Findings
-from opac_gui.analysis.undelivered import UndeliveredTable, undelivered_table
 from opac_gui.maps.overlay import PlanOverlay
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress

@@ -3,8 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from opac_gui.formats.files import write_bytes
-from opac_gui.formats.written import Written
+from opac_gui.formats.files import Written, write_bytes
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.report.qt import in_own_process, start_qt

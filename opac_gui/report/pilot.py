@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from opac_gui.analysis.results import ResultColumn, numbers
-from opac_gui.analysis.timetable import Schedule, Stop, Timetable
+from opac_gui.analysis.timetable import Schedule, Stop, Timetable, leg_tracks
 from opac_gui.analysis.timetable_tables import STOP_AMOUNTS, STOP_TIMES, format_lap, stop_cells
-from opac_gui.analysis.tracks import along, leg_tracks
 from opac_gui.maps.layers.loops import loop_letter
-from opac_gui.model.geometry import distance
+from opac_gui.model.geometry import along, distance
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import (

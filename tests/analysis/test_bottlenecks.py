@@ -36,7 +36,7 @@ def test_two_full_links_in_a_row_help_only_together():
 def test_a_full_leg_is_named_and_only_its_own_drone_is_widened():
     made = triangle([demand("bc", 130), demand("ac", 5)], fleet=[drone(count=2)])
     (only,) = found(made, "cb", "ac")
-    assert (only.loop, only.leg, only.label) == ("quad-1", 1, "Drone quad-1, b → c")
+    assert (only.loop, only.link, only.label) == ("quad-1", None, "Drone quad-1, b → c")
     assert only.saving == pytest.approx(1000)
 
 

@@ -1,8 +1,7 @@
 import pytest
 
 from opac_gui.analysis.loads import leg_loads, link_loads
-from opac_gui.analysis.timetable import timetable
-from opac_gui.analysis.tracks import leg_tracks
+from opac_gui.analysis.timetable import leg_tracks, timetable
 from opac_gui.model.geometry import distance
 from tests.analysis.paper import box, demand, depot, drone, flown, link, node, scenario, triangle
 

@@ -5,17 +5,15 @@ import csv
 import io
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from opac_gui.analysis.loads import link_loads
 from opac_gui.analysis.timetable import timetable
-from opac_gui.formats.collector import collector_paused
-from opac_gui.formats.files import replacing
+from opac_gui.formats.files import Written, collector_paused, write_together
 from opac_gui.formats.flat import EXTRA, Flat, extended, plan_rows, position_cells, scenario_rows
 from opac_gui.formats.spreadsheet_text import guarded
-from opac_gui.formats.written import Written
 from opac_gui.model.errors import OpacError
 from opac_gui.model.kinds import KINDS, ItemKind
 from opac_gui.model.plan import Plan
@@ -58,11 +56,7 @@ def write_csv(
         elif rows:
             files[target] = rows
     pacer = Pacer(progress, f"Writing {path.name}", sum(map(len, files.values())))
-    with ExitStack() as drafts:  # No table is replaced until all are written.
-        for target, rows in files.items():
-            file = drafts.enter_context(replacing(target))
-            file.write(_encoded(rows, pacer))
-            file.flush()
+    write_together((target, _encoded(rows, pacer)) for target, rows in files.items())
     note = f"{path.name} holds the nodes. To get the scenario back, import all the files together."
     return Written(list(files), [note])
 

@@ -7,11 +7,9 @@ from typing import Any
 import msgspec
 
 from opac_gui.analysis.loads import link_loads
-from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.earth_shapes import Globe
-from opac_gui.formats.files import readable_stem, replacing
+from opac_gui.formats.files import Written, collector_paused, readable_stem, replacing
 from opac_gui.formats.flat import EXTRA, Flat, plan_rows, scenario_rows
-from opac_gui.formats.written import Written
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.plan import Plan
@@ -62,7 +60,7 @@ def _stroke(colour: str, width: float, opacity: float = 1.0) -> Flat:
 
 
 class _Features:
-    """In drawing order. What has no shape is a feature too, as a GIS keeps nothing else."""
+    """The features in drawing order. Items with no shape are included: a GIS keeps no others."""
 
     def __init__(self, scenario: Scenario, plan: Plan | None) -> None:
         self._scenario, self._plan, self._globe = scenario, plan, Globe.fitting(scenario)
@@ -109,7 +107,7 @@ class _Features:
         return self._line(points) if shape else None
 
     def _style(self, item: object) -> Flat:
-        """With a link's load."""
+        """An item's simplestyle properties and, for a link, its load."""
         match item:
             case Node():
                 return {
@@ -138,6 +136,5 @@ class _Features:
             yield _feature(row, self._between(ends), ends, _stroke(UNDELIVERED, 2, 0.8))
         for index, (loop, row) in enumerate(zip(plan.loops, self._rows["loop"], strict=True)):
             track = loop.track or [nodes[stop].point for stop in (*loop.stops, loop.stops[0])]
-            yield _feature(
-                row, self._line(track), {"title": loop.id}, _stroke(loop_colour(index), 4)
-            )
+            style = _stroke(loop_colour(index), 4)
+            yield _feature(row, self._line(track), {"title": loop.id}, style)

@@ -4,11 +4,10 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from opac_gui import __version__
-from opac_gui.analysis.timetable import Schedule, timetable
-from opac_gui.analysis.tracks import leg_tracks
+from opac_gui.analysis.timetable import Schedule, leg_tracks, timetable
 from opac_gui.formats.exporting.mission import NO_FLIGHTS, PILOT_WARNING, guessed_stops
-from opac_gui.formats.exporting.xml_tree import child, degrees, write_xml
-from opac_gui.formats.written import Written
+from opac_gui.formats.exporting.xml_tree import branch, degrees, write_xml
+from opac_gui.formats.files import Written
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
@@ -16,27 +15,25 @@ from opac_gui.model.units import format_duration, format_length
 
 
 def write_gpx(scenario: Scenario, plan: Plan, path: Path) -> Written:
-    """It gives no heights: GPX counts them from sea level, and the ground's is not known."""
+    """Write the routes, with no heights: GPX counts from sea level, and the ground is unknown."""
     namespace = "http://www.topografix.com/GPX/1/1"
     root = Element("gpx", xmlns=namespace, version="1.1", creator=f"OPAC {__version__}")
-    metadata = child(root, "metadata")
-    child(metadata, "name", scenario.name or path.stem)
-    child(metadata, "desc", PILOT_WARNING)
+    branch(root, "metadata", name=scenario.name or path.stem, desc=PILOT_WARNING)
     for stop in dict.fromkeys(stop for loop in plan.loops for stop in loop.stops):
         node = scenario.node_by_id[stop]
         _point(root, "wpt", node.point, node.label, "depot")
     for schedule in timetable(scenario, plan).schedules.values():
-        _route(child(root, "rte"), scenario, schedule)
+        _route(root, scenario, schedule)
     write_xml(root, path)
     warning = PILOT_WARNING if plan.loops else NO_FLIGHTS
     return Written([path], [warning, *guessed_stops(scenario, plan)])
 
 
-def _route(route: Element, scenario: Scenario, schedule: Schedule) -> None:
+def _route(root: Element, scenario: Scenario, schedule: Schedule) -> None:
     loop, drone, first = schedule.loop, schedule.drone, schedule.stops[0].node
-    child(route, "name", loop.id)
     flight = f"{format_length(loop.length)} at {format_length(drone.altitude)} above take-off"
-    child(route, "desc", f"{flight}; stop for {format_duration(drone.stop_seconds)} at each depot")
+    halts = f"stop for {format_duration(drone.stop_seconds)} at each depot"
+    route = branch(root, "rte", name=loop.id, desc=f"{flight}; {halts}")
     _point(route, "rtept", first.point, first.label, "depot")
     for track, stop in zip(leg_tracks(scenario, loop), schedule.stops[1:], strict=True):
         for number, corner in enumerate(track[1:-1], 1):
@@ -46,7 +43,6 @@ def _route(route: Element, scenario: Scenario, schedule: Schedule) -> None:
 
 def _point(parent: Element, tag: str, point: Point, name: str, kind: str) -> None:
     lon = degrees(point[0])
+    element = branch(parent, tag, name=name, type=kind)
     # The schema takes longitudes up to 180, but not 180 itself.
-    element = child(parent, tag, lat=degrees(point[1]), lon="-180" if lon == "180" else lon)
-    child(element, "name", name)
-    child(element, "type", kind)
+    element.attrib = {"lat": degrees(point[1]), "lon": "-180" if lon == "180" else lon}

@@ -8,11 +8,10 @@ from xml.etree.ElementTree import Element
 from opac_gui.analysis.loads import link_loads
 from opac_gui.analysis.summary import summarise
 from opac_gui.analysis.timetable import timetable
-from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.earth_shapes import Globe
-from opac_gui.formats.exporting.xml_tree import child, degrees, write_xml
+from opac_gui.formats.exporting.xml_tree import branch, child, degrees, write_xml
+from opac_gui.formats.files import Written, collector_paused
 from opac_gui.formats.flat import flat_fields, json_cell
-from opac_gui.formats.written import Written
 from opac_gui.model.kinds import KINDS, ON_MAP
 from opac_gui.model.palette import UNDELIVERED, loop_colour
 from opac_gui.model.plan import Plan
@@ -46,18 +45,17 @@ def write_kml(
     items = sum(len(k.items(scenario)) for k in _DRAWN) + (len(plan.undelivered) if plan else 0)
     pacer = Pacer(lambda done, step: progress(done / 2, step), f"Writing {path.name}", items)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = child(root, "Document")
-    child(document, "name", scenario.name or path.stem)
+    document = branch(root, "Document", name=scenario.name or path.stem)
     if plan is not None:
         _describe(document, summarise(scenario, plan).lines)
     loops = {f"loop-{i}": (loop_colour(i), 4.0) for i in range(len(plan.loops) if plan else 0)}
     for name, (colour, size) in (_STYLES | loops).items():
         _style(child(document, "Style", id=name), colour, size)
     if plan is not None:
-        _loops(_folder(document, "Drone loops"), scenario, plan)
-        _undelivered(_folder(document, "Undelivered data"), scenario, plan, pacer)
+        _loops(branch(document, "Folder", name="Drone loops"), scenario, plan)
+        _undelivered(branch(document, "Folder", name="Undelivered data"), scenario, plan, pacer)
     _items(document, scenario, plan, pacer)
-    _corridors(_folder(document, "Corridors"), scenario)
+    _corridors(branch(document, "Folder", name="Corridors"), scenario)
     for folder in document.findall("Folder"):
         if folder.find("Placemark") is None:
             document.remove(folder)
@@ -74,7 +72,7 @@ def _loops(folder: Element, scenario: Scenario, plan: Plan) -> None:
         ]
         facts = {"kind": "loop", "id": loop.id, "drone": loop.drone, "length_m": loop.length}
         mark = _placemark(folder, loop.id, f"loop-{index}", facts, lines)
-        _line(mark, loop.track or [node.point for node in stops])
+        _draw(mark, "line", loop.track or [node.point for node in stops])
 
 
 def _undelivered(folder: Element, scenario: Scenario, plan: Plan, pacer: Pacer) -> None:
@@ -82,16 +80,15 @@ def _undelivered(folder: Element, scenario: Scenario, plan: Plan, pacer: Pacer) 
         demand = scenario.demand_by_id[rest.demand]
         facts = {"kind": "undelivered", "demand": demand.id, "volume": rest.volume}
         mark = _placemark(folder, KINDS["demand"].label(scenario, demand), "undelivered", facts)
-        _line(mark, KINDS["demand"].points(scenario, demand))
+        _draw(mark, "line", KINDS["demand"].points(scenario, demand))
 
 
 def _items(document: Element, scenario: Scenario, plan: Plan | None, pacer: Pacer) -> None:
     loads = link_loads(scenario, plan) if plan else {}
-    depots = _folder(document, "Depots")
+    depots = branch(document, "Folder", name="Depots")
     for kind in _DRAWN:
-        usual = _folder(document, f"{kind.noun.capitalize()}s")
+        usual = branch(document, "Folder", name=f"{kind.noun.capitalize()}s")
         names = [name for name in flat_fields(kind.record) if name not in _NOT_LISTED]
-        draw = {"point": _point, "line": _line, "area": _area}[str(kind.shape)]
         for item in pacer.over(kind.items(scenario)):
             facts = {"kind": kind.name} | {name: json_cell(getattr(item, name)) for name in names}
             folder, style = usual, str(kind.name)
@@ -104,20 +101,14 @@ def _items(document: Element, scenario: Scenario, plan: Plan | None, pacer: Pace
             elif isinstance(item, Link) and not scenario.link_works(item):
                 style = "down"
             mark = _placemark(folder, kind.label(scenario, item), style, facts)
-            draw(mark, kind.points(scenario, item))
+            _draw(mark, kind.shape, kind.points(scenario, item))
 
 
 def _corridors(folder: Element, scenario: Scenario) -> None:
     for ends in scenario.corridors or ():
         a, b = (scenario.node_by_id[end] for end in ends)
         mark = _placemark(folder, f"{a.label} – {b.label}", "corridor", {"kind": "corridor"})
-        _line(mark, [a.point, b.point])
-
-
-def _folder(document: Element, name: str) -> Element:
-    folder = child(document, "Folder")
-    child(folder, "name", name)
-    return folder
+        _draw(mark, "line", [a.point, b.point])
 
 
 def _describe(feature: Element, lines: Sequence[str]) -> None:
@@ -128,8 +119,7 @@ def _describe(feature: Element, lines: Sequence[str]) -> None:
 def _placemark(
     folder: Element, name: str, style: str, facts: Mapping[str, object], lines: Sequence[str] = ()
 ) -> Element:
-    mark = child(folder, "Placemark")
-    child(mark, "name", name)
+    mark = branch(folder, "Placemark", name=name)
     if lines:
         _describe(mark, lines)
     child(mark, "styleUrl", f"#{style}")
@@ -141,35 +131,24 @@ def _placemark(
     return mark
 
 
-def _point(mark: Element, points: Sequence[Point]) -> None:
-    _coordinates(child(mark, "Point"), points)
-
-
-def _area(mark: Element, corners: Sequence[Point]) -> None:
-    rings = _GLOBE.rings(corners)
-    parent = child(mark, "MultiGeometry") if len(rings) > 1 else mark
-    for ring in rings:
-        boundary = child(child(parent, "Polygon"), "outerBoundaryIs")
-        _coordinates(child(boundary, "LinearRing"), ring)
-
-
-def _line(mark: Element, track: Sequence[Point]) -> None:
-    parts = _GLOBE.lines(track)
+def _draw(mark: Element, shape: str | None, points: Sequence[Point]) -> None:
+    """A line or an area that crosses the antimeridian is drawn in parts."""
+    cut = _GLOBE.rings if shape == "area" else _GLOBE.lines
+    parts = [list(points)] if shape == "point" else cut(points)
     parent = child(mark, "MultiGeometry") if len(parts) > 1 else mark
     for part in parts:
-        line = child(parent, "LineString")
-        child(line, "tessellate", 1)
-        _coordinates(line, part)
-
-
-def _coordinates(shape: Element, points: Sequence[Point]) -> None:
-    child(shape, "coordinates", " ".join(f"{degrees(x)},{degrees(y)}" for x, y in points))
+        text = " ".join(f"{degrees(x)},{degrees(y)}" for x, y in part)
+        if shape == "area":
+            boundary = child(child(parent, "Polygon"), "outerBoundaryIs")
+            branch(boundary, "LinearRing", coordinates=text)
+        elif shape == "line":
+            branch(parent, "LineString", tessellate=1, coordinates=text)
+        else:
+            branch(parent, "Point", coordinates=text)
 
 
 def _style(style: Element, colour: str, size: float) -> None:
     blue_green_red = colour[5:7] + colour[3:5] + colour[1:3]
-    for tag, measure in (("IconStyle", "scale"), ("LineStyle", "width")):
-        part = child(style, tag)
-        child(part, "color", f"ff{blue_green_red}")
-        child(part, measure, size)
-    child(child(style, "PolyStyle"), "color", f"55{blue_green_red}")
+    branch(style, "IconStyle", color=f"ff{blue_green_red}", scale=size)
+    branch(style, "LineStyle", color=f"ff{blue_green_red}", width=size)
+    branch(style, "PolyStyle", color=f"55{blue_green_red}")

@@ -3,14 +3,13 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
 from opac_gui.analysis.naming import listed
-from opac_gui.analysis.tracks import leg_tracks
-from opac_gui.formats.files import replacing
-from opac_gui.formats.written import Written
+from opac_gui.analysis.timetable import leg_tracks
+from opac_gui.formats.files import Written, write_together
 from opac_gui.model.errors import InputError
 from opac_gui.model.geometry import centre, straightened
 from opac_gui.model.plan import Loop, Plan
@@ -46,24 +45,11 @@ def write_missions(scenario: Scenario, plan: Plan, path: Path, firmware: Firmwar
     """One drone's mission goes to `path`. Several go beside it, as NAME-quad-1.plan and so on."""
     for drone in (scenario.drone_by_id[loop.drone] for loop in plan.loops):
         if drone.altitude <= 0:
-            raise InputError(
-                "a mission needs an altitude above 0", f'drone "{drone.id}"', str(path)
-            )
+            place = f'drone "{drone.id}"'
+            raise InputError("a mission needs an altitude above 0", place, str(path))
     paths = [path] if len(plan.loops) == 1 else list(_paths(plan, path))
-    fences = [_fence(zone) for zone in scenario.no_fly]
-    with ExitStack() as drafts:  # No mission is replaced until all are written.
-        for loop, target in zip(plan.loops, paths, strict=True):
-            content = {
-                "fileType": "Plan",
-                "version": 1,
-                "groundStation": "OPAC",
-                "mission": _mission(scenario, loop, firmware),
-                "geoFence": {"version": 2, "circles": [], "polygons": fences},
-                "rallyPoints": {"version": 2, "points": []},
-            }
-            file = drafts.enter_context(replacing(target))
-            file.write(json.dumps(content, indent=2).encode() + b"\n")
-            file.flush()
+    missions = (_plan_file(scenario, loop, firmware) for loop in plan.loops)
+    write_together(zip(paths, missions, strict=True))
     notes = [PILOT_WARNING, _SET_UP] if paths else [NO_FLIGHTS]
     if any(loop.track for loop in plan.loops):
         notes.append(_FENCE_NOTE)
@@ -101,6 +87,18 @@ def _left_over(path: Path, written: list[Path]) -> list[str]:
         found = {each.name for each in path.parent.iterdir() if ours.fullmatch(each.name)}
         return sorted(found - {each.name for each in written})
     return []
+
+
+def _plan_file(scenario: Scenario, loop: Loop, firmware: Firmware) -> bytes:
+    content = {
+        "fileType": "Plan",
+        "version": 1,
+        "groundStation": "OPAC",
+        "mission": _mission(scenario, loop, firmware),
+        "geoFence": {"version": 2, "circles": [], "polygons": list(map(_fence, scenario.no_fly))},
+        "rallyPoints": {"version": 2, "points": []},
+    }
+    return json.dumps(content, indent=2).encode() + b"\n"
 
 
 def _mission(scenario: Scenario, loop: Loop, firmware: Firmware) -> Json:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from html import escape
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
-from xml.sax.saxutils import escape, quoteattr
 
 from opac_gui.formats.files import replacing
 from opac_gui.model.progress import Pacer, Progress, silent
@@ -16,6 +16,14 @@ def child(parent: Element, tag: str, text: object = None, /, **attributes: str) 
     element = SubElement(parent, tag, attributes)
     if text is not None:
         element.text = _NOT_IN_XML.sub("\ufffd", str(text))
+    return element
+
+
+def branch(parent: Element, tag: str, /, **texts: object) -> Element:
+    """A new element that starts with a child for each text."""
+    element = child(parent, tag)
+    for name, text in texts.items():
+        child(element, name, text)
     return element
 
 
@@ -34,10 +42,10 @@ def write_xml(root: Element, path: Path, progress: Progress = silent) -> None:
 
 
 def _lines(element: Element, indent: str) -> Iterator[str]:
-    attributes = "".join(f" {name}={quoteattr(value)}" for name, value in element.items())
+    attributes = "".join(f' {name}="{escape(value)}"' for name, value in element.items())
     opening, closing = f"{indent}<{element.tag}{attributes}>", f"</{element.tag}>\n"
     if not len(element):
-        yield opening + escape(element.text or "") + closing
+        yield opening + escape(element.text or "", quote=False) + closing
         return
     yield opening + "\n"
     for inner in element:

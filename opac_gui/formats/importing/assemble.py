@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from opac_gui.formats.collector import collector_paused
+from opac_gui.formats.files import collector_paused
 from opac_gui.formats.importing import connections, fleet, own_files
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.choices import Choices
@@ -18,7 +18,7 @@ from opac_gui.formats.importing.systems import Positions
 from opac_gui.formats.importing.tables import Source
 from opac_gui.formats.importing.zones import add_zones
 from opac_gui.model.edits import DEFAULT_DRONE, blank_scenario
-from opac_gui.model.errors import InputError
+from opac_gui.model.errors import InputError, blaming
 from opac_gui.model.kinds import ON_MAP, placed_points
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
@@ -37,7 +37,6 @@ _ADD_TO_FLEET = {
     "corridor": fleet.add_corridors,
     "pinned": fleet.add_pinned,
 }
-_PLAN_VIEWS = ("stop", "link-load")
 _WHERE = {"wgs84": "latitudes and longitudes", "plane": "metres on a plane"}
 _HOPS_WORTH_CARRYING = 20
 _MOST_TABLES = 500
@@ -63,20 +62,18 @@ def import_scenario(
 def assemble(
     sources: Sequence[Source], choices: Choices, base: Scenario | None, progress: Progress = silent
 ) -> Imported:
-    """Changes none of its arguments, so it can be run again with other choices."""
+    """Build the scenario. The sources stay as they are, so other choices can be tried on them."""
     report = Report()
     for source in sources:
         report.add(Level.FOUND, source.name, f"Format: {source.format}")
         report.extend(source.report)
-    try:
+    with blaming(", ".join(source.name for source in sources)):
         if base is None and len(sources) == 1 and sources[0].scenario:
             scenario = sources[0].scenario
         else:
             scenario = _joined(sources, choices, base, report, progress)
         scenario = _with_drone_count(scenario, choices.drones, report)
         validate(scenario)
-    except InputError as fault:
-        raise fault.in_file(", ".join(source.name for source in sources)) from None
     return Imported(scenario, report)
 
 
@@ -99,13 +96,7 @@ def _joined(
     report: Report,
     progress: Progress,
 ) -> Scenario:
-    tables = [
-        Cells(table, choices, report)
-        for source in sources
-        for table in (
-            own_files.tables_of(source, source.scenario) if source.scenario else source.tables
-        )
-    ]
+    tables = [Cells(t, choices, report) for source in sources for t in own_files.tables_of(source)]
     if len(tables) > _MOST_TABLES:
         raise InputError(f"there are more tables than the limit of {_MOST_TABLES:,}")
     settings = {c.table.source: own_files.settings_of(c) for c in tables if c.kind == "scenario"}
@@ -127,7 +118,7 @@ def _joined(
     scenario = draft.scenario()
     if base is not None:
         if first:
-            report.add(Level.LEFT_OUT, "", "Settings and plans, as the open scenario keeps its own")
+            report.left_out("Settings and plans, as the open scenario keeps its own")
         return replace(scenario, plan=base.plan)
     if first:
         return own_files.with_plan(scenario, tables)
@@ -161,11 +152,11 @@ def _describe(cells: Cells) -> None:
     table = cells.table
     name = f'"{table.name}"' if table.name else "The table"
     if cells.kind not in ROLES:
-        if cells.kind not in _PLAN_VIEWS:
+        if cells.kind not in ("stop", "link-load"):  # Views of our plan, with nothing to add.
             columns = ", ".join(table.columns[:8])
             why = "is not read as nodes, links or demands" if cells.kind == SKIP else "is unknown"
             size = counted(len(table.rows), "row")
-            cells.note(Level.LEFT_OUT, f"{name} ({size}; columns: {columns or 'none'}) {why}")
+            cells.left_out(f"{name} ({size}; columns: {columns or 'none'}) {why}")
         return
     if table.ours and cells.kind not in _ADD_TO_MAP:
         return
@@ -178,9 +169,9 @@ def _describe(cells: Cells) -> None:
     if not (table.fixed or table.ours) and cells.columns:
         roles = (f'{LABELS.get(r, r).lower()}: "{column}"' for r, column in cells.columns.items())
         text += f" ({', '.join(roles)})"
-    cells.note(Level.FOUND, text)
+    cells.found(text)
     if unused := unused_columns(table, cells.reading):
-        cells.note(Level.LEFT_OUT, f"Columns that {cells.kind}s have no use for", *unused)
+        cells.left_out(f"Columns that {cells.kind}s have no use for", *unused)
 
 
 def _coordinates(
@@ -210,12 +201,12 @@ def _with_defaults(scenario: Scenario, report: Report) -> Scenario:
     if dearest > scenario.penalty:
         scenario = replace(scenario, penalty=min(1e18, 10.0 ** math.ceil(math.log10(dearest))))
     penalty = f"{format_number(scenario.penalty)} for each {scenario.data_unit}"
-    report.add(Level.ASSUMED, "", f"Undelivered data costs {penalty}")
+    report.assumed(f"Undelivered data costs {penalty}")
     if scenario.fleet:
         return scenario
     reach = format_length(DEFAULT_DRONE.range)
     room = format_volume(DEFAULT_DRONE.capacity, scenario.data_unit)
-    report.add(Level.ASSUMED, "", f"Each drone flies {reach} and holds {room}")
+    report.assumed(f"Each drone flies {reach} and holds {room}")
     return replace(scenario, fleet=(DEFAULT_DRONE,))
 
 
@@ -224,7 +215,7 @@ def _with_drone_count(scenario: Scenario, count: int | None, report: Report) -> 
         return scenario
     if not scenario.fleet:
         if count:
-            report.add(Level.LEFT_OUT, "", "The number of drones, as there is no type of drone")
+            report.left_out("The number of drones, as there is no type of drone")
         return scenario
     first, *others = scenario.fleet
     plan = scenario.plan if count == first.count else None

@@ -11,7 +11,7 @@ import msgspec
 from opac_gui.formats.flat import EXTRA, flat_fields
 from opac_gui.formats.importing.choices import Choices
 from opac_gui.formats.importing.columns import name_and_unit, names_depots
-from opac_gui.formats.importing.report import Level, Report
+from opac_gui.formats.importing.report import Report, Reporter
 from opac_gui.formats.importing.tables import Row, Table, as_text
 from opac_gui.formats.json_text import parse_json
 from opac_gui.model import units
@@ -22,6 +22,7 @@ from opac_gui.model.record import Record
 from opac_gui.model.scenario import Scenario
 
 T = TypeVar("T")
+_NumberParser = Callable[[str, units.Decimal], float]
 
 _BLANKS = {
     *("", "-", "–", "—", "--", "?", "\\n"),
@@ -46,25 +47,20 @@ _SYNONYMS = {
     "one-way": ("directed", "unidirectional", "simplex", "forward", ">"),
 }
 """Other words for the values of a choice."""
-_NUMERIC_ROLES = {
-    name
-    for kind in KINDS.values()
-    for name, field in fields_of(kind.record).items()
-    if field.numeric
-}
+_NUMERIC_ROLES = {f.name for k in KINDS.values() for f in fields_of(k.record).values() if f.numeric}
 _UNSEEN = re.compile(r"\x1b\[[\d;]{0,20}m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 _AMBIGUOUS = re.compile(r"[^\w.,]{0,3}[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 
 
-class Cells:
+class Cells(Reporter):
+    """One table, read by the roles of its columns."""
+
     def __init__(self, table: Table, choices: Choices, report: Report) -> None:
-        self.table, self._choices, self._report = table, choices, report
+        super().__init__(report, table.source.name)
+        self.table, self._choices = table, choices
         self.reading = choices.reading(table)
         self.kind, self.columns = self.reading.kind, self.reading.columns
         self._statuses: set[str] = set()
-
-    def note(self, level: Level, text: str, *items: str) -> None:
-        self._report.add(level, self.table.source.name, text, *items)
 
     def fault(self, cause: str, row: Row | None = None, role: str = "") -> InputError:
         column = f', column "{self.columns[role]}"' if role in self.columns else ""
@@ -98,7 +94,8 @@ class Cells:
     def unit(self, role: str) -> str:
         return name_and_unit(self.columns[role])[1] if role in self.columns else ""
 
-    def _parsed(self, row: Row, role: str, parse: Callable[[str], T]) -> T | None:
+    def parsed(self, row: Row, role: str, parse: Callable[[str], T]) -> T | None:
+        """The cell as `parse` reads it, or None if it is blank."""
         value = self.raw(row, role)
         if value is None or (text := as_text(value)).lower() in _BLANKS:
             return None
@@ -107,24 +104,13 @@ class Cells:
         except InputError as fault:
             raise self.fault(fault.cause, row, role) from None
 
-    def _measure(
-        self, row: Row, role: str, parse: Callable[[str, units.Decimal], float]
-    ) -> float | None:
+    def number(self, row: Row, role: str, parse: _NumberParser) -> float | None:
+        """As `parsed`, with the decimal mark that the table is found to use."""
         if (value := self.raw(row, role)) is None:
             return None
-        typed = not isinstance(value, str)
-        return self._parsed(
-            row, role, lambda text: parse(text, "." if typed else self._decimal(text, role))
-        )
-
-    def number(self, row: Row, role: str) -> float | None:
-        return self._measure(row, role, units.parse_number)
-
-    def angle(self, row: Row, role: str) -> float | None:
-        return self._parsed(row, role, units.parse_angle)
-
-    def position(self, row: Row) -> tuple[float, float] | None:
-        return self._parsed(row, "position", units.parse_position)
+        if not isinstance(value, str):
+            return self.parsed(row, role, lambda text: parse(text, "."))
+        return self.parsed(row, role, lambda text: parse(text, self._decimal(text, role)))
 
     def values(
         self, row: Row, record: type[Record], scenario: Scenario, **given: Any
@@ -169,7 +155,7 @@ class Cells:
         unlimited = field.optional or field.holds in ("volume", "storage")
         if unlimited and as_text(self.raw(row, role)).lower() in _ENDLESS:
             return None
-        return self._measure(row, role, parse)
+        return self.number(row, role, parse)
 
     def _with_data_unit(self, text: str, role: str, scenario: Scenario) -> str:
         if text[-1].isdigit() and units.is_data_unit(unit := self.unit(role)):
@@ -177,7 +163,7 @@ class Cells:
         if text[-1].isdigit() and not self.table.ours:
             period = units.format_duration(scenario.period_hours * 3600)
             every = f"{scenario.data_unit} every {period}"
-            self.note(Level.ASSUMED, f"A {role} with no unit is in {every}")
+            self.assumed(f"A {role} with no unit is in {every}")
         return text
 
     def _choice(self, row: Row, field: Field) -> str | None:
@@ -199,25 +185,20 @@ class Cells:
                 return False
             raise InputError(f'"{text[:40]}" is neither yes nor no')
 
-        return self._parsed(row, role, parse)
+        return self.parsed(row, role, parse)
 
     @cached_property
     def _depot_is_a_type(self) -> bool:
         return names_depots(self.table, self.columns["depot"])
 
     def is_down(self, row: Row, label: str) -> bool:
-        status = as_text(self.raw(row, "status")).lower()
+        status, column = as_text(self.raw(row, "status")).lower(), self.columns.get("status")
         if status in _DOWN or status in _NO:
-            text = (
-                f'{self.kind.capitalize()}s whose {self.columns["status"]} is "{status}" are down'
-            )
-            self.note(Level.ASSUMED, text, label)
+            self.assumed(f'{self.kind.capitalize()}s whose {column} is "{status}" are down', label)
             return True
-        if status and status not in _YES:
-            text = f"Values of {self.columns['status']} that mean a {self.kind} works"
-            if status not in self._statuses:
-                self._statuses.add(status)
-                self.note(Level.ASSUMED, text, status)
+        if status and status not in _YES and status not in self._statuses:
+            self._statuses.add(status)
+            self.assumed(f"Values of {column} that mean a {self.kind} works", status)
         return bool(self.flag(row, "down"))
 
     def nested(self, row: Row, role: str, shape: Any) -> Any:
@@ -229,7 +210,7 @@ class Cells:
             except (InputError, msgspec.ValidationError):
                 raise InputError(f'"{text[:40]}" is not as OPAC wrote it') from None
 
-        return self._parsed(row, role, parse)
+        return self.parsed(row, role, parse)
 
     def names(self, row: Row, role: str) -> tuple[str, ...] | None:
         """A list of ids: JSON, or names with commas or semicolons between."""
@@ -263,20 +244,14 @@ class Cells:
             return self._choices.decimal
         if found[1] == "." and "," not in marks:
             return "."
-        whole, fraction = found[0].replace(found[1], ""), f"{found[0]}0"
-        raise InputError(
-            f'"{text}" may be {whole} or {fraction}; write one of those, or choose the decimal mark'
-        )
+        doubt = f'"{text}" may be {found[0].replace(found[1], "")} or {found[0]}0'
+        raise InputError(f"{doubt}; write one of those, or choose the decimal mark")
 
     @cached_property
     def _marks(self) -> dict[str, set[units.Decimal]]:
         """The decimal marks that each column of numbers is proven to use."""
-        return {
-            role: {
-                mark
-                for row in self.table.rows
-                if isinstance(cell := self.raw(row, role), str)
-                and (mark := units.decimal_mark(cell))
-            }
-            for role in _NUMERIC_ROLES.intersection(self.columns)
-        }
+        marks = {}
+        for role in _NUMERIC_ROLES.intersection(self.columns):
+            texts = (c for row in self.table.rows if isinstance(c := self.raw(row, role), str))
+            marks[role] = set(filter(None, map(units.decimal_mark, texts)))
+        return marks

@@ -2,20 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 
 from opac_gui.formats.flat import EXTRA, flat_fields
 from opac_gui.formats.importing.tables import Table, as_text
-from opac_gui.model import kinds, units
+from opac_gui.model import kinds
 from opac_gui.model.errors import InputError
 from opac_gui.model.fields import fields_of
 from opac_gui.model.plan import Loop, Plan, Route, Undelivered
 from opac_gui.model.record import Record
 from opac_gui.model.scenario import Node, PinnedLoop, Scenario
+from opac_gui.model.units import is_data_unit, parse_angle, parse_position
 
 SKIP = "skip"
 KINDS: dict[str, str] = {kind.name: f"{kind.noun.capitalize()}s" for kind in kinds.ON_MAP}
@@ -90,7 +90,7 @@ def name_and_unit(column: str) -> tuple[str, str]:
         return _squeezed(found[1]), found[2].strip()
     if found := _SUFFIXED.fullmatch(column):
         name, unit = found.groups()
-        if unit.lower() in _OTHER_UNITS or (len(unit) > 1 and units.is_data_unit(unit)):
+        if unit.lower() in _OTHER_UNITS or (len(unit) > 1 and is_data_unit(unit)):
             return _squeezed(name), unit
     return _squeezed(column), "bit/s" if column == "LinkSpeedRaw" else ""
 
@@ -117,7 +117,7 @@ def match_columns(kind: str, columns: Iterable[str]) -> dict[str, str]:
 
 
 def known_columns(columns: list[str]) -> int:
-    """How much a row looks like a header."""
+    """How many of these names one kind of table would know: a measure of a likely header."""
     return max(len(match_columns(kind, columns)) for kind in ROLES) + (EXTRA in columns)
 
 
@@ -128,8 +128,8 @@ def guess(table: Table, kind: str | None = None) -> Reading:
     columns = match_columns(kind, (c for c in table.columns if not (table.ours and c == "title")))
     if table.fixed or table.ours:
         return Reading(kind, columns)
-    if "position" in columns and ("x" in columns or not _holds_positions(table, columns)):
-        del columns["position"]
+    if "x" in columns or not any(map(_is_position, _sample(table, columns.get("position", "")))):
+        columns.pop("position", None)
     if kind == "node" and "depot" not in columns:
         types = (c for c in table.columns if _squeezed(c).endswith(_TYPE_WORDS))
         if found := next((c for c in islice(types, 5) if names_depots(table, c)), None):
@@ -145,18 +145,12 @@ def names_depots(table: Table, column: str) -> bool:
 
 
 def unused_columns(table: Table, reading: Reading) -> list[str]:
-    used = {*reading.columns.values(), "kind"}
-    filled = {
-        column
-        for row in table.rows
-        for column, value in row.cells.items()
-        if column not in used and value is not None and value != ""
-    }
-    return [
-        column
-        for column in table.columns
-        if column in filled and not (table.ours and _OUR_DECORATION.fullmatch(column))
-    ]
+    """The columns that hold something and have no role."""
+    filled = {c for row in table.rows for c, value in row.cells.items() if value not in (None, "")}
+    unused = filled - {*reading.columns.values(), "kind"}
+    if table.ours:
+        unused -= {column for column in unused if _OUR_DECORATION.fullmatch(column)}
+    return [column for column in table.columns if column in unused]
 
 
 def _guess_kind(table: Table) -> str:
@@ -188,20 +182,15 @@ def _ends_recur(table: Table, first: str, second: str) -> bool:
     return len(set(ends)) < len(ends)
 
 
-def _holds_positions(table: Table, columns: dict[str, str]) -> bool:
-    for text in _sample(table, columns["position"]):
-        with suppress(InputError):
-            units.parse_position(text)
-            return True
-    return False
-
-
-def is_angle(text: str) -> bool:
+def _can_read(parse: Callable[[str], object], text: str) -> bool:
     try:
-        units.parse_angle(text)
+        parse(text)
     except InputError:
         return False
     return True
+
+
+is_angle, _is_position = partial(_can_read, parse_angle), partial(_can_read, parse_position)
 
 
 def _split_by_content(table: Table, columns: Iterable[str]) -> tuple[list[str], list[str]]:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.draft import Draft, NoSuchNode
 from opac_gui.formats.importing.nodes import check_on_earth
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.systems import Positions
 from opac_gui.formats.importing.tables import Row
 from opac_gui.model.fields import fields_of
@@ -21,7 +20,7 @@ def add_named_ends(draft: Draft, cells: Cells) -> None:
         for name in (cells.text(row, "source"), cells.text(row, "target")):
             if name and not row.shapes and not draft.knows(name):
                 draft.add_node(name, None, cells.table.source)
-                cells.note(Level.ASSUMED, "No file lists the nodes, so each name is one", name)
+                cells.assumed("No file lists the nodes, so each name is one", name)
 
 
 def add_links(draft: Draft, cells: Cells, positions: Positions) -> None:
@@ -37,15 +36,15 @@ def add_links(draft: Draft, cells: Cells, positions: Positions) -> None:
     if cells.table.ours or not links:
         return
     if one_way:
-        cells.note(Level.ASSUMED, "Every link is listed both ways, so each entry is one direction")
+        cells.assumed("Every link is listed both ways, so each entry is one direction")
     if unlimited := [row.place for row, link in links if link.capacity is None]:
-        cells.note(Level.ASSUMED, "Links with no stated capacity are unlimited", *unlimited)
+        cells.assumed("Links with no stated capacity are unlimited", *unlimited)
     pairs: set[object] = set()
     for row, link in links:
         ends = link.source, link.target
         pair = ends if one_way or link.direction == "one-way" else frozenset(ends)
         if pair in pairs:
-            cells.note(Level.FOUND, "Links that run beside an earlier one, all kept", row.place)
+            cells.found("Links that run beside an earlier one, all kept", row.place)
         pairs.add(pair)
 
 
@@ -57,7 +56,7 @@ def add_lines(draft: Draft, cells: Cells, positions: Positions) -> None:
     for row, known in _ends(draft, cells, positions):
         values = draft.values(record, cells, row, **known)
         if missing := next((name for name in needed if name not in values), None):
-            cells.note(Level.LEFT_OUT, f"{cells.kind.capitalize()}s with no {missing}", row.place)
+            cells.left_out(f"{cells.kind.capitalize()}s with no {missing}", row.place)
         else:
             draft.put(record(**values), cells, row)
 
@@ -75,7 +74,7 @@ def _ends(draft: Draft, cells: Cells, positions: Positions) -> Iterator[tuple[Ro
             found.append((row, draft.find(names[0], cells), draft.find(names[1], cells)))
         except NoSuchNode as why:
             if not (row.shapes and row.shapes.lines) or (cells.table.ours and all(names)):
-                cells.note(Level.LEFT_OUT, f"{plural} that lack a node", f"{row.place}: {why}")
+                cells.left_out(f"{plural} that lack a node", f"{row.place}: {why}")
                 continue
             for start, end in _line_ends(row, cells, positions):
                 found.append(row)
@@ -91,7 +90,7 @@ def _ends(draft: Draft, cells: Cells, positions: Positions) -> Iterator[tuple[Ro
             yield row, {"id": cells.text(row, "id"), "source": source, "target": target}
         else:
             what = f"{row.place}: {draft.nodes[source].label}"
-            cells.note(Level.LEFT_OUT, f"{plural} from a node to itself, which carry nothing", what)
+            cells.left_out(f"{plural} from a node to itself, which carry nothing", what)
 
 
 def _line_ends(row: Row, cells: Cells, positions: Positions) -> list[tuple[Point, Point]]:
@@ -99,12 +98,12 @@ def _line_ends(row: Row, cells: Cells, positions: Positions) -> list[tuple[Point
     for line in row.shapes.lines if row.shapes else ():
         start, end = positions.of_shape([line[0], line[-1]], row)
         if len(line) > 2:
-            cells.note(Level.ASSUMED, "A bent line is one link between its two ends", row.place)
+            cells.assumed("A bent line is one link between its two ends", row.place)
         if positions.coordinates == "wgs84":
             check_on_earth(start, cells, row)
             check_on_earth(end, cells, row)
             if (0, 0) in (start, end) and not cells.table.ours:
-                cells.note(Level.LEFT_OUT, "Lines that end at 0, 0, which means unknown", row.place)
+                cells.left_out("Lines that end at 0, 0, which means unknown", row.place)
                 continue
             if pairs and abs(start[0]) == 180 and pairs[-1][1] == (-start[0], start[1]):
                 start = pairs.pop()[0]  # One line, cut at the antimeridian.

@@ -8,7 +8,7 @@ from typing import Any
 
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.choices import Choices
-from opac_gui.formats.importing.report import Level, Report
+from opac_gui.formats.importing.report import Report
 from opac_gui.formats.importing.tables import Row, Source
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
@@ -18,11 +18,12 @@ from opac_gui.model.progress import Progress, paced
 from opac_gui.model.record import Point, Record, replace
 from opac_gui.model.scenario import Drone, Node, Scenario
 
+_PLAIN = Node(id="", x=0, y=0)
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
 class NoSuchNode(Exception):
-    """Its text says why a name leads to no one node."""
+    """A name matches no node, or several. The text says which."""
 
 
 class Draft:
@@ -57,9 +58,7 @@ class Draft:
         self._counters[kind, prefix] = number
         return name
 
-    def add_node(
-        self, name: str, point: Point | None, source: Source, node: Node | None = None
-    ) -> str:
+    def add_node(self, name: str, point: Point | None, source: Source, node: Node = _PLAIN) -> str:
         """Add it under `name`, or another id if that is taken or empty. Returns the id."""
         chosen = name
         if not name:
@@ -67,7 +66,7 @@ class Draft:
         elif name in self.nodes:
             chosen = self.free_id("node", f"{name}-", self.nodes, 2)
         x, y = point or (0.0, 0.0)
-        self.nodes[chosen] = replace(node or Node(id="", x=0, y=0), id=chosen, x=x, y=y)
+        self.nodes[chosen] = replace(node, id=chosen, x=x, y=y)
         if len(self.nodes) > limits.NODES:
             cause = f"there are more nodes than the limit of {limits.NODES:,}"
             raise InputError(cause, file=source.name)
@@ -78,7 +77,7 @@ class Draft:
         return chosen
 
     def call(self, name: str, node: str, source: Source) -> None:
-        """In `source`, and failing that in the other files, `name` means this node."""
+        """Let `name` mean this node: in `source`, and in other files that have no such name."""
         self._in_source[source, name][node] = self._in_source[None, name][node] = None
         self._index(self.nodes[node], name)
 
@@ -103,7 +102,7 @@ class Draft:
         node = self.nodes[next(iter(found))]
         if not exact and name != node.name:
             text = "Names matched in spite of capitals, accents, spaces or leading zeros"
-            cells.note(Level.REPAIRED, text, f'"{name}" is "{node.label}"')
+            cells.repaired(text, f'"{name}" is "{node.label}"')
         return node.id
 
     def find_all(self, names: Iterable[str], cells: Cells, row: Row) -> tuple[str, ...]:
@@ -114,7 +113,7 @@ class Draft:
                 found.append(self.find(name, cells))
             except NoSuchNode as why:
                 text = "Corridors, pinned loops and permitted depots that lack a node"
-                cells.note(Level.LEFT_OUT, text, f"{row.place}: {why}")
+                cells.left_out(text, f"{row.place}: {why}")
         return tuple(found)
 
     def values(self, record: type[Record], cells: Cells, row: Row, **given: Any) -> dict[str, Any]:
@@ -140,14 +139,13 @@ class Draft:
         if kind not in self._before:
             self._before[kind] = set(map(_essence, KINDS[kind].items(self.start)))
         if self._before[kind] and _essence(item) in self._before[kind]:
-            text = f"{kind.capitalize()}s that the scenario has already"
-            cells.note(Level.LEFT_OUT, text, row.place)
+            cells.left_out(f"{kind.capitalize()}s that the scenario has already", row.place)
             return str(item.id)
         name: str = item.id or self.free_id(kind, prefix or KINDS[kind].id_prefix, items)
         if name in items:
             name = self.free_id(kind, f"{name}-", items, 2)
             text = f"{kind.capitalize()}s renamed because their id is taken"
-            cells.note(Level.REPAIRED, text, f'"{item.id}" is now "{name}"')
+            cells.repaired(text, f'"{item.id}" is now "{name}"')
         items[name] = replace(item, id=name)
         return name
 

@@ -2,7 +2,6 @@
 
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.draft import Draft
-from opac_gui.formats.importing.report import Level
 from opac_gui.model.edits import DEFAULT_DRONE
 from opac_gui.model.scenario import Drone, PinnedLoop
 
@@ -14,7 +13,7 @@ def add_drones(draft: Draft, cells: Cells) -> None:
         if not values.keys() >= {"range", "capacity"}:
             raise cells.fault("a drone type needs a range and a capacity", row)
         if not cells.text(row, "cost"):
-            cells.note(Level.ASSUMED, f"A flight costs {DEFAULT_DRONE.cost:g}", row.place)
+            cells.assumed(f"A flight costs {DEFAULT_DRONE.cost:g}", row.place)
         values.setdefault("cost", DEFAULT_DRONE.cost)
         drone = Drone(**values)
         draft.drone_ids[drone.id] = draft.put(drone, cells, row, "drone-")
@@ -23,7 +22,7 @@ def add_drones(draft: Draft, cells: Cells) -> None:
 def add_corridors(draft: Draft, cells: Cells) -> None:
     if draft.corridors is None and draft.start.nodes:
         text = "Corridors, as the open scenario lets drones fly between any two depots"
-        cells.note(Level.LEFT_OUT, text, *(row.place for row in cells.table.rows))
+        cells.left_out(text, *(row.place for row in cells.table.rows))
         return
     draft.corridors = draft.corridors or []
     before = set(draft.corridors)
@@ -39,6 +38,6 @@ def add_pinned(draft: Draft, cells: Cells) -> None:
         drone, stops = draft.drone_ids.get(name, name), draft.find_all(names, cells, row)
         loop = PinnedLoop(**draft.values(PinnedLoop, cells, row, drone=drone, stops=stops))
         if drone not in draft.items["drone"]:
-            cells.note(Level.LEFT_OUT, "Pinned loops that lack their drone", f"{row.place}: {name}")
+            cells.left_out("Pinned loops that lack their drone", f"{row.place}: {name}")
         elif len(stops) == len(names) and loop not in draft.start.pinned:
             draft.pinned.append(loop)

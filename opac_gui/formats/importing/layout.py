@@ -8,7 +8,6 @@ import networkx as nx
 import numpy as np
 
 from opac_gui.formats.importing.draft import Draft
-from opac_gui.formats.importing.report import Level
 from opac_gui.model.geometry import Floats, earth
 from opac_gui.model.progress import paced
 from opac_gui.model.record import Point, replace
@@ -47,8 +46,7 @@ def place_unlocated(draft: Draft) -> None:
         for name in names:
             x, y = placed[name]
             draft.nodes[name] = node = replace(draft.nodes[name], x=x, y=y, guessed=True)
-            text = f"Nodes with no position, {how} and marked as guessed"
-            draft.report.add(Level.ASSUMED, "", text, node.label)
+            draft.report.assumed(f"Nodes with no position, {how} and marked as guessed", node.label)
 
 
 def _most_central(points: list[Point]) -> Point:

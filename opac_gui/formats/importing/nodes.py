@@ -7,7 +7,6 @@ import numpy as np
 
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.draft import Draft
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.systems import SAME_DEGREES, Positions
 from opac_gui.formats.importing.tables import Row
 from opac_gui.model.geometry import distance, distances
@@ -47,7 +46,7 @@ def add_nodes(draft: Draft, cells: Cells, positions: Positions) -> None:
         name = each.node.id
         first = seen.setdefault(name, each) if name else each
         if first is not each and (first.node, first.point) == (each.node, each.point):
-            cells.note(Level.LEFT_OUT, "Nodes that are listed again", f"{each.row.place}: {name}")
+            cells.left_out("Nodes that are listed again", f"{each.row.place}: {name}")
             continue
         if first is not each and each.has_id and not each.row.shapes:
             cause = f'the id "{name}" is used twice (first at {first.row.place})'
@@ -59,7 +58,7 @@ def add_nodes(draft: Draft, cells: Cells, positions: Positions) -> None:
         chosen = draft.add_node(name, each.point, source, each.node)
         if name and chosen != name:
             text = "Nodes renamed because their id is taken"
-            cells.note(Level.REPAIRED, text, f'{each.row.place}: "{name}" is now "{chosen}"')
+            cells.repaired(text, f'{each.row.place}: "{name}" is now "{chosen}"')
 
 
 def _nodes_of(draft: Draft, row: Row, cells: Cells, positions: Positions) -> list[_Found]:
@@ -71,7 +70,7 @@ def _nodes_of(draft: Draft, row: Row, cells: Cells, positions: Positions) -> lis
     node = Node(**draft.values(Node, cells, row, x=0.0, y=0.0, down=down, **named))
     points = positions.of_node(row)
     if not node.id and points == [None]:
-        cells.note(Level.LEFT_OUT, "Rows with neither a name nor a position", row.place)
+        cells.left_out("Rows with neither a name nor a position", row.place)
         return []
     return [_Found(row, node, point, bool(given)) for point in points]
 
@@ -84,11 +83,11 @@ def _merge(draft: Draft, old: Node, new: _Found, cells: Cells) -> bool:
     if new.point and vague and not new.node.guessed:
         draft.nodes[old.id] = replace(old, x=new.point[0], y=new.point[1], guessed=False)
         draft.unlocated.discard(old.id)
-        cells.note(Level.REPAIRED, "Nodes that now have their true position", old.label)
+        cells.repaired("Nodes that now have their true position", old.label)
         return True
     if new.point and math.dist(new.point, old.point) > SAME_DEGREES:
         return False
-    cells.note(Level.LEFT_OUT, "Nodes that are there already, and stay as they are", old.label)
+    cells.left_out("Nodes that are there already, and stay as they are", old.label)
     return True
 
 
@@ -111,13 +110,13 @@ def _repair_positions(found: list[_Found], cells: Cells, draft: Draft) -> None:
     for each in found:
         if each.point == (0, 0):
             each.point = None
-            cells.note(Level.ASSUMED, "A position of 0, 0 means unknown", each.label)
+            cells.assumed("A position of 0, 0 means unknown", each.label)
     located = [(each, each.point) for each in found if each.point]
     impossible = sum(not _is_on_earth(point) for _, point in located)
     if impossible > max(1, len(located) / 2) and all(_is_on_earth((y, x)) for _, (x, y) in located):
         for each, (x, y) in located:
             each.point = y, x
-        cells.note(Level.REPAIRED, "Latitude and longitude were swapped throughout")
+        cells.repaired("Latitude and longitude were swapped throughout")
         located = [(each, (y, x)) for each, (x, y) in located]
     company = [point for _, point in located if _is_on_earth(point)]
     if len(company) < 3:
@@ -138,9 +137,7 @@ def _find_strays(located: list[tuple[_Found, Point]], company: np.ndarray, cells
         swapped = distance("wgs84", (y, x), middle)  # Like `metres`, NaN past a pole.
         if swapped <= near and not swapped * _FAR > metres:
             each.point = y, x
-            cells.note(
-                Level.REPAIRED, "Nodes whose latitude and longitude were swapped", each.label
-            )
+            cells.repaired("Nodes whose latitude and longitude were swapped", each.label)
         elif _is_on_earth((x, y)):
             far = f"{each.label}: {format_length(metres)} away"
-            cells.note(Level.CHECK, "Nodes far from the others", far)
+            cells.to_check("Nodes far from the others", far)

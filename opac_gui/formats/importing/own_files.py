@@ -8,7 +8,6 @@ from typing import Any
 from opac_gui.formats.earth_shapes import METRES_PER_DEGREE, Globe
 from opac_gui.formats.flat import scenario_rows
 from opac_gui.formats.importing.cells import Cells
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Row, Source, Table
 from opac_gui.model.edits import blank_scenario
 from opac_gui.model.errors import InputError
@@ -24,9 +23,10 @@ _COORDINATES: dict[str, Coordinates] = {"wgs84": "wgs84", "plane": "plane"}
 _SCALE = Field("metres_per_degree", "", "number")
 
 
-def tables_of(source: Source, scenario: Scenario) -> Iterator[Table]:
-    """A whole scenario as tables, for when it is joined with something else."""
-    for kind, flat in scenario_rows(scenario).items():
+def tables_of(source: Source) -> Iterator[Table]:
+    """A file's tables. A whole scenario is taken apart, to be joined with something else."""
+    yield from source.tables
+    for kind, flat in scenario_rows(source.scenario).items() if source.scenario else ():
         rows = [Row(f"{kind} {number}", cells) for number, cells in enumerate(flat, 1)]
         if rows:
             yield Table(source, f"{kind}s", rows, list(flat[0]), kind, fixed=True, ours=True)
@@ -63,7 +63,7 @@ def rescaled(cells: Cells, theirs: Scenario, ours: Scenario) -> Table:
         amount = cells.value(row, field, theirs)
         row.cells[cells.columns[field.name]] = amount and amount * factors[field.holds]
     unit = f"{ours.data_unit} every {ours.period_hours:g} h"
-    cells.note(Level.REPAIRED, f"Volumes and capacities, but not costs, were converted to {unit}")
+    cells.repaired(f"Volumes and capacities, but not costs, were converted to {unit}")
     return dataclasses.replace(cells.table, rows=rows)
 
 
@@ -89,9 +89,9 @@ def with_plan(scenario: Scenario, tables: Sequence[Cells]) -> Scenario:
         }
         plan = records(Plan, status="", cost=0, bound=0, scenario_digest="", **parts)[0]
         if current_plan(solved := replace(scenario, plan=plan)):
-            cells.note(Level.FOUND, "The plan, which was verified again")
+            cells.found("The plan, which was verified again")
             return solved
     except InputError:
         pass  # A plan can be made again, so a damaged one need not stop the import.
-    cells.note(Level.LEFT_OUT, "The plan, as it no longer fits the scenario; optimise again")
+    cells.left_out("The plan, as it no longer fits the scenario; optimise again")
     return scenario

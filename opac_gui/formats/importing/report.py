@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import partial
 
 _EXAMPLES = 5
 
@@ -28,8 +29,22 @@ class Note:
         return f"{self.text} ({len(self.items):,})" if self.items else self.text
 
 
-class Report:
+class Reporter:
+    """Adds notes about one file to a report, as in `cells.repaired(text, *items)`."""
+
+    def __init__(self, report: "Report", file: str = "") -> None:
+        self.left_out = partial(report.add, Level.LEFT_OUT, file)
+        self.to_check = partial(report.add, Level.CHECK, file)
+        self.repaired = partial(report.add, Level.REPAIRED, file)
+        self.assumed = partial(report.add, Level.ASSUMED, file)
+        self.found = partial(report.add, Level.FOUND, file)
+
+
+class Report(Reporter):
+    """All the notes of an import. As a reporter, it takes those that are about no one file."""
+
     def __init__(self) -> None:
+        super().__init__(self)
         self._notes: dict[tuple[Level, str, str], Note] = {}
 
     def add(self, level: Level, file: str, text: str, *items: str) -> None:

@@ -7,7 +7,6 @@ from scipy.spatial import KDTree
 
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.draft import Draft
-from opac_gui.formats.importing.report import Level
 from opac_gui.model.geometry import Floats
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Coordinates
@@ -48,7 +47,7 @@ def snap(
             nodes[end] = names[nearest[end]]
             if gaps[end] > _EXACT_METRES:
                 moved = f"{lines[end // 2][0]}: {format_length(gaps[end])} to {nodes[end]}"
-                cells.note(Level.REPAIRED, "Line ends snapped to a node", moved)
+                cells.repaired("Line ends snapped to a node", moved)
     loose = {ends[end]: end for end in range(len(ends))[::-1] if end not in nodes}
     firsts = sorted(loose.values())
     made = _make_nodes(draft, cells, [ends[end] for end in firsts], spots[firsts], reach[firsts])
@@ -66,9 +65,7 @@ def _make_nodes(
     for index in np.argsort(reach, kind="stable").tolist():
         if points[index] not in made:
             name = draft.add_node("", points[index], cells.table.source)
-            cells.note(
-                Level.REPAIRED, f"Nodes made for line ends with no node within {within}", name
-            )
+            cells.repaired(f"Nodes made for line ends with no node within {within}", name)
             for other in tree.query_ball_point(spots[index], reach[index]):
                 made.setdefault(points[other], name)
     return made

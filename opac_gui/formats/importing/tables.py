@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from opac_gui.formats.flat import EXTRA
-from opac_gui.formats.importing.report import Level, Report
+from opac_gui.formats.importing.report import Report, Reporter
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.kinds import TABLED
@@ -70,7 +70,7 @@ class Table:
 
 
 @dataclass(eq=False)
-class Source:
+class Source(Reporter):
     """One file, or one paste."""
 
     name: str
@@ -84,20 +84,19 @@ class Source:
     """In place of tables, from a file that is a whole scenario."""
     report: Report = field(default_factory=Report)
 
-    def note(self, level: Level, text: str, *items: str) -> None:
-        self.report.add(level, self.name, text, *items)
+    def __post_init__(self) -> None:
+        super().__init__(self.report, self.name)
 
     def steps(self, items: Sequence[T]) -> Iterator[T]:
+        """The items, with a report of progress now and then."""
         return paced(items, self.progress, f"Reading {self.name}")
 
-    def add_fixed(self, kind: str, rows: list[Row], system: str | None = None) -> None:
+    def add(
+        self, kind: str, rows: list[Row], system: str | None = None, fixed: bool = True
+    ) -> None:
+        """Add a table of one known kind, unless it is empty."""
         if rows:
-            columns = _columns(rows)
-            self.tables.append(Table(self, f"{kind}s", rows, columns, kind, system, fixed=True))
-
-    def add_open(self, kind: str, rows: list[Row], system: str | None = None) -> None:
-        if rows:
-            self.tables.append(Table(self, f"{kind}s", rows, _columns(rows), kind, system))
+            self.tables.append(Table(self, f"{kind}s", rows, _columns(rows), kind, system, fixed))
 
     def add_layer(self, name: str, rows: list[Row], system: str | None = None) -> None:
         """Rows of any sort, split into tables by their `kind` column or else by their shapes."""
@@ -108,11 +107,11 @@ class Source:
         groups: dict[str | None, list[Row]] = defaultdict(list)
         for row in self.steps(rows):
             if not ours and row.shapes and row.cells.get("kind") in _ONLY_DRAWN:
-                self.note(Level.LEFT_OUT, "Lines that only show a plan or a corridor", row.place)
+                self.left_out("Lines that only show a plan or a corridor", row.place)
                 continue
             if stripped and not row.shapes and row.cells.get("kind") in _ONLY_OURS:
                 text = f"Settings, drones and routes of an export that has lost its {EXTRA} column"
-                self.note(Level.LEFT_OUT, text, row.place)
+                self.left_out(text, row.place)
                 continue
             for kind in _kinds(row, ours) or [None]:
                 groups[kind].append(row)
@@ -121,9 +120,8 @@ class Source:
         for kind, members in groups.items():
             part = f"{kind or 'other row'}s" if len(groups) > 1 else ""
             title = " ".join(filter(None, (name, part)))
-            self.tables.append(
-                Table(self, title, members, _columns(members), kind, system, ours=ours)
-            )
+            table = Table(self, title, members, _columns(members), kind, system, ours=ours)
+            self.tables.append(table)
 
     def _share_out(self, groups: dict[str | None, list[Row]]) -> None:
         """Rows with neither kind nor shape are like the others, if those are all alike."""
@@ -137,7 +135,7 @@ class Source:
             elif named and "node" in kinds:
                 groups["node"].append(row)
             else:
-                self.note(Level.LEFT_OUT, "Features with no shape", row.place)
+                self.left_out("Features with no shape", row.place)
 
 
 def _kinds(row: Row, ours: bool) -> list[str | None]:

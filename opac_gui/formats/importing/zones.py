@@ -11,11 +11,11 @@ import shapely
 from opac_gui.formats.earth_shapes import unwrapped
 from opac_gui.formats.importing.cells import Cells
 from opac_gui.formats.importing.draft import Draft
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.systems import SAME_DEGREES, Positions
 from opac_gui.formats.importing.tables import Row
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
+from opac_gui.model.geometry import wrapped
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Zone
 from opac_gui.model.validation import check_ring
@@ -28,15 +28,15 @@ _MOST_CORNERS = 300
 def add_zones(draft: Draft, cells: Cells, positions: Positions) -> None:
     if not draft.choices.zones:
         text = "Polygons, as no-fly zones are not wanted"
-        cells.note(Level.LEFT_OUT, text, *(row.place for row in cells.table.rows))
+        cells.left_out(text, *(row.place for row in cells.table.rows))
         return
     corners = 0
     for row, rings in _outlines(draft, cells, positions):
         name = cells.text(row, "id")
         if not rings:
-            cells.note(Level.LEFT_OUT, "Polygons with no area", row.place)
+            cells.left_out("Polygons with no area", row.place)
         if len(rings) > 1:
-            cells.note(Level.REPAIRED, "Polygons split into a zone for each part", row.place)
+            cells.repaired("Polygons split into a zone for each part", row.place)
         for number, ring in enumerate(rings, 1):
             part = f"{name}-{number}" if name and len(rings) > 1 else name
             zone = Zone(**draft.values(Zone, cells, row, id=part, polygon=tuple(ring)))
@@ -44,14 +44,14 @@ def add_zones(draft: Draft, cells: Cells, positions: Positions) -> None:
                 check_ring(draft.start.coordinates, ring)
             except InputError as fault:
                 what = f"{row.place}: {fault.cause}"
-                cells.note(Level.LEFT_OUT, "Polygons that cannot be a no-fly zone", what)
+                cells.left_out("Polygons that cannot be a no-fly zone", what)
                 continue
             if (corners := corners + len(ring)) > limits.ZONE_CORNERS:
                 cause = f"its polygons have more corners than the limit of {limits.ZONE_CORNERS:,}"
                 raise cells.fault(f"{cause}; import it without no-fly zones")
             name_given = draft.put(zone, cells, row)
             if not cells.table.ours:
-                cells.note(Level.ASSUMED, "Polygons are no-fly zones", name_given)
+                cells.assumed("Polygons are no-fly zones", name_given)
 
 
 def _outlines(
@@ -65,7 +65,7 @@ def _outlines(
             listed[cells.text(row, "id")].append(row)
             continue
         if row.shapes and row.shapes.holes:
-            cells.note(Level.REPAIRED, "Polygons whose holes were filled", row.place)
+            cells.repaired("Polygons whose holes were filled", row.place)
         exact = cells.nested(row, "polygon", list[Point]) if cells.table.ours else None
         if exact and (not drawn or _unchanged(exact, drawn, positions, row)):
             yield row, [exact]
@@ -103,16 +103,16 @@ def _tidied(ring: list[Point], round_earth: bool, cells: Cells, row: Row) -> lis
     polygon = shapely.Polygon(unwrapped(corners) if round_earth else corners)
     parts = [polygon]
     if not polygon.is_valid:
-        cells.note(Level.REPAIRED, "Crossed outlines were untangled or covered", row.place)
+        cells.repaired("Crossed outlines were untangled or covered", row.place)
         whole = polygon.convex_hull if _is_a_scribble(polygon) else shapely.make_valid(polygon)
         parts = [part for part in shapely.get_parts(shapely.get_parts(whole)) if part.area > 0]
     rings = []
     for part in parts:
         if len(part.exterior.coords) > _MOST_CORNERS + 1:
-            cells.note(Level.REPAIRED, "Detailed outlines were simplified outwards", row.place)
+            cells.repaired("Detailed outlines were simplified outwards", row.place)
             part = _coarser(part)
         points = list(part.exterior.coords)[:-1]
-        rings.append([(_wrapped(x) if round_earth else x, y) for x, y in points])
+        rings.append([(wrapped(x) if round_earth else x, y) for x, y in points])
     return rings
 
 
@@ -126,10 +126,6 @@ def _is_a_scribble(polygon: shapely.Polygon) -> bool:
         if spare < 0:
             return True
     return False
-
-
-def _wrapped(longitude: float) -> float:
-    return longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
 
 
 def _coarser(polygon: shapely.Polygon) -> shapely.Polygon:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from opac_gui.analysis.tracks import leg_tracks
+from opac_gui.analysis.timetable import leg_tracks
 from opac_gui.maps.labels import BESIDE, LabelPlacer
 from opac_gui.maps.layers import LAYERS
 from opac_gui.maps.layers.demands import DemandLayer

@@ -20,7 +20,7 @@ from opac_gui.exports import (
     Paper,
     export,
 )
-from opac_gui.formats.written import Written
+from opac_gui.formats.files import Written
 from opac_gui.model.fields import Field
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario

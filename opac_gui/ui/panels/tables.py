@@ -9,7 +9,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 
 from opac_gui.analysis.results import ResultColumn, ResultTable
-from opac_gui.formats.collector import collector_paused
+from opac_gui.formats.files import collector_paused
 from opac_gui.formats.spreadsheet_text import guarded, unguarded
 from opac_gui.model import edits
 from opac_gui.model.scenario import Kind

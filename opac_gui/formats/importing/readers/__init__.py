@@ -1,15 +1,12 @@
 """The one table of everything that can be read. A file is recognised by its content."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from pathlib import Path, PurePosixPath
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from opac_gui.formats.collector import collector_paused
 from opac_gui.formats.exporting.csv_tables import is_our_table, table_paths
-from opac_gui.formats.files import read_bytes
+from opac_gui.formats.files import collector_paused, read_bytes
 from opac_gui.formats.importing.readers import (
     benchmarks,
     delimited,
@@ -18,8 +15,7 @@ from opac_gui.formats.importing.readers import (
     gml,
     graphml,
     kml,
-    meshviewer,
-    netjson,
+    mesh_maps,
     shapefile,
     sndlib,
     workbook,
@@ -27,11 +23,10 @@ from opac_gui.formats.importing.readers import (
 from opac_gui.formats.importing.readers.archive import unpacked
 from opac_gui.formats.importing.readers.text import decoded
 from opac_gui.formats.importing.readers.xml_tree import Element, parse_xml
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Source
 from opac_gui.formats.json_text import parse_json
 from opac_gui.formats.native import scenario_from_json, with_basemap_from
-from opac_gui.model.errors import InputError
+from opac_gui.model.errors import InputError, blaming
 from opac_gui.model.progress import Progress, silent
 
 T = TypeVar("T")
@@ -43,8 +38,7 @@ EXTENSIONS = (
 """The usual ones: for a file dialog, and for picking files out of an archive."""
 
 
-@dataclass(frozen=True)
-class Reader(Generic[T]):
+class Reader(NamedTuple, Generic[T]):
     name: str
     recognises: Callable[[T], object]
     read: Callable[[T, Source], None]
@@ -56,8 +50,8 @@ def _read_native(parsed: dict[str, Any], source: Source) -> None:
 
 _JSON: tuple[Reader[dict[str, Any]], ...] = (
     Reader("OPAC scenario", lambda top: str(top.get("format")).startswith("opac"), _read_native),
-    Reader("NetJSON", netjson.recognises, netjson.read),
-    Reader("Freifunk meshviewer", meshviewer.recognises, meshviewer.read),
+    Reader("NetJSON", mesh_maps.is_netjson, mesh_maps.read_netjson),
+    Reader("Freifunk meshviewer", mesh_maps.is_meshviewer, mesh_maps.read_meshviewer),
     Reader("GeoJSON", geojson.recognises, geojson.read),
 )
 _XML: tuple[Reader[Element], ...] = (
@@ -93,7 +87,7 @@ def read_files(
         namesakes = sum(other.name == path.name for other in wanted)
         source = Source(path.name if namesakes == 1 else str(path), encoding, progress)
         progress(0.0, f"Reading {source.name}")
-        with _blaming(path):
+        with blaming(path):
             content = read_bytes(path)
             if content.startswith(b"PK"):
                 sources += _read_archive(unpacked(content), source)
@@ -103,24 +97,16 @@ def read_files(
         for sibling in table_paths(path).values() if is_our_table(path) else ():
             if sibling not in wanted and is_our_table(sibling):
                 text = "Tables that were exported with it, but not chosen for this import"
-                source.note(Level.CHECK, text, sibling.name)
+                source.to_check(text, sibling.name)
         sources.append(source)
     return sources
 
 
 def read_pasted(text: str, progress: Progress = silent) -> list[Source]:
     source = Source("Pasted text", progress=progress)
-    with _blaming(source.name):
+    with blaming(source.name):
         _read(text.encode(errors="replace"), source, lambda ending: None)
     return [source]
-
-
-@contextmanager
-def _blaming(file: object) -> Iterator[None]:
-    try:
-        yield
-    except InputError as fault:
-        raise fault.in_file(file) from None
 
 
 def _read(content: bytes, source: Source, companion: shapefile.Companion) -> None:
@@ -167,11 +153,11 @@ def _read_archive(members: dict[str, bytes], whole: Source) -> list[Source]:
             unread += [] if f"{stem}.shp" in by_lower_name else [name]
             continue
         source = Source(f"{whole.name}/{PurePosixPath(name)}", whole.encoding, whole.progress)
-        with _blaming(source.name):
+        with blaming(source.name):
             _read(content, source, shapefile.among(by_lower_name, stem))
         sources.append(source)
     if not sources:
         raise InputError("it is a zip archive with no file in it that can be imported")
     if unread:
-        sources[0].note(Level.LEFT_OUT, "Other files in the archive", *unread)
+        sources[0].left_out("Other files in the archive", *unread)
     return sources

@@ -5,7 +5,6 @@ import re
 from pathlib import PurePath
 
 from opac_gui.formats.importing.readers.text import lines_of
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Source
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
@@ -63,17 +62,11 @@ class _Sections:
                 raise InputError(fault.cause, f"line {number}") from None
         return rows
 
-    def links(self, count: float, numbers: int, capacity: int, cost: int) -> list[Link]:
+    def links(self, count: float, numbers: int, cost: int) -> list[Link]:
+        """Of the numbers on a line, the second is the capacity, and `cost` indexes the cost."""
         return [
-            Link(
-                id=f"l{n}",
-                source=a,
-                target=b,
-                direction="one-way",
-                capacity=values[capacity],
-                cost=values[cost],
-            )
-            for n, ((a, b), values) in enumerate(self.take(count, "links", 2, numbers), 1)
+            Link(id=f"l{n}", source=a, target=b, direction="one-way", capacity=v[1], cost=v[cost])
+            for n, ((a, b), v) in enumerate(self.take(count, "links", 2, numbers), 1)
         ]
 
     def final_demands(self, count: float) -> list[Demand]:
@@ -89,12 +82,11 @@ class _Sections:
 
 def read_paper_instance(text: str, source: Source) -> None:
     sections = _Sections(text, source)
-    (_, (demands, nodes, links)), (_, (upload, download, capacity)) = sections.take(
-        2, "sizes", 0, 3
-    )
+    sizes = [numbers for _, numbers in sections.take(2, "sizes", 0, 3)]
+    (demands, nodes, links), (upload, download, capacity) = sizes
     grid = paper_grid(
         [Node(id=name, x=x, y=y) for (name,), (x, y) in sections.take(nodes, "nodes", 1, 2)],
-        sections.links(links, 3, capacity=1, cost=2),
+        sections.links(links, 3, cost=2),
         sections.final_demands(demands),
         drones=1,
         capacity=capacity,
@@ -103,7 +95,7 @@ def read_paper_instance(text: str, source: Source) -> None:
     )
     source.scenario = replace(grid, name=PurePath(source.name).stem)
     validate(source.scenario)
-    source.note(Level.ASSUMED, "Depots, corridors and the drone's range and cost are the paper's")
+    source.assumed("Depots, corridors and the drone's range and cost are the paper's")
 
 
 def read_flow_benchmark(text: str, source: Source) -> None:
@@ -117,8 +109,8 @@ def read_flow_benchmark(text: str, source: Source) -> None:
         coordinates="plane",
         penalty=PENALTY,
         nodes=tuple(Node(id=str(n + 1), x=n % side + 0.0, y=n // side + 0.0) for n in range(nodes)),
-        links=tuple(sections.links(links, 2, capacity=1, cost=0)),
+        links=tuple(sections.links(links, 2, cost=0)),
         demands=tuple(sections.final_demands(demands)),
     )
     validate(source.scenario)
-    source.note(Level.ASSUMED, "The file has no positions, so the nodes stand in rows")
+    source.assumed("The file has no positions, so the nodes stand in rows")

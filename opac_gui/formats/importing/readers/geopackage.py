@@ -5,7 +5,6 @@ from contextlib import closing
 from typing import Any
 
 from opac_gui.formats.importing.readers.shapes import shapes_of_wkb
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import DEGREES, MOST_ROWS, PLANE, Row, Shapes, Source
 from opac_gui.model.errors import InputError
 
@@ -39,7 +38,7 @@ def _read_layers(database: sqlite3.Connection, source: Source) -> None:
     layers = database.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall()
     for name, content in dict(layers).items():
         if content not in ("features", "attributes") or name not in tables:
-            source.note(Level.LEFT_OUT, "Layers that are pictures or views", str(name))
+            source.left_out("Layers that are pictures or views", str(name))
             continue
         column, system = shaped.get(name, (None, None))
         rows = _rows(database, str(name), column, source)
@@ -82,6 +81,6 @@ def _system(database: sqlite3.Connection, code: Any, layer: str, source: Source)
     if code == -1:
         return PLANE
     if not found or "undefined" in str(found[2]).lower()[:30]:
-        source.note(Level.CHECK, "Layers that do not say which coordinate system they use", layer)
+        source.to_check("Layers that do not say which coordinate system they use", layer)
         return None
     return str(found[2])

@@ -37,8 +37,8 @@ def read(text: str, source: Source) -> None:
     located = any(key.lower().startswith("lat") for node in nodes for key in node.values)
     drawn = [{} if located else _drawn_at(node) for node in nodes]
     rows = [node.row(position) for node, position in zip(nodes, drawn, strict=True)]
-    source.add_open("node", rows, PLANE if any(drawn) else None)
-    source.add_open("link", links)
+    source.add("node", rows, PLANE if any(drawn) else None, fixed=False)
+    source.add("link", links, fixed=False)
 
 
 def _drawn_at(node: _Block) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def _parse(text: str, source: Source) -> _Block:
             open_blocks.append(block)
             key = None
             if len(open_blocks) > limits.NESTING:
-                raise InputError(f"it is nested deeper than the limit of {limits.NESTING} levels")
+                raise InputError(f"it {limits.TOO_DEEP}")
         else:
             value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"'))
             open_blocks[-1].values[key], key = value, None

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from opac_gui.formats.importing.readers.xml_tree import Element
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Row, Source
 from opac_gui.model.errors import InputError
 
@@ -45,9 +44,9 @@ def read(root: Element, source: Source) -> None:
                 if item.tag == "edge" and item.attributes.get("directed", usually) == "true":
                     row.cells.setdefault("direction", "one-way")
             elif item.tag == "hyperedge":
-                source.note(Level.LEFT_OUT, "Edges with more than two ends", item.place)
-    source.add_open("node", rows["node"])
-    source.add_open("link", rows["edge"])
+                source.left_out("Edges with more than two ends", item.place)
+    source.add("node", rows["node"], fixed=False)
+    source.add("link", rows["edge"], fixed=False)
 
 
 def _graphs(parent: Element) -> Iterator[Element]:

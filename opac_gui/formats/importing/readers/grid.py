@@ -6,7 +6,6 @@ from typing import Any
 from opac_gui.formats.flat import EXTRA
 from opac_gui.formats.importing.columns import is_angle, known_columns, name_and_unit
 from opac_gui.formats.importing.readers.shapes import shapes_of_wkt
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Row, Source, as_text
 from opac_gui.formats.spreadsheet_text import unguarded
 from opac_gui.model.errors import InputError
@@ -40,24 +39,23 @@ def add_grid(source: Source, name: str, lines: Sequence[Line]) -> None:
         raise InputError(f"it has more columns than the limit of {MOST_COLUMNS:,}", name)
     start, has_header = _start(lines)
     for place, cells in lines[:start]:
-        source.note(Level.ASSUMED, "Rows above the table are titles", _quoted(place, cells))
+        source.assumed("Rows above the table are titles", _quoted(place, cells))
     header = [as_text(cell) for cell in lines[start][1]] if has_header else [""] * width
     if not has_header:
-        text = "There is no header row, so the columns were guessed from what they hold"
-        source.note(Level.CHECK, text)
+        source.to_check("There is no header row, so the columns were guessed from what they hold")
     columns = _distinct(header)
     wkt = next((each for each in columns if name_and_unit(each)[0] in _WKT_COLUMNS), None)
     rows = []
     for place, cells in source.steps(lines[start + has_header :]):
         if _is_no_data(cells, header, last=cells is lines[-1][1]):
             text = "Rows that are comments, totals or the header again"
-            source.note(Level.LEFT_OUT, text, _quoted(place, cells))
+            source.left_out(text, _quoted(place, cells))
             continue
         if filled(cells[len(columns) :]):
             cause = f"it has {len(cells)} cells, but the header has {len(columns)}"
             raise InputError(f"{cause}; put quotes round a cell that holds the separator", place)
         if has_header and any(header[len(cells) :]):
-            source.note(Level.CHECK, "Rows with fewer cells than the header", place)
+            source.to_check("Rows with fewer cells than the header", place)
         row = Row(place, dict(zip(columns, cells, strict=False)))
         if EXTRA in row.cells:
             row.cells = {column: _exact(cell) for column, cell in row.cells.items()}

@@ -3,7 +3,6 @@
 import re
 
 from opac_gui.formats.importing.readers.xml_tree import Element
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import DEGREES, Row, Shapes, Source
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point
@@ -16,7 +15,7 @@ def read(root: Element, source: Source) -> None:
     rows = [_row(placemark) for placemark in source.steps(list(root.within("Placemark")))]
     for element in root.within(*_NOT_READ):
         text = "Pictures, tracks, models and links to other files"
-        source.note(Level.LEFT_OUT, text, f"{element.place}: {element.tag}")
+        source.left_out(text, f"{element.place}: {element.tag}")
     source.add_layer("", rows, DEGREES)
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from opac_gui.formats.files import read_bytes
 from opac_gui.formats.importing.readers.archive import packed
 from opac_gui.formats.importing.readers.shapes import shapes_of_wkb
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Row, Source
 from opac_gui.model.errors import InputError
 
@@ -48,7 +47,7 @@ def read(content: bytes, companion: Companion, source: Source) -> None:
     parts = {"layer.shp": content, "layer.shx": index}
     parts |= {f"layer{end}": part for end in (".dbf", ".cpg") if (part := companion(end))}
     if "layer.dbf" not in parts:
-        source.note(Level.CHECK, "Its .dbf file is missing, so nothing has a name")
+        source.to_check("Its .dbf file is missing, so nothing has a name")
     try:
         with warnings.catch_warnings(action="ignore"):
             layer, _, shapes, columns = raw.read(
@@ -59,7 +58,7 @@ def read(content: bytes, companion: Companion, source: Source) -> None:
     if shapes is None or ("layer.dbf" in parts and not len(layer["fields"])):
         raise InputError("the Shapefile, or its .dbf, is damaged")
     if missing := (len(index) - _HEADER) // 8 - len(shapes):
-        source.note(Level.LEFT_OUT, f"Shapes that the .dbf lacks or marks as deleted ({missing})")
+        source.left_out(f"Shapes that the .dbf lacks or marks as deleted ({missing})")
     values = [[None if cell != cell else cell for cell in column.tolist()] for column in columns]
     rows = []
     for number, shape in enumerate(source.steps(shapes)):
@@ -68,7 +67,7 @@ def read(content: bytes, companion: Companion, source: Source) -> None:
         rows.append(Row(place, cells, shapes_of_wkb(shape, place)))
     system = (companion(".prj") or b"").decode("utf-8-sig", "replace").strip("\0 \r\n")
     if not system:
-        source.note(Level.CHECK, "Its .prj file is missing, so it names no coordinate system")
+        source.to_check("Its .prj file is missing, so it names no coordinate system")
     source.add_layer("", rows, system or None)
 
 

@@ -20,7 +20,7 @@ GEOMETRY_TYPES = (
     "geometrycollection",
 )
 _UNREADABLE = "its shape is damaged, or has curves, which are not read"
-_TOO_DEEP = f"its shape is nested deeper than the limit of {limits.NESTING} levels"
+_TOO_DEEP = f"its shape {limits.TOO_DEEP}"
 
 
 def shapes_of_geojson(geometry: Any, place: str) -> Shapes | None:
@@ -93,24 +93,20 @@ def shapes_of_wkb(content: bytes | None, place: str) -> Shapes | None:
     """Read here, since GEOS overflows its stack on deep nesting and takes the program with it."""
     if not content:
         return None
-    shapes, offset, waiting = Shapes(), 0, [1]
+    shapes = Shapes()
     try:
-        while waiting:
-            if len(waiting) > limits.NESTING:
-                raise InputError(_TOO_DEEP, place)
-            if waiting[-1] == 0:
-                waiting.pop()
-                continue
-            waiting[-1] -= 1
-            offset, parts = _read_wkb(content, offset, shapes)
-            waiting.append(parts)
+        _read_wkb(content, 0, shapes, depth=1)
+    except RecursionError:
+        raise InputError(_TOO_DEEP, place) from None
     except (struct.error, ValueError, IndexError):
         raise InputError(_UNREADABLE, place) from None
     return shapes if shapes != Shapes() else None
 
 
-def _read_wkb(content: bytes, offset: int, shapes: Shapes) -> tuple[int, int]:
-    """Add one geometry. Returns where it ends, and how many parts follow if it is a collection."""
+def _read_wkb(content: bytes, offset: int, shapes: Shapes, depth: int) -> int:
+    """Add one geometry, with all its parts, and return where it ends."""
+    if depth >= limits.NESTING:
+        raise RecursionError
     order = "><"[content[offset]]
     offset += 1
 
@@ -139,8 +135,8 @@ def _read_wkb(content: bytes, offset: int, shapes: Shapes) -> tuple[int, int]:
         shapes.polygons += rings[:1]
         shapes.holes += len(rings[1:])
     elif 4 <= kind <= 7:
-        (parts,) = take(1, "I")
-        return offset, parts
+        for _ in range(take(1, "I")[0]):
+            offset = _read_wkb(content, offset, shapes, depth + 1)
     else:
         raise ValueError
-    return offset, 0
+    return offset

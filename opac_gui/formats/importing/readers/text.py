@@ -3,7 +3,6 @@
 import codecs
 import re
 
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Source
 from opac_gui.model.errors import InputError
 
@@ -26,13 +25,11 @@ ENCODINGS = {
 }
 _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
 _CODE_FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 _SAMPLE = 2**16
 
@@ -65,8 +62,8 @@ def lines_of(text: str) -> list[str]:
 
 
 def _marked(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if content.startswith(marks):
             return encoding
     head = content[:512]
     even, odd = head[::2].count(0), head[1::2].count(0)
@@ -98,8 +95,8 @@ def _unmarked(content: bytes, source: Source) -> str:
     words = re.findall(r"\w{0,20}[^\0-\x7f]\w{0,20}", content[:_SAMPLE].decode(encoding, "replace"))
     example = f' If "{words[0]}" is misspelt, choose another encoding' if words else ""
     name = ENCODINGS.get(encoding, encoding)
-    level = Level.ASSUMED if encoding == "cp1252" else Level.CHECK
-    source.note(level, f"The text is not UTF-8 and was read as {name}.{example}")
+    note = source.assumed if encoding == "cp1252" else source.to_check
+    note(f"The text is not UTF-8 and was read as {name}.{example}")
     return encoding
 
 
@@ -116,7 +113,5 @@ def _likeliest(content: bytes) -> str:
 
     small_letters = sum(byte >= 0xE0 for byte in high) > 0.7 * len(high)
     candidates = _ALPHABETS if small_letters and not accents else list(ENCODINGS)
-    matches = [
-        each.encoding for each in charset_normalizer.from_bytes(sample, cp_isolation=candidates)
-    ]
+    matches = [m.encoding for m in charset_normalizer.from_bytes(sample, cp_isolation=candidates)]
     return next((each for each in (*matches, *candidates) if _fits(content, each)), "latin-1")

@@ -6,7 +6,6 @@ from typing import Any
 from opac_gui.formats.importing.readers.archive import packed
 from opac_gui.formats.importing.readers.grid import add_grid
 from opac_gui.formats.importing.readers.xml_tree import NO_ENTITIES
-from opac_gui.formats.importing.report import Level
 from opac_gui.formats.importing.tables import Source
 from opac_gui.model.errors import InputError
 from opac_gui.model.progress import Cancelled
@@ -33,7 +32,7 @@ def read(members: dict[str, bytes], source: Source) -> None:
             cells += _extent(content)
             if blank := [found[1].decode() for found in _UNCOMPUTED.finditer(content)]:
                 text = "Formulas with no saved result count as empty; open and save the workbook"
-                source.note(Level.CHECK, text, *blank)
+                source.to_check(text, *blank)
             # An error such as #REF! must stay visible as text, not pass for an empty cell.
             parts[name] = _ERROR_CELL.sub(rb'\1str"', _SIZE_HINTS.sub(b"", content))
     if cells > MOST_CELLS:

@@ -60,8 +60,7 @@ def parse_xml(text: str, source: Source) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber)
         if len(open_elements) > limits.NESTING:
-            cause = f"it is nested deeper than the limit of {limits.NESTING} levels"
-            raise InputError(cause, element.place)
+            raise InputError(f"it {limits.TOO_DEEP}", element.place)
         siblings = open_elements[-1].children
         siblings.append(element)
         open_elements.append(element)
