@@ -7,16 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
+from opac_gui.analysis import summary
 from opac_gui.analysis.pool import run_all
 from opac_gui.analysis.results import AnalysisRequest, ResultColumn, ResultRow, ResultTable, numbers
-from opac_gui.analysis.summary import (
-    PROVEN,
-    delivered_volume,
-    format_cost,
-    format_gap,
-    format_share,
-    wanted_volume,
-)
 from opac_gui.model import limits
 from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import current_plan
@@ -90,10 +83,10 @@ def sweep(
     known = list(zip(steps, plans, strict=True))
     if saved:
         known.append((getattr(drone, quantity), saved))
-    wanted, points = wanted_volume(scenario), []
+    wanted, points = summary.wanted_volume(scenario), []
     for value, variant, own in zip(steps, variants, plans, strict=True):
         plan = _best_known(own, variant.drone_by_id[drone_id], value, known, options)
-        delivered = delivered_volume(scenario, plan)
+        delivered = summary.delivered_volume(scenario, plan)
         points.append(
             SweepPoint(
                 value=value,
@@ -102,7 +95,7 @@ def sweep(
                 plan=plan,
                 delivered=delivered,
                 fraction=delivered / wanted if wanted else 1.0,
-                share=format_share(delivered, wanted, complete=not plan.undelivered),
+                share=summary.format_share(delivered, wanted, complete=not plan.undelivered),
                 current=value == getattr(drone, quantity),
             )
         )
@@ -232,7 +225,7 @@ def sweep_table(found: Sweep) -> SweepTable:
             point.label + (" (now)" if point.current else ""),
             f"{len(point.plan.loops):,}",
             f"{format_volume(point.delivered, point.scenario.data_unit)} ({point.share})",
-            format_cost(point.plan.cost),
+            summary.format_cost(point.plan.cost),
             _room_for_better(point.plan),
         )
         rows.append(ResultRow(cells))
@@ -249,6 +242,6 @@ def sweep_table(found: Sweep) -> SweepTable:
 
 
 def _room_for_better(plan: Plan) -> str:
-    if plan.gap <= PROVEN:
+    if plan.gap <= summary.PROVEN:
         return "no less"
-    return f"{format_gap(plan.gap)} less" if plan.bound > 0 else "not known"
+    return f"{summary.format_gap(plan.gap)} less" if plan.bound > 0 else "not known"

@@ -16,6 +16,12 @@ from opac_gui.model.scenario import Demand, Scenario
 
 _Layer = Literal["full links", "full rides", "new rides", "idle rides"]
 _TIE = 1 - 1e-9
+_LINKS_FULL = Reason("links-full", "links are full", "Links on its way are full")
+_ALL_FULL = Reason("all-full", "drones and links are full", "Drones and links on its way are full")
+_DRONES_FULL = Reason(
+    "drones-full", "every drone on its way is full", "Every drone that could take it is full"
+)
+_RAISE = "Raise its priority or the penalty to have it carried."
 
 
 class Tradeoffs:
@@ -54,7 +60,7 @@ class Tradeoffs:
     def _too_dear(self, opening: str, cost: float, penalty: float) -> Reason:
         sentence = (
             f"{opening} {format_cost(cost)} per {self._scenario.data_unit}, and leaving it costs "
-            f"{format_cost(penalty)}. Raise its priority or the penalty to have it carried."
+            f"{format_cost(penalty)}. {_RAISE}"
         )
         return Reason("penalty", "costs more to carry than to leave", sentence)
 
@@ -63,16 +69,8 @@ class Tradeoffs:
         full = [arc for arc in path if arc.full]
         links = [link_label(scenario, scenario.link_by_id[arc.link]) for arc in full if arc.link]
         loops = list(dict.fromkeys(arc.loop for arc in full if arc.loop))
-        names = listed(loops + links, 4)
-        if not loops:
-            sentence = f"Links on its way are full: {names}."
-            reason = Reason("links-full", "links are full", sentence)
-        elif links:
-            sentence = f"Drones and links on its way are full: {names}."
-            reason = Reason("all-full", "drones and links are full", sentence)
-        else:
-            sentence = f"Every drone that could take it is full: {names}."
-            reason = Reason("drones-full", "every drone on its way is full", sentence)
+        reason = _LINKS_FULL if not loops else _ALL_FULL if links else _DRONES_FULL
+        sentence = f"{reason.sentence}: {listed(loops + links, 4)}."
         if any(arc.link is None and arc.loop is None for arc in path):
             sentence += " It would also need a new loop."
         elif not self._proven and (loops or self._over("new rides").cheaper_than(demand, limit)):
@@ -94,18 +92,15 @@ class Tradeoffs:
         if saving <= flight < inf:
             sentence = (
                 f"A flight just for it costs at least {format_cost(flight)}, and would save at "
-                f"most {format_cost(saving)}. Raise its priority or the penalty to have it carried."
+                f"most {format_cost(saving)}. {_RAISE}"
             )
             return Reason("penalty", "a flight costs more than it saves", sentence + doubt)
         if idle and not self._proven:
             sentence = f"A drone is free, but this plan gives it no loop there.{doubt}"
             return Reason("unproven", "no loop was found for it yet", sentence)
         if idle:
-            sentence = (
-                "No loop that the free drones can fly for it saves as much as it costs. "
-                "Raise its priority or the penalty to have it carried."
-            )
-            return Reason("penalty", "a flight costs more than it saves", sentence)
+            sentence = "No loop that the free drones can fly for it saves as much as it costs."
+            return Reason("penalty", "a flight costs more than it saves", f"{sentence} {_RAISE}")
         sentence = f"The drones that could carry it are busy on other loops.{doubt}"
         return Reason("busy", "the drones are busy elsewhere", sentence)
 

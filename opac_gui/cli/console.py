@@ -1,17 +1,19 @@
 """What all commands share: options that take a number, and output that cannot fail."""
 
+import argparse
 import io
 import os
 import sys
-from argparse import _ActionsContainer
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import TextIO
 
 
-def add_number(to: _ActionsContainer, flag: str, name: str, default: float, meaning: str) -> None:
-    """Add an option that takes a number of the same type as its default."""
+def add_number(
+    to: "argparse._ActionsContainer", flag: str, name: str, default: float, meaning: str
+) -> None:
+    """Add an option that takes a number of its default's type, to a parser or a group."""
     told = f"{meaning} (default: {default:g})"
     to.add_argument(flag, type=type(default), default=default, metavar=name, help=told)
 

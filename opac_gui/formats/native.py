@@ -139,7 +139,8 @@ def _to_json(record: Record, format_name: str) -> Json:
     # A script may well fill a scenario with numpy's numbers.
     whole: Json = msgspec.to_builtins(record, enc_hook=lambda number: number.item())
     for fields, _ in _records([whole], type(record)):
-        fields.update(fields.pop("unknown", ()))
+        if "unknown" in fields:
+            fields.update(fields.pop("unknown"))
     return _with_header(whole, format_name)
 
 

@@ -16,15 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pmtiles.tile import (
-    Compression,
-    SpecVersionUnsupported,
-    TileType,
-    deserialize_directory,
-    deserialize_header,
-    find_tile,
-    zxy_to_tileid,
-)
+from pmtiles import tile as pmtiles
 
 from opac_gui.formats.coasts import Bounds
 from opac_gui.formats.files import read_bytes
@@ -134,15 +126,15 @@ class _PMTiles(TileArchive):
 
     def _describe(self) -> None:
         try:
-            header = self._header = deserialize_header(self._read(0, 127))
-        except SpecVersionUnsupported:
+            header = self._header = pmtiles.deserialize_header(self._read(0, 127))
+        except pmtiles.SpecVersionUnsupported:
             raise InputError("only version 3 of PMTiles can be read") from None
-        if header["tile_type"] is TileType.MVT or header["tile_type"].name == "MLT":
+        if header["tile_type"].name in ("MVT", "MLT"):
             raise InputError(_VECTOR)
-        if header["tile_type"] is TileType.AVIF:
+        if header["tile_type"].name == "AVIF":
             raise InputError("its tiles are AVIF; use PNG, JPEG or WebP")
         for packing in (header["internal_compression"], header["tile_compression"]):
-            if packing in (Compression.BROTLI, Compression.ZSTD):
+            if packing.name in ("BROTLI", "ZSTD"):
                 raise InputError(f"it is packed with {packing.name.lower()}; only gzip can be read")
         self._read(header["tile_data_offset"] + header["tile_data_length"] - 1, 1)
         self.min_zoom, self.max_zoom = header["min_zoom"], header["max_zoom"]
@@ -154,10 +146,10 @@ class _PMTiles(TileArchive):
         _directory(self._read(header["root_offset"], header["root_length"]))
 
     def _stored(self, zoom: int, x: int, y: int) -> bytes | None:
-        header, wanted = self._header, zxy_to_tileid(zoom, x, y)
+        header, wanted = self._header, pmtiles.zxy_to_tileid(zoom, x, y)
         offset, length = header["root_offset"], header["root_length"]
         for _ in range(4):  # The format's deepest nesting of directories.
-            entry = find_tile(_directory(self._read(offset, length)), wanted)
+            entry = pmtiles.find_tile(_directory(self._read(offset, length)), wanted)
             if entry is None:
                 break
             if entry.run_length:
@@ -251,7 +243,7 @@ def _unpacked(part: bytes) -> bytes:
 
 @lru_cache(maxsize=32)
 def _directory(part: bytes) -> Any:
-    return deserialize_directory(gzip.compress(_unpacked(part), compresslevel=0))
+    return pmtiles.deserialize_directory(gzip.compress(_unpacked(part), compresslevel=0))
 
 
 def _stated_bounds(text: str) -> Bounds | None:
