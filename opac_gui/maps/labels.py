@@ -1,7 +1,7 @@
 """Finds room for labels: never over each other or a mark, and off the lines where they can be."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
 
 import numpy as np
@@ -14,13 +14,13 @@ from opac_gui.maps.surface import Size
 from opac_gui.model.geometry import Floats
 from opac_gui.model.record import Point
 
-Sides = Iterable[tuple[float, float]]
+Sides = Sequence[tuple[float, float]]
 """Directions from a point in which to try a label, the best first."""
 
-BESIDE = (
-    *((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)),
-    *((0.5, -1), (-0.5, -1), (0.5, 1), (-0.5, 1), (1, -0.4), (1, 0.4), (-1, -0.4), (-1, 0.4)),
-)
+BESIDE = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
+_BETWEEN = ((0.5, -1), (-0.5, -1), (0.5, 1), (-0.5, 1), (1, -0.4), (1, 0.4), (-1, -0.4), (-1, 0.4))
+_DENSE = 160
+"""Nodes in view. With more, few places are worth trying."""
 ON_OR_BY = ((0, 0), (0, 1), (0, -1))
 _CELL = 3
 _CHOICES = 8
@@ -35,7 +35,8 @@ class LabelPlacer:
         self._scene, self._width, self._height = scene, scene.camera.width, scene.camera.height
         self._taken = np.zeros((self._height // _CELL + 1, self._width // _CELL + 1), bool)
         self._lines = np.zeros(self._taken.shape, np.uint8)
-        self._nodes, self._radii = scene.nodes, scene.radii
+        self._nodes = np.asfortranarray(np.vstack([scene.nodes.T, scene.radii]).T)
+        """The x, y and radius of each."""
 
     def avoid(self, segments: Floats, weight: int = 1) -> None:
         """Lines are covered only where there is no other place, and the weightiest last."""
@@ -48,6 +49,7 @@ class LabelPlacer:
         self._taken |= self._lines > 0
 
     def take(self, box: QRectF) -> None:
+        box = box.intersected(QRectF(0, 0, self._width, self._height))
         self._taken[_cells(box.x(), box.y(), box.width(), box.height())] = True
 
     def take_points(self, points: Floats, radius: float) -> None:
@@ -59,8 +61,7 @@ class LabelPlacer:
 
     def stand_in(self, rows: Indices, points: Floats, radius: float) -> None:
         """These nodes are shown by other marks, and their labels go beside those."""
-        self._nodes, self._radii = self._nodes.copy(), self._radii.copy()
-        self._nodes[rows], self._radii[rows] = points, radius
+        self._nodes[rows, :2], self._nodes[rows, 2] = points, radius
         self.take_points(points, radius - _CELL)
 
     def near(
@@ -73,19 +74,20 @@ class LabelPlacer:
         self,
         row: int,
         size: Size,
-        gaps: Iterable[float],
-        sides: Sides = BESIDE,
+        gaps: Sequence[float],
+        sides: Sides = (),
         rivals: Flags | None = None,
     ) -> QRectF | None:
         """Take a free box by a node, where no other node, or none of `rivals`, is nearer to it."""
-        at, radius = self._nodes[row], float(self._radii[row])
-        reaches = [radius + gap for gap in gaps]
-        corners = self._free(at, size, reaches, sides)
+        at, radius = self._nodes[row, :2], float(self._nodes[row, 2])
+        dense = len(self._scene.seen_nodes) > _DENSE
+        reaches = [radius + gap for gap in (gaps[:2] if dense else gaps)]
+        corners = self._free(at, size, reaches, sides or (BESIDE if dense else BESIDE + _BETWEEN))
         return self._take_clearest(self._own(row, size, max(reaches), corners, rivals), size)
 
     def joined(self, row: int, size: Size) -> tuple[QRectF, QRectF] | None:
         """Take a box for a tag, which needs no gap: for its text, and for the node in its end."""
-        at, reach = self._nodes[row], float(self._radii[row]) * 1.25 + 2
+        at, reach = self._nodes[row, :2], float(self._nodes[row, 2]) * 1.25 + 2
         if box := self.near(at, (size[0], max(size[1], 2 * reach)), reach, BESIDE[:2]):
             end = QRectF(at[0] - reach, at[1] - reach, 2 * reach, 2 * reach)
             self.take(box.united(end))
@@ -108,17 +110,22 @@ class LabelPlacer:
     ) -> Iterator[Point]:
         """The corners of the boxes that are clearly this node's or, failing that, only just."""
         others: list[list[float]] | None = None
-        (own_x, own_y), (width, height) = self._nodes[row].tolist(), size
+        (own_x, own_y, radius), (width, height) = self._nodes[row].tolist(), size
         barely, any_clear = [], False
-        for x, y in corners:
+        for tried, (x, y) in enumerate(corners):
+            if any_clear and tried >= _CHOICES:
+                return
             if others is None:
                 others = self._neighbours(row, width + height + 3 * reach + 10, rivals)
             x0, y0 = x + width / 2, y + height / 2
             gap = _gap(own_x - x0, own_y - y0, size) - 1e-6
             middle, nearest = math.hypot(own_x - x0, own_y - y0) - 1e-6, math.inf
-            for u, v, larger in others:
-                nearest = min(nearest, _gap(u - x0, v - y0, size) - larger)
-                if nearest < gap or math.hypot(u - x0, v - y0) < middle:
+            across, down = (side / 2 + _CLEARLY * gap + 10 for side in size)
+            for u, v, other_radius in others:
+                dx, dy = u - x0, v - y0
+                if -down < dy < down and -across < dx < across:
+                    nearest = min(nearest, _gap(dx, dy, size) - max(other_radius - radius, 0))
+                if nearest < gap or dx * dx + dy * dy < middle * middle:
                     break
             else:
                 if nearest < _CLEARLY * gap:
@@ -129,21 +136,18 @@ class LabelPlacer:
         yield from () if any_clear else barely
 
     def _neighbours(self, row: int, reach: float, rivals: Flags | None) -> list[list[float]]:
-        """The nodes within reach, nearest first: x, y, and how much larger each is than this."""
-        x, y = self._nodes.T
-        close = np.flatnonzero(np.abs(x - x[row]) < reach)
-        close = close if rivals is None else close[rivals[close]]
-        away = np.hypot(x[close] - x[row], y[close] - y[row])
-        close = close[np.argsort(away)[: np.count_nonzero(away < reach)]]
-        close = close[close != row]
-        larger = np.maximum(self._radii[close] - self._radii[row], 0)
-        found: list[list[float]] = np.column_stack([self._nodes[close], larger]).tolist()
+        """The x, y and radius of the other nodes within reach, the nearest first."""
+        x, y, _ = (self._nodes - self._nodes[row]).T
+        away = x * x + y * y
+        away[row] = math.inf
+        close = np.flatnonzero(away < reach**2 if rivals is None else rivals & (away < reach**2))
+        found: list[list[float]] = self._nodes[close[away[close].argsort()]].tolist()
         return found
 
     def _take_clearest(self, corners: Iterable[Point], size: Size) -> QRectF | None:
         best, least = None, math.inf
         for corner in islice(corners, _CHOICES):
-            if (covered := int(self._lines[_cells(*corner, *size)].sum())) < least:
+            if (covered := sum(self._lines[_cells(*corner, *size)].tobytes())) < least:
                 best, least = QRectF(*corner, *size), covered
             if not covered:
                 break
@@ -158,5 +162,6 @@ def _gap(dx: float, dy: float, size: Size) -> float:
 
 
 def _cells(x: float, y: float, width: float, height: float) -> tuple[slice, slice]:
-    rows = slice(max(int(y) // _CELL, 0), max(int(y + height) // _CELL + 1, 0))
-    return rows, slice(max(int(x) // _CELL, 0), max(int(x + width) // _CELL + 1, 0))
+    """Of a box that starts inside the view."""
+    rows = slice(int(y) // _CELL, int(y + height) // _CELL + 1)
+    return rows, slice(int(x) // _CELL, int(x + width) // _CELL + 1)

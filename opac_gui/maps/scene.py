@@ -119,6 +119,15 @@ class Scene:
 
     def flow_lines(self, flows: Flows) -> tuple[Floats, Floats]:
         """Each flow from where it leaves to where it arrives, and its width."""
+        is_whole_plan = self.overlay and flows is self.overlay.flows
+        return self._all_flow_lines if is_whole_plan else self._flow_lines(flows)
+
+    @cached_property
+    def _all_flow_lines(self) -> tuple[Floats, Floats]:
+        assert self.overlay is not None
+        return self._flow_lines(self.overlay.flows)
+
+    def _flow_lines(self, flows: Flows) -> tuple[Floats, Floats]:
         assert self.overlay is not None
         widest = min(max(self.spacing * 0.1, 2.0), 7.0)
         share = flows.volumes / self.overlay.flows.volumes.max(initial=1e-300)

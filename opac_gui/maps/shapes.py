@@ -42,6 +42,10 @@ def clip(segments: Floats, low: ArrayLike, high: ArrayLike) -> tuple[Floats, Ind
         across, down = max(x0.max(), x1.max()), max(y0.max(), y1.max())
         if across <= right and down <= bottom:
             return segments, np.arange(len(segments))
+    aside = ((x0 < left) & (x1 < left)) | ((x0 > right) & (x1 > right))
+    near = np.flatnonzero(~(aside | ((y0 < top) & (y1 < top)) | ((y0 > bottom) & (y1 > bottom))))
+    segments = segments.take(near, axis=0)
+    x0, y0, x1, y1 = segments.reshape(-1, 4).T
     enter, leave = np.zeros(len(x0)), np.ones(len(x0))
     for start, end, least, most in ((x0, x1, left, right), (y0, y1, top, bottom)):
         step = end - start
@@ -49,11 +53,11 @@ def clip(segments: Floats, low: ArrayLike, high: ArrayLike) -> tuple[Floats, Ind
         a, b = (least - start) / step, (most - start) / step
         enter, leave = np.maximum(enter, np.minimum(a, b)), np.minimum(leave, np.maximum(a, b))
     kept = np.flatnonzero(enter <= leave)
-    parts = segments[kept]
+    parts = segments.take(kept, axis=0)
     cut = np.flatnonzero((enter[kept] > 0) | (leave[kept] < 1))
     fractions = np.column_stack([enter[kept[cut]], leave[kept[cut]]])[:, :, None]
     parts[cut] = parts[cut, :1] + fractions * (parts[cut, 1:] - parts[cut, :1])
-    return parts, kept
+    return parts, near[kept]
 
 
 def nearest(segments: Floats, point: ArrayLike) -> tuple[int, float, float]:
