@@ -164,8 +164,13 @@ def measure(window: MainWindow, file: Path, node: Node) -> None:
     frames("zoom", lambda n: view.zoom_by(1.07 if n < FRAMES / 2 else 1 / 1.07))
     view.zoom_by(2)
     drag(window, "pan, closer", Qt.MouseButton.MiddleButton, view.rect().center())
-    view.fit()
-    drag(window, "drag a node", Qt.MouseButton.LeftButton, view.screen_point(node.point).toPoint())
+    view.navigator.fit()
+    drag(
+        window,
+        "drag a node",
+        Qt.MouseButton.LeftButton,
+        view.state.screen_point(node.point).toPoint(),
+    )
     assert window.document.plan_out_of_date, "the drag missed its node"
 
 

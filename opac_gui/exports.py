@@ -22,8 +22,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
-from opac_gui.report.briefing import write_pdf
-from opac_gui.report.picture import write_picture
+from opac_gui.report.briefing import write_pdf, write_picture
 
 Paper = Literal["A4", "Letter"]
 PAPERS: tuple[Paper, ...] = ("A4", "Letter")

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from opac_gui.maps import shapes
-from opac_gui.maps.strokes import Colour
+from opac_gui.maps.strokes import Colour, moved
 from opac_gui.maps.surface import Lettering, Size, Surface, Symbol
 
 SAMPLE_WIDTH = 20.0
@@ -63,16 +63,13 @@ class Legend:
                 width, height = measure(entry.text, lettering)
                 if left + entry.width + 3 + width > room:
                     left, self.height = 0, self.height + height + leading
-                box = QRectF(
-                    left + entry.width + 3, self.height - height - leading / 2, width, height
-                )
+                top = self.height - height - leading / 2
+                box = QRectF(left + entry.width + 3, top, width, height)
                 self._placed.append((entry, box))
                 self.width, left = max(self.width, box.right()), box.right() + _BETWEEN
 
     def paint(self, surface: Surface) -> None:
         for entry, box in self._placed:
-            surface.painter.save()
-            surface.painter.translate(box.left() - entry.width - 3, int(box.center().y()))
-            entry.sample(surface)
-            surface.painter.restore()
+            with moved(surface.painter, box.left() - entry.width - 3, int(box.center().y())):
+                entry.sample(surface)
             surface.write(entry.text, box, self._lettering, surface.colours.text)

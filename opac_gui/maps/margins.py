@@ -33,9 +33,8 @@ def margin_room(scene: Scene) -> list[QRectF]:
 
 
 def _scale_bar(scene: Scene) -> tuple[str, float]:
-    return scale_bar(
-        scene.metres_per_pixel, _LONGEST_PRINTED_BAR if scene.printed else _LONGEST_BAR
-    )
+    longest = _LONGEST_PRINTED_BAR if scene.printed else _LONGEST_BAR
+    return scale_bar(scene.metres_per_pixel, longest)
 
 
 def paint_margins(surface: Surface, scene: Scene, credit: str) -> None:

@@ -128,9 +128,8 @@ class NetworkArrays:
         shut = np.zeros(len(self.nodes), bool)
         depots = self.nodes[self.depot]
         within: Flags = (depots >= self.boxes[:, :1]) & (depots <= self.boxes[:, 1:])
-        for ref, ring in compress(
-            self.outlines.items(), np.any(np.all(within, axis=2), axis=1).tolist()
-        ):
+        near_depots = np.any(np.all(within, axis=2), axis=1).tolist()
+        for ref, ring in compress(self.outlines.items(), near_depots):
             if ref.kind != "zone":
                 continue
             # A zone's edge is open, so a depot must be inside with a little room all round.

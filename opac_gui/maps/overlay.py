@@ -65,7 +65,7 @@ class Spotlight:
 
 
 class PlanOverlay:
-    """Slow to build for a large plan, so it may be built off the GUI thread."""
+    """What the map shows of a plan. It is slow to build, and may be built off the GUI thread."""
 
     def __init__(self, network: NetworkArrays, plan: Plan) -> None:
         scenario = network.scenario

@@ -13,7 +13,7 @@ _BULGE = 0.13
 
 
 def segments_of(line: Floats) -> Floats:
-    """Of one line, or of each in an array of lines."""
+    """The segments of one line, or of each in an array of lines."""
     return np.stack([line[..., :-1, :], line[..., 1:, :]], axis=-2).reshape(-1, 2, 2)
 
 
@@ -91,10 +91,8 @@ def point_within(ring: Floats, size: tuple[float, float]) -> Floats | None:
 def along(segments: Floats, fractions: ArrayLike) -> Floats:
     """The points at these fractions of the way along a chain of segments."""
     reached = np.append(0, headings(segments)[1].cumsum())
-    line, wanted = (
-        np.vstack([segments[:, 0], segments[-1:, 1]]),
-        np.multiply(fractions, reached[-1]),
-    )
+    line = np.vstack([segments[:, 0], segments[-1:, 1]])
+    wanted = np.multiply(fractions, reached[-1])
     return np.column_stack([np.interp(wanted, reached, axis) for axis in line.T])
 
 

@@ -1,9 +1,10 @@
 """Qt's colours, pens and polygons from plain values and arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from PySide6.QtCore import QByteArray, QDataStream, Qt
-from PySide6.QtGui import QColor, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from opac_gui.model.geometry import Floats
 
@@ -29,7 +30,7 @@ def pen(colour: Colour, width: float, dashes: Sequence[float] = ()) -> QPen:
 
 
 def polygon(points: Floats) -> QPolygonF:
-    """Read from Qt's stream format, since a Python object for each point is ten times as slow."""
+    """The points as a polygon, by way of Qt's stream format, which is ten times as fast."""
     stored = QByteArray(len(points).to_bytes(4, "big") + points.astype(">f8").tobytes())
     shape = QPolygonF()
     QDataStream(stored) >> shape
@@ -42,3 +43,13 @@ def path(lines: Iterable[Floats]) -> QPainterPath:
     for line in lines:
         made.addPolygon(polygon(line))
     return made
+
+
+@contextmanager
+def moved(painter: QPainter, x: float, y: float, scale: float = 1) -> Iterator[None]:
+    """Paint about another origin for a while, and leave the painter as it was."""
+    painter.save()
+    painter.translate(x, y)
+    painter.scale(scale, scale)
+    yield
+    painter.restore()

@@ -27,7 +27,7 @@ _MARKS = re.compile("[\u0300-\u036f'\u2018\u2019\u02bb.,()]")
 
 
 def folded(text: str) -> str:
-    """As it is typed in a hurry: without capitals, accents or punctuation."""
+    """The text without capitals, accents or punctuation, for matching names."""
     text = _MARKS.sub("", unicodedata.normalize("NFKD", text.casefold()))
     for letter, plain in _PLAIN_LETTERS.items():
         text = text.replace(letter, plain)
@@ -94,7 +94,7 @@ class Towns:
 
 @cache
 def load_towns() -> Towns:
-    """Slow the first time, so the window calls it off the GUI thread."""
+    """The built-in towns. The first call is slow, so the window makes it off the GUI thread."""
     with np.load(DATA_FILE) as data:
         order = np.argsort(-data["sizes"].astype(int), kind="stable")
         names = data["names"].tobytes().decode().split("\n")

@@ -6,22 +6,9 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from opac_gui.maps.strokes import pen
-from opac_gui.report.text import (
-    BODY,
-    CAPTION,
-    CELL,
-    FIGURE,
-    HEADING,
-    INK,
-    NOTE,
-    SMALL,
-    STRONG,
-    TINT,
-    TITLE,
-    Style,
-    Typesetter,
-)
+from opac_gui.maps.strokes import moved, pen
+from opac_gui.report import text
+from opac_gui.report.text import BODY, FIGURE, INK, Style, Typesetter
 
 
 @dataclass(frozen=True)
@@ -42,10 +29,8 @@ def stacked(*blocks: Block) -> Block:
     def draw(painter: QPainter) -> None:
         top = 0.0
         for block in blocks:
-            painter.save()
-            painter.translate(0, top)
-            block.draw(painter)
-            painter.restore()
+            with moved(painter, 0, top):
+                block.draw(painter)
             top += block.height
 
     return Block(sum(block.height for block in blocks), draw)
@@ -59,15 +44,17 @@ class Blocks:
         self.type = Typesetter()
 
     def paragraph(self, words: str, style: Style = BODY, lines: int = 8, after: float = 4) -> Block:
-        text = self.type.set(words, style, self.width, lines)
-        return Block(text.height + after, lambda painter: text.draw(painter, 0, 0))
+        body = self.type.set(words, style, self.width, lines)
+        return Block(body.height + after, lambda painter: body.draw(painter, 0, 0))
 
     def title(self, above: str, words: str) -> Block:
-        return stacked(self.paragraph(above, CAPTION, 1, 0), self.paragraph(words, TITLE, 2, 3))
+        return stacked(
+            self.paragraph(above, text.CAPTION, 1, 0), self.paragraph(words, text.TITLE, 2, 3)
+        )
 
     def heading(self, words: str, explanation: str = "") -> Block:
-        heading = self.paragraph(words, HEADING, 2, 2)
-        return stacked(heading, self.paragraph(explanation, NOTE)) if explanation else heading
+        heading = self.paragraph(words, text.HEADING, 2, 2)
+        return stacked(heading, self.paragraph(explanation, text.NOTE)) if explanation else heading
 
     def figures(self, figures: Sequence[tuple[str, str, str]]) -> Block:
         """A row of large numbers, each with its name above and a remark below."""
@@ -77,12 +64,12 @@ class Blocks:
             # A long number shrinks, because one that is cut short would be misread.
             shrink = min(1, (step - 22) / max(self.type.set(value, FIGURE).width, 1))
             number = self.type.set(value, Style(FIGURE.size * shrink, bold=True))
-            above = self.type.set(name, CAPTION, step - 16)
-            columns.append((above, number, self.type.set(remark, SMALL, step - 16, 2)))
+            above = self.type.set(name, text.CAPTION, step - 16)
+            columns.append((above, number, self.type.set(remark, text.SMALL, step - 16, 2)))
         height = 49 + max(remark.height for *_, remark in columns)
 
         def draw(painter: QPainter) -> None:
-            painter.fillRect(QRectF(0, 0, self.width, height), QColor(TINT))
+            painter.fillRect(QRectF(0, 0, self.width, height), QColor(text.TINT))
             for index, (name, value, remark) in enumerate(columns):
                 left = index * step + 10
                 name.draw(painter, left, 7)
@@ -92,8 +79,8 @@ class Blocks:
         return Block(height + 6, draw)
 
     def warning(self, headline: str, words: str) -> Block:
-        first = self.type.set(headline, STRONG, self.width - 20, 2)
-        rest = self.type.set(words, CELL, self.width - 20, 5)
+        first = self.type.set(headline, text.STRONG, self.width - 20, 2)
+        rest = self.type.set(words, text.CELL, self.width - 20, 5)
         height = first.height + rest.height + 12
 
         def draw(painter: QPainter) -> None:

@@ -1,4 +1,4 @@
-"""Writes the PDF briefing: starts Qt, has `pdf.py` make the pages, and saves the file."""
+"""Writes the PDF briefing or a picture of the map: starts Qt, has it drawn, and saves the file."""
 
 from functools import partial
 from pathlib import Path
@@ -23,11 +23,21 @@ def write_pdf(
 ) -> Written:
     """Any thread may call this, with or without a window."""
     if not start_qt():
-        return in_own_process(
-            partial(write_pdf, scenario, plan, path, paper=paper, findings=findings)
-        )
+        again = partial(write_pdf, scenario, plan, path, paper=paper, findings=findings)
+        return in_own_process(again)
     from opac_gui.report.pdf import render_pdf  # Deferred: it needs the Qt that was just checked.
 
     content, notes = render_pdf(scenario, plan, paper, findings or {}, progress)
+    write_bytes(path, content)
+    return Written([path], notes)
+
+
+def write_picture(scenario: Scenario, plan: Plan | None, path: Path) -> Written:
+    """The map alone, with its title and legend, as PNG or SVG."""
+    if not start_qt():
+        return in_own_process(partial(write_picture, scenario, plan, path))
+    from opac_gui.report.poster import render_picture  # Deferred: it needs that Qt too.
+
+    content, notes = render_picture(scenario, plan, as_svg=path.suffix.lower() == ".svg")
     write_bytes(path, content)
     return Written([path], notes)

@@ -18,7 +18,7 @@ _HEIGHT = 128.0
 
 
 def sweep_chart(blocks: Blocks, sweep: Sweep) -> Block:
-    """Words are set by the typesetter, because a drone's name may be in any script."""
+    """Delivery and cost side by side. The typesetter sets the words, which may be in any script."""
     drawing, half = _svg(sweep, blocks.width), blocks.width / 2
     axis = sweep.axis_label + (" (km)" if sweep.quantity == "range" else "")
     if any(point.current for point in sweep.points):

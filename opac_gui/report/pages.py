@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
-from opac_gui.maps.strokes import pen
+from opac_gui.maps.strokes import moved, pen
 from opac_gui.report.blocks import Block, Blocks, gap, stacked
 from opac_gui.report.text import RULE, SMALL
 
@@ -12,7 +12,7 @@ _FOOTER = 14.0
 
 
 class Pages(Blocks):
-    """The whole document is laid out before any of it is drawn, so pages can cite later ones."""
+    """The pages of a document. All are laid out before any is drawn, so one can cite a later."""
 
     def __init__(self, paper_width: float, paper_height: float, footer: str) -> None:
         super().__init__(paper_width - 2 * MARGIN)
@@ -48,15 +48,13 @@ class Pages(Blocks):
         self.add(gap(min(height, self.room)))
 
     def draw(self, painter: QPainter, index: int) -> None:
-        painter.save()
-        painter.translate(MARGIN, MARGIN)
-        stacked(*self._pages[index]).draw(painter)
-        top = self.height + _FOOTER
-        rule(painter, 0, self.width, top - 4, RULE)
-        self.type.set(self._footer, SMALL, self.width - 90).draw(painter, 0, top)
-        number = self.type.set(f"Page {index + 1} of {len(self)}", SMALL)
-        number.draw(painter, self.width - number.width, top)
-        painter.restore()
+        with moved(painter, MARGIN, MARGIN):
+            stacked(*self._pages[index]).draw(painter)
+            top = self.height + _FOOTER
+            rule(painter, 0, self.width, top - 4, RULE)
+            self.type.set(self._footer, SMALL, self.width - 90).draw(painter, 0, top)
+            number = self.type.set(f"Page {index + 1} of {len(self)}", SMALL)
+            number.draw(painter, self.width - number.width, top)
 
 
 def rule(

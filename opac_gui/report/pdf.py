@@ -7,13 +7,13 @@ from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from opac_gui import __version__
 from opac_gui.analysis.causes import UndeliveredTable, undelivered_table
-from opac_gui.analysis.registry import ANALYSES
-from opac_gui.analysis.results import AnalysisRequest, Findings
+from opac_gui.analysis.registry import ANALYSES, Analysis
+from opac_gui.analysis.results import AnalysisRequest, Findings, ResultTable
+from opac_gui.analysis.sweep import SweepTable
 from opac_gui.maps.overlay import PlanOverlay
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
-from opac_gui.report.analyses import add_analyses, add_section
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.overview import (
     add_large_map,
@@ -24,6 +24,8 @@ from opac_gui.report.overview import (
 )
 from opac_gui.report.pages import Pages
 from opac_gui.report.pilot import add_pilot_page
+from opac_gui.report.table import PrintedTable
+from opac_gui.report.text import NOTE, STRONG
 
 _PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
 _RESOLUTION = 720
@@ -83,6 +85,36 @@ def _add_plan(
         add_large_map(pages, atlas)
         drones_table(pages, scenario, plan).add("Drones", "", part="Drones")
     if undelivered.rows:
-        add_section(pages, ANALYSES["causes"], undelivered)
+        _add_section(pages, ANALYSES["causes"], undelivered)
     progress(0.45, "Laying out the tables")
-    add_analyses(pages, AnalysisRequest(scenario, plan), findings)
+    _add_analyses(pages, AnalysisRequest(scenario, plan), findings)
+
+
+def _add_analyses(pages: Pages, request: AnalysisRequest, findings: Findings) -> None:
+    """Those that were asked for, and then those that every briefing has, if they have rows."""
+    for name, analysis in ANALYSES.items():
+        if analysis.in_pdf == "if run" and name in findings:
+            _add_section(pages, analysis, findings[name])
+    for name, analysis in ANALYSES.items():
+        if analysis.in_pdf == "always":
+            table = findings.get(name) or analysis.run(request)
+            if table.rows:
+                _add_section(pages, analysis, table)
+
+
+def _add_section(pages: Pages, analysis: Analysis, table: ResultTable) -> None:
+    """Add a table. If rows are left out, the page and the notes of the export say so."""
+    rows = table.rows[: analysis.pdf_rows] if table.ranked else table.rows
+    above = [pages.paragraph(warning, STRONG) for warning in table.warnings]
+    if len(rows) < len(table.rows):
+        pages.notes.append(
+            f"The briefing lists only the first {len(rows)} of {len(table.rows):,} rows of "
+            f"{analysis.title.lower()}; “opac analyse --{analysis.flag} --top 0” prints them all."
+        )
+        above.append(pages.paragraph(pages.notes[-1], NOTE))
+    if isinstance(table, SweepTable):
+        from opac_gui.report.chart import sweep_chart  # Deferred: matplotlib is slow to load.
+
+        above.append(sweep_chart(pages, table.sweep))
+    printed = PrintedTable(pages, table.columns, [row.cells for row in rows], lines=6)
+    printed.add(table.title, table.note if rows else table.if_empty, analysis.title, above)

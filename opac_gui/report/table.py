@@ -7,6 +7,7 @@ from itertools import pairwise
 from PySide6.QtGui import QPainter
 
 from opac_gui.analysis.results import ResultColumn
+from opac_gui.maps.strokes import moved
 from opac_gui.report.blocks import Block
 from opac_gui.report.pages import Pages, rule
 from opac_gui.report.text import CAPTION, CELL, INK, RULE, STRONG, Style, Text
@@ -102,10 +103,8 @@ class PrintedTable:
                     indent = width - cell.width if column.kind == "number" else 0
                     cell.draw(painter, left + indent, _PADDING)
                 else:
-                    painter.save()
-                    painter.translate(left, _PADDING + CELL.pitch / 2)
-                    cell.draw(painter)
-                    painter.restore()
+                    with moved(painter, left, _PADDING + CELL.pitch / 2):
+                        cell.draw(painter)
                 left += width + gutter
             rule(painter, 0, self._pages.width, height, rule_colour, 0.4)
 

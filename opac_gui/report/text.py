@@ -8,6 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QPainter, QTextLayout, QTextOption
 
+from opac_gui.maps.strokes import moved
+
 INK, MUTED, RULE, TINT, PAPER = "#1b2430", "#556070", "#c5ccd6", "#f1f4f7", "#ffffff"
 ALERT = "#a83e00"
 
@@ -58,12 +60,9 @@ class Text:
     height: float
 
     def draw(self, painter: QPainter, left: float, top: float) -> None:
-        painter.save()
-        painter.translate(left, top)
-        painter.scale(1 / _ENLARGED, 1 / _ENLARGED)
-        painter.setPen(QColor(self.style.colour))
-        self.layout.draw(painter, QPointF())
-        painter.restore()
+        with moved(painter, left, top, 1 / _ENLARGED):
+            painter.setPen(QColor(self.style.colour))
+            self.layout.draw(painter, QPointF())
 
 
 class Typesetter:
@@ -125,7 +124,7 @@ class Typesetter:
 
 
 def printable(words: str) -> str:
-    """On one line, and without the controls that would turn the text around them about."""
+    """The text on one line, without control characters such as those that reverse its direction."""
     return _UNPRINTABLE.sub(" ", words).strip()
 
 

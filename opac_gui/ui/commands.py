@@ -61,7 +61,7 @@ class Command:
 
 
 def _analysis(name: str, analysis: Analysis) -> Command:
-    return Command(analysis.menu, lambda w: w.analyses.show(name), _has_plan, analysis.keys)
+    return Command(analysis.menu, lambda w: w.analyse(name), _has_plan, analysis.keys)
 
 
 def _tab(name: str, label: str, keys: str) -> Command:
@@ -152,7 +152,7 @@ COMMANDS: dict[str, Command] = {
         lambda w: w.document.configure("Remove all corridors", corridors=None),
         lambda w: w.document.scenario.corridors is not None,
     ),
-    "fit": Command("&Fit the network", lambda w: w.view.fit(), keys="F", icon="fit"),
+    "fit": Command("&Fit the network", lambda w: w.view.navigator.fit(), keys="F", icon="fit"),
     "zoom_in": Command("Zoom &in", lambda w: w.view.zoom_by(_ZOOM), keys="+ = Ctrl++"),
     "zoom_out": Command("Zoom &out", lambda w: w.view.zoom_by(1 / _ZOOM), keys="- Ctrl+-"),
     "find": Command(

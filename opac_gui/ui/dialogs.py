@@ -85,22 +85,19 @@ def ask_place(window: QWidget, document: Document, view: MapView) -> None:
         text = values["place"] or ""
         if refs := _nodes_called(scenario, text):
             document.select(refs)
-            view.reveal(refs)
+            view.navigator.reveal(refs)
             if len(refs) == 1:
-                view.go_to(scenario.node_by_id[refs[0].id].point)
+                view.navigator.go_to(scenario.node_by_id[refs[0].id].point)
         elif on_earth:
-            view.go_to(places.place(text))
+            view.navigator.go_to(places.place(text))
         elif has_coordinates(text):
-            view.go_to(x_and_y(text))
+            view.navigator.go_to(x_and_y(text))
         else:
             raise InputError(f'no node has "{text}" in its name' if text else "type a name first")
         view.setFocus()
 
-    others = (
-        "a town, or latitude and longitude, such as 18.54, -72.34"
-        if on_earth
-        else "or x and y, such as 2 km, 500"
-    )
+    towns = "a town, or latitude and longitude, such as 18.54, -72.34"
+    others = towns if on_earth else "or x and y, such as 2 km, 500"
     dialog = FormDialog(
         window,
         scenario,

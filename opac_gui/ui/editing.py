@@ -70,7 +70,7 @@ class Editing:
             fragment = scenario_from_json(parse_json(content.text().encode()))
             if not placed_points(fragment):
                 return
-            at = self._view.scenario_point(self._paste_point(fragments.middle(fragment)))
+            at = self._view.state.scenario_point(self._paste_point(fragments.middle(fragment)))
             scenario, refs = fragments.insert(self._document.scenario, fragment, at)
             self._document.edit("Paste", scenario)
             self._document.select(refs)
@@ -81,7 +81,7 @@ class Editing:
 
     def _paste_point(self, origin: tuple[float, float]) -> QPointF:
         view = self._view
-        beside = (view.screen_point(origin) + _BESIDE).toPoint()
+        beside = (view.state.screen_point(origin) + _BESIDE).toPoint()
         wishes = [self.menu_point, view.mapFromGlobal(QCursor.pos()) if view.underMouse() else None]
         inside = (at for at in (*wishes, beside) if at is not None and view.rect().contains(at))
         return QPointF(next(inside, view.rect().center()))

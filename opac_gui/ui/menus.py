@@ -13,6 +13,7 @@ from opac_gui.ui.forms.form import commit_typing
 from opac_gui.ui.icons import icon
 from opac_gui.ui.messages import show_error
 from opac_gui.ui.panels.welcome import examples
+from opac_gui.ui.tools import TOOLS
 from opac_gui.ui.widgets import tooltip, without_mnemonic
 from opac_gui.ui.workbench import Workbench
 
@@ -78,15 +79,14 @@ class Menus(QObject):
         return action
 
     def _tool_actions(self) -> dict[str, QAction]:
-        group, actions = QActionGroup(self), {}
-        for tool in self._window.view.tools:
+        group = QActionGroup(self)
+        for tool in TOOLS:
             action = QAction(icon(tool.name), tool.label, group, checkable=True)
-            actions[tool.name] = action
             action.setShortcut(QKeySequence(tool.key))
             action.setToolTip(tooltip(f"{tool.hint}. Key: {tool.key}"))
             action.triggered.connect(lambda _=False, name=tool.name: self._pick_tool(name))
         self._window.addActions(group.actions())
-        return actions
+        return {tool.name: action for tool, action in zip(TOOLS, group.actions(), strict=True)}
 
     def _pick_tool(self, name: str) -> None:
         self._window.view.setFocus()

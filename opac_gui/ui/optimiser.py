@@ -12,7 +12,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.solver.options import ROUNDING, Options, Update
 from opac_gui.ui.document import Document, same_problem, settled
-from opac_gui.ui.tasks import Task, run_task
+from opac_gui.ui.tasks import Task
 
 _TICK_MS = 250
 """Better plans can come faster than anyone could look at them."""
@@ -70,7 +70,7 @@ class Optimiser(QObject):
 
             return solve(scenario, options, on_update=updates.append, stop=stop)
 
-        self._task = run_task(self, search, self._finish, self.failed.emit, stop)
+        self._task = Task(self, search, self._finish, self.failed.emit, stop)
         self._task.ended.connect(self._end)
         self._timer.start()
         self.running_changed.emit()

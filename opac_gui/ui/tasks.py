@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QLabel, QProgressBar, QProgressDialog, QWidget
@@ -22,7 +22,11 @@ _running: set["Task"] = set()
 
 
 class Task(QObject):
-    """One piece of work under way. Start it with `run_task`."""
+    """Starts `work` at once. It is cancelled if `owner` is deleted.
+
+    By default an error gets a message. Cancelling also sets `stop`, for work that watches an event
+    instead of reporting progress.
+    """
 
     progressed = Signal(float, str)
     ended = Signal()
@@ -31,17 +35,22 @@ class Task(QObject):
 
     def __init__(
         self,
-        work: Callable[[Progress], Any],
-        on_result: Callable[[Any], object],
-        on_error: Callable[[OpacError], object],
-        stop: threading.Event,
+        owner: QObject,
+        work: Callable[[Progress], T],
+        on_result: Callable[[T], object],
+        on_error: Callable[[OpacError], object] | None = None,
+        stop: threading.Event | None = None,
     ) -> None:
         super().__init__()
-        self.cancelled, self._stop = threading.Event(), stop
+        self.cancelled, self._stop = threading.Event(), stop or threading.Event()
+        on_error = on_error or partial(show_error, owner if isinstance(owner, QWidget) else None)
         self._work, self._on_result, self._on_error = work, on_result, on_error
         self._last_report = 0.0
         self._thread = threading.Thread(target=self._run, name="opac-task")
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+        owner.destroyed.connect(self.cancel)
+        _running.add(self)
+        self._thread.start()
 
     @property
     def running(self) -> bool:
@@ -95,25 +104,6 @@ def _raise(fault: BaseException) -> None:
     raise fault
 
 
-def run_task(
-    owner: QObject,
-    work: Callable[[Progress], T],
-    on_result: Callable[[T], object],
-    on_error: Callable[[OpacError], object] | None = None,
-    stop: threading.Event | None = None,
-) -> Task:
-    """Start `work`. It is cancelled if `owner` is deleted. By default an error gets a message.
-
-    Cancelling also sets `stop`, for work that watches an event instead of reporting progress.
-    """
-    parent = owner if isinstance(owner, QWidget) else None
-    task = Task(work, on_result, on_error or partial(show_error, parent), stop or threading.Event())
-    owner.destroyed.connect(task.cancel)
-    _running.add(task)
-    task._thread.start()
-    return task
-
-
 def run_with_dialog(
     parent: QWidget,
     title: str,
@@ -121,8 +111,8 @@ def run_with_dialog(
     on_result: Callable[[T], object],
     on_error: Callable[[OpacError], object] | None = None,
 ) -> Task:
-    """`run_task` with a progress bar and a Cancel button, which appear unless the work is quick."""
-    task = run_task(parent, work, on_result, on_error)
+    """A `Task` with a progress bar and a Cancel button, which appear unless the work is quick."""
+    task = Task(parent, work, on_result, on_error)
     label = QLabel(title, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
     dialog = QProgressDialog(parent, minimum=0, maximum=0, autoClose=False, autoReset=False)
     dialog.reset()  # Stops its own timer for showing itself.
@@ -176,7 +166,7 @@ class Latest(QObject):
         on_error: Callable[[OpacError], object] | None = None,
     ) -> None:
         self.cancel()
-        self._next = partial(run_task, self._owner, work, on_result, on_error)
+        self._next = partial(Task, self._owner, work, on_result, on_error)
         if self._task is None:
             self._start_next()
 

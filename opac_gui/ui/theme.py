@@ -88,7 +88,7 @@ def current_theme() -> Theme:
 
 
 def apply_chosen_theme() -> None:
-    """The system's, unless the user has chosen one."""
+    """Apply the theme that the user has chosen, or else the system's."""
     system = DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
     apply_theme({"light": LIGHT, "dark": DARK}.get(preferences.recall("look"), system))
 

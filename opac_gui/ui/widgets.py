@@ -79,7 +79,7 @@ def set_tone(widget: QWidget, tone: str) -> None:
 
 
 def say(widget: QLabel, text: str, tone: str | None = None) -> None:
-    """Set a label that takes no room while it has nothing to say."""
+    """Set a label's text and tone, and hide it while the text is empty."""
     widget.setText(text)
     widget.setVisible(bool(text))
     if tone is not None:
@@ -245,7 +245,7 @@ class Fold(QWidget):
 
 
 class Banner(QFrame):
-    """News that stays until it is answered or closed, without stopping the work."""
+    """A message with buttons, which stays until it is answered or closed and blocks nothing."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -34,9 +34,8 @@ class MainWindow(Workbench):
         self.menus = Menus(self)
         self.toolbar, self.welcome = Toolbar(self.menus), StartScreen(self.menus.run)
         self.guide = Guide(self.problems, partial(self.menus.run, "optimise"))
-        self.results = ResultsPanel(
-            document, self.optimiser, self.guide, partial(self.analyses.show, "causes")
-        )
+        show_causes = partial(self.analyse, "causes")
+        self.results = ResultsPanel(document, self.optimiser, self.guide, show_causes)
         self.tables = {kind.name: ItemTable(document, kind.name) for kind in TABLED}
         self._lay_out()
         self._wire()
@@ -46,11 +45,9 @@ class MainWindow(Workbench):
         for kind, table in self.tables.items():
             self.drawer.add(f"{kind}s", f"{kind.capitalize()}s", table)
         self.drawer.add("problems", "Problems", ProblemList(self.problems))
-        banners = (self.storage.banner, self.exporter.banner)
+        top = self.storage.banner, self.exporter.banner, self.view, PlaybackBar(self.view.playback)
         middle = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
-        middle.addWidget(
-            holding(column(*banners, self.view, PlaybackBar(self.view.playback), spacing=0))
-        )
+        middle.addWidget(holding(column(*top, spacing=0)))
         middle.addWidget(self.drawer)
         middle.setStretchFactor(0, 1)
         middle.setSizes([400, 240])
@@ -88,25 +85,25 @@ class MainWindow(Workbench):
             signal.connect(self._refresh)
         document.scenario_changed.connect(self._start_working)
         document.replaced.connect(view.take_keyboard)
-        document.replaced.connect(partial(view.set_tool, view.tools[0].name))
+        document.replaced.connect(partial(view.set_tool, "select"))
         document.selection_changed.connect(delayed(self, 0, self._show_selected_fields).start)
         view.hint_changed.connect(status.set_hint)
         view.cursor_moved.connect(status.position.setText)
         status.set_hint(view.hint)
         self.welcome.file_chosen.connect(lambda path: self.storage.open([path]))
         self.storage.saved.connect(lambda path: status.tell(f"Saved {path}"))
-        self.storage.imported.connect(lambda: view.reveal(document.selection))
+        self.storage.imported.connect(lambda: view.navigator.reveal(document.selection))
         self.autosave.failed.connect(self.storage.banner.tell)
         self.optimiser.failed.connect(partial(show_error, self))
         self.optimiser.interrupted.connect(partial(status.tell, _INTERRUPTED))
         self.problems.remedy_requested.connect(self.menus.run)
-        self.problems.reveal_requested.connect(view.reveal)
-        self.fleet.drone_changed.connect(view.set_range_drone)
-        self.results.loops.chosen_changed.connect(view.highlight_loop)
+        self.problems.reveal_requested.connect(view.navigator.reveal)
+        self.fleet.drone_changed.connect(view.state.set_range_drone)
+        self.results.loops.chosen_changed.connect(view.state.light_loop)
         view.state.changed.connect(lambda: self.results.loops.choose(view.state.lit_loop))
         self.results.loops.edit_requested.connect(self.edit_loop)
         for table in self.tables.values():
-            table.reveal_requested.connect(view.reveal)
+            table.reveal_requested.connect(view.navigator.reveal)
             table.import_requested.connect(self.storage.start_import)
 
     def _start_working(self) -> None:
@@ -138,7 +135,7 @@ class MainWindow(Workbench):
         if event.key() == Qt.Key.Key_Escape and self.is_working:
             if self.drawer.isAncestorOf(self.focusWidget()):
                 self.drawer.fold()
-            self.view.highlight_loop(None)
+            self.view.state.light_loop(None)
             self.view.setFocus()
         super().keyPressEvent(event)
 

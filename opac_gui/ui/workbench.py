@@ -5,9 +5,12 @@ from functools import partial
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMainWindow
 
+from opac_gui.analysis.registry import ANALYSES
+from opac_gui.analysis.results import Findings
 from opac_gui.model import edits
+from opac_gui.ui.analyses.fleet_sweep import SweepPage
 from opac_gui.ui.analyses.loop_editor import LoopEditor
-from opac_gui.ui.analyses.tabs import AnalysisTabs
+from opac_gui.ui.analyses.page import AnalysisPage
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Document
 from opac_gui.ui.editing import Editing
@@ -40,10 +43,9 @@ class Workbench(QMainWindow):
         self.optimiser, self.problems = Optimiser(document), Problems(document)
         self.storage = Storage(self, document)
         self.autosave = Autosave(self, document, self.storage)
-        self.analyses = AnalysisTabs(document, self.view, self.drawer)
-        self.exporter = Exporter(
-            self, document, self.storage, self.analyses.findings, self.optimise
-        )
+        self.analyses: dict[str, AnalysisPage] = {}
+        """Each page is made when it is first asked for."""
+        self.exporter = Exporter(self, document, self.storage, self.findings, self.optimise)
         self.editing = Editing(document, self.view, self.storage)
         self.status = StatusBar(self.drawer.tab_bar)
         self.preparer = Preparer(self, document, self.status.tell)
@@ -51,9 +53,9 @@ class Workbench(QMainWindow):
 
     def optimise(self) -> None:
         if self.document.scenario.demands:
-            self.view.set_tool(self.view.tools[0].name)
+            self.view.set_tool("select")
             # A chosen loop or demand would dim the rest of the plan, and a crowd would hide it.
-            self.view.highlight_loop(None)
+            self.view.state.light_loop(None)
             if len(self.document.selection) > 1 or self.document.selected("demand"):
                 self.document.select([])
             self.optimiser.start()
@@ -62,6 +64,19 @@ class Workbench(QMainWindow):
             if len(self.document.scenario.nodes) > 1:
                 answers = {**answers, "Add many…": self.preparer.add_demands}
             ask(self, _NO_DEMANDS, {**answers, "Cancel": None})
+
+    def analyse(self, name: str) -> None:
+        if name not in self.analyses:
+            analysis = ANALYSES[name]
+            kind = SweepPage if analysis.swept else AnalysisPage
+            self.analyses[name] = kind(self.document, self.view, analysis)
+            self.drawer.add(name, analysis.title, self.analyses[name], passing=True)
+        self.drawer.open(name)
+        self.analyses[name].ask()
+
+    def findings(self) -> Findings:
+        """The results that the analyses' pages hold now."""
+        return {name: p.result for name, p in self.analyses.items() if p.result is not None}
 
     def edit_loop(self, loop_id: str | None) -> None:
         self.optimiser.abandon()

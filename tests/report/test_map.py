@@ -10,10 +10,9 @@ from opac_gui.maps.layers.loops import loop_letter
 from opac_gui.model.geometry import distance
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Anchor, Basemap, Link
-from opac_gui.report.briefing import write_pdf
+from opac_gui.report.briefing import write_pdf, write_picture
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.map.flight import spread
-from opac_gui.report.picture import write_picture
 from opac_gui.report.text import Typesetter
 from tests.formats.archives import mbtiles
 from tests.report.samples import QUAD, flown, page_texts, renamed, river, strait

@@ -51,7 +51,7 @@ def test_find_selects_by_part_of_a_name_and_says_when_nothing_matches(user):
     assert user.document.selection == {Ref("node", "clinic")}
     user.press("Ctrl+F")
     user.fill("Go", place="2 km, 500")
-    middle = user.view.scenario_point(user.view.rect().center())
+    middle = user.view.state.scenario_point(user.view.rect().center())
     assert middle == pytest.approx((2000, 500), abs=30)
 
 

@@ -38,9 +38,9 @@ def test_a_network_is_drawn_optimised_watched_and_exported(user, tmp_path):
     assert set(loop.stops) == {"Node 2", "Node 3"}
     assert window.results.headline.text() == "100% delivered"
     assert plan.mesh_alone.delivered == 0
-    user.wait(user.view.drone_positions)
-    start = user.view.drone_positions()[loop.id]
-    user.wait(lambda: (user.view.drone_positions()[loop.id] - start).manhattanLength() > 3)
+    user.wait(user.view.renderer.drone_positions)
+    start = user.view.renderer.drone_positions()[loop.id]
+    user.wait(lambda: (user.view.renderer.drone_positions()[loop.id] - start).manhattanLength() > 3)
     user.wait(lambda: not window.results.chart.image.isNull())
 
     user.export(tmp_path / "plan.pdf")

@@ -8,7 +8,7 @@ from opac_gui.model.errors import OpacError
 from opac_gui.report import system_libraries
 from opac_gui.ui import preferences, system_check
 from opac_gui.ui.crash import log_path, reporting_faults
-from opac_gui.ui.tasks import run_task
+from opac_gui.ui.tasks import Task
 from tests.ui.user import hamlets
 
 linux = pytest.mark.skipif(not sys.platform.startswith("linux"), reason="only Linux is checked")
@@ -50,7 +50,7 @@ def test_the_first_screen_loads_no_heavy_library():
 def test_an_unexpected_exception_is_shown_and_logged_and_the_work_can_be_saved(user, tmp_path):
     user.start_with(hamlets())
     with reporting_faults(user.window, user.window.storage.save_as):
-        run_task(user.window, lambda _: 1 / 0, print)
+        Task(user.window, lambda _: 1 / 0, print)
         assert str(log_path()) in user.answer("Save as…")
         user.name_file(tmp_path / "rescued")
         user.wait((tmp_path / "rescued.opac").exists)

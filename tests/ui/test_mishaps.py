@@ -190,10 +190,10 @@ def test_a_sweep_goes_with_its_chart_once_a_better_plan_is_found(user, monkeypat
     monkeypatch.setattr(sweep, "sweep", hurried)
     user.start_with(poor)
     user.choose("fleet_size")
-    page = user.window.analyses.pages["fleet_size"]
+    page = user.window.analyses["fleet_size"]
     user.wait(lambda: page.chart.mark_pixels)
     user.document.set_plan(good.plan, user.scenario)
-    assert (user.window.analyses.findings(), page.chart.mark_pixels) == ({}, [])
+    assert (user.window.findings(), page.chart.mark_pixels) == ({}, [])
 
 
 def test_the_undo_tip_shows_a_name_as_it_is(user):

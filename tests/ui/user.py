@@ -118,7 +118,7 @@ class User:
 
     def spot(self, place):
         if isinstance(place, str):
-            return self.view.screen_point(self.scenario.node_by_id[place].point).toPoint()
+            return self.view.state.screen_point(self.scenario.node_by_id[place].point).toPoint()
         return QPoint(*place)
 
     def click_map(self, place, modifier=PLAIN, button=LEFT):

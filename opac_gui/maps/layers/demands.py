@@ -109,10 +109,8 @@ def _signs(scene: Scene) -> Floats:
     sources = sources[np.sort(np.unique(sources, return_index=True)[1])]
     sources = sources[scene.camera.sees(scene.nodes[sources])]
     sources = sources if scene.printed else sources[:_MOST_WARNINGS]
-    places, signs = (
-        scene.nodes[sources] - scene.radii[sources, None] - (5 if scene.printed else 3),
-        [],
-    )
+    places = scene.nodes[sources] - scene.radii[sources, None] - (5 if scene.printed else 3)
+    signs = []
     apart = 45 if scene.crowded and not scene.printed else 16
     while len(places):
         signs.append(places[0])

@@ -43,9 +43,7 @@ class LinkLayer(Layer):
             _paint_arrows(surface, scene, colours.link, 5)
 
     def paint_air(self, surface: Surface, scene: Scene) -> None:
-        if (
-            scene.printed
-        ):  # No moving data shows the direction there, so the flows must not hide it.
+        if scene.printed:  # No moving data shows the direction, so the flows must not hide it.
             _paint_arrows(surface, scene, surface.colours.node, 7)
 
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:

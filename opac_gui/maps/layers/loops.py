@@ -101,7 +101,7 @@ def loop_entry(text: str, index: int) -> LegendEntry:
 
 
 def paint_printed_track(surface: Surface, lines: Floats, index: int, width: float) -> None:
-    """Edged like a road, so that in grey even a pale or solid loop is no link."""
+    """Paint a loop with dark edges, so that even in grey it is not taken for a link."""
     surface.lines(lines, surface.colours.text, width * 1.38)
     surface.lines(lines, surface.colours.halo, width)
     pattern = _PATTERNS[index % len(_PATTERNS)]

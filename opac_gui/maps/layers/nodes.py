@@ -63,10 +63,8 @@ class NodeLayer(Layer):
 
         def name(row: int, gaps: Sequence[float], insist: bool) -> None:
             node, colours = network.scenario.nodes[row], surface.colours
-            text, colour = (
-                node.label,
-                colours.text if node.depot and not node.down else colours.muted,
-            )
+            text = node.label
+            colour = colours.text if node.depot and not node.down else colours.muted
             if network.shut[row]:
                 text, colour = f"{text} (in a no-fly zone)", colours.zone
             elif scene.printed and scene.overlay and scene.overlay.stranded[row] and not node.depot:

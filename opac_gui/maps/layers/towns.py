@@ -20,7 +20,7 @@ _MOST_COMPARED = 160
 
 
 class TownLayer(Layer):
-    """Faint, slanted and without a dot, so that none is taken for a node. It goes at the bottom."""
+    """Towns' names: faint, slanted and without a dot, so that none is taken for a node."""
 
     def __init__(self, towns: Sequence[tuple[str, Floats]]) -> None:
         self._towns = towns

@@ -16,7 +16,7 @@ _LETTERING = Lettering(0.9, halo=False)
 
 
 class BearingsLayer(Layer):
-    """It goes on top, so that its labels are placed first."""
+    """The north arrow and the grid's labels. It goes on top, so that they are placed first."""
 
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
         on_earth, colours = scene.network.projection.on_earth, surface.colours
@@ -28,15 +28,11 @@ class BearingsLayer(Layer):
             placer.take(QRectF(0, y - 14, 44, 32))
         for axis, lines in enumerate(grid_lines(scene.camera, on_earth)):
             for value, at in lines.items():
-                text = (
-                    _degrees(axis, value)
-                    if on_earth
-                    else f"{'xy'[axis]} {format_number(value, 9)} m"
-                )
+                metres = f"{'xy'[axis]} {format_number(value, 9)} m"
+                text = _degrees(axis, value) if on_earth else metres
                 corner, side = ((4, at), (1, -1)) if axis else ((at + 2, 4), (1, 1))
-                if box := placer.near(
-                    np.array(corner), surface.measure(text, _LETTERING), 0, [side]
-                ):
+                size = surface.measure(text, _LETTERING)
+                if box := placer.near(np.array(corner), size, 0, [side]):
                     surface.write(text, box, _LETTERING, colours.muted)
 
 

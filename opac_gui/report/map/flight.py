@@ -31,7 +31,7 @@ _NUDGES = 30
 
 
 def flight_layers(scene: Scene) -> list[Layer]:
-    """For a scene with one track."""
+    """The layers of a pilot's map, for a scene with one track."""
     left_out: tuple[type[Layer], ...] = (DemandLayer, LoopMarkLayer)
     left_out += (LinkLayer,) if len(scene.seen_nodes) > _MOST_DETAIL else ()
     kept = [layer for layer in LAYERS if not isinstance(layer, left_out)]

@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter, QPainterPath
 
 from opac_gui.maps import shapes
 from opac_gui.maps.colours import MapColours
-from opac_gui.maps.strokes import Colour, faded, path, pen
+from opac_gui.maps.strokes import Colour, faded, moved, path, pen
 from opac_gui.maps.surface import Lettering, Size, Surface, Symbol
 from opac_gui.model.geometry import Floats
 from opac_gui.report.text import ALERT, INK, MUTED, PAPER, Style, Text, Typesetter
@@ -63,10 +63,8 @@ class Paper(Surface):
         sheet: QRectF = _ANYWHERE,
     ) -> Iterator["Paper"]:
         """With a painter that measures in points."""
-        painter.save()
-        painter.scale(POINTS_PER_PIXEL, POINTS_PER_PIXEL)
-        yield cls(painter, colours, typesetter, sheet)
-        painter.restore()
+        with moved(painter, 0, 0, POINTS_PER_PIXEL):
+            yield cls(painter, colours, typesetter, sheet)
 
     def lines(
         self, segments: Floats, colour: Colour, width: float, dashes: Sequence[float] = ()
@@ -111,16 +109,14 @@ class Paper(Surface):
 
     def write(self, text: str, box: QRectF, lettering: Lettering, colour: str) -> None:
         painter, words = self.painter, _set(self._type, text, lettering, colour)
-        painter.save()
-        painter.translate(box.center())
-        if lettering.halo:
-            width, height = _size(words)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(faded(self.colours.halo, 0.72))
-            painter.drawRoundedRect(QRectF(-width / 2, -height / 2, width, height), 4, 4)
-        painter.scale(1 / POINTS_PER_PIXEL, 1 / POINTS_PER_PIXEL)
-        words.draw(painter, -words.width / 2, -words.height / 2)
-        painter.restore()
+        with moved(painter, box.center().x(), box.center().y()):
+            if lettering.halo:
+                width, height = _size(words)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(faded(self.colours.halo, 0.72))
+                painter.drawRoundedRect(QRectF(-width / 2, -height / 2, width, height), 4, 4)
+            painter.scale(1 / POINTS_PER_PIXEL, 1 / POINTS_PER_PIXEL)
+            words.draw(painter, -words.width / 2, -words.height / 2)
 
 
 def measure(typesetter: Typesetter, text: str, lettering: Lettering) -> Size:

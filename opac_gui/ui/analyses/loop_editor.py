@@ -66,7 +66,7 @@ class LoopEditor(Dialog):
         self.depots.activated.connect(self._add)
         self.stops.model().rowsMoved.connect(self._try)
         self.finished.connect(self._router.cancel)
-        self.finished.connect(view.clear_preview)
+        self.finished.connect(view.state.end_preview)
         self._try()
 
     def _order(self) -> list[str]:

@@ -93,7 +93,7 @@ class AnalysisPage(QWidget):
     def forget(self, reason: str) -> None:
         self._work.cancel()
         if self._picked and self._picked.what_if:
-            self._view.clear_preview()
+            self._view.state.end_preview()
         self.result = self._picked = None
         self._rest(reason)
 
@@ -105,9 +105,9 @@ class AnalysisPage(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self._picked and self._picked.what_if:
-            self._view.clear_preview()
+            self._view.state.end_preview()
         elif self._picked and self._picked.loop:
-            self._view.highlight_loop(None)
+            self._view.state.light_loop(None)
 
     def _pick(self, picked: ResultRow) -> None:
         self._picked = picked
@@ -119,8 +119,8 @@ class AnalysisPage(QWidget):
         elif picked.refs or picked.loop:
             if picked.refs:
                 self.document.select(picked.refs)
-                self._view.reveal(picked.refs)
-            self._view.highlight_loop(picked.loop)
+                self._view.navigator.reveal(picked.refs)
+            self._view.state.light_loop(picked.loop)
 
     def _run_or_cancel(self) -> None:
         if self.running:

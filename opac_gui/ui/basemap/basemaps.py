@@ -2,9 +2,10 @@
 
 from functools import partial
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
-from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
+from PySide6.QtCore import QObject, QStandardPaths, Signal
 from PySide6.QtGui import QPainter, QPixmap
 
 from opac_gui.formats.tiles import Picture, TileArchive, open_basemap
@@ -17,13 +18,14 @@ from opac_gui.model.errors import InputError, OpacError
 from opac_gui.model.geometry import Floats
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Basemap, Coordinates
-from opac_gui.ui.basemap.address import OPENSTREETMAP, checked_address, default_credit
+from opac_gui.ui import preferences
 from opac_gui.ui.basemap.tiles import ArchiveTiles, TileCache
 from opac_gui.ui.canvas.screen import Screen
 from opac_gui.ui.canvas.state import MapState
-from opac_gui.ui.tasks import Task, run_task
+from opac_gui.ui.tasks import Latest, Task
 from opac_gui.ui.theme import Theme
 
+OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _ADDRESS, _CREDIT = "online map/address", "online map/credit"
 
 
@@ -43,17 +45,16 @@ class Basemaps(QObject):
         """For what the last picture shows."""
         cache = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.CacheLocation)
         self.cache_folder = Path(cache) / "tiles"
-        settings = QSettings()
         try:
-            self.address = checked_address(str(settings.value(_ADDRESS, OPENSTREETMAP)))
+            self.address = _checked_address(preferences.recall(_ADDRESS, OPENSTREETMAP))
         except InputError:
             self.address = OPENSTREETMAP
-        self.address_credit = str(settings.value(_CREDIT, ""))
+        self.address_credit = preferences.recall(_CREDIT)
         self._online: TileCache | None = None
         self._own: ArchiveTiles | PlacedPicture | None = None
         self._own_credit = ""
         self._wanted: tuple[Basemap | None, Coordinates] | None = None
-        self._opening: Task | None = None
+        self._opening = Latest(self)
         self._towns: towns.Towns | None = None
         self._loading_towns: Task | None = None
         self.town_names: list[tuple[str, Floats]] = []
@@ -68,17 +69,16 @@ class Basemaps(QObject):
         return self._online is not None
 
     def set_online(self, online: bool) -> None:
-        """Every start is offline again: only the user sends anything over the network."""
+        """The choice is not remembered, so nothing goes over the network unasked."""
         if online != self.online:
             self._connect(online)
             self.online_changed.emit(online)
 
     def set_address(self, address: str, credit: str = "") -> None:
         """Raises InputError if it is no XYZ address."""
-        self.address, self.address_credit = checked_address(address), credit.strip()
-        settings = QSettings()
-        settings.setValue(_ADDRESS, self.address)
-        settings.setValue(_CREDIT, self.address_credit)
+        self.address, self.address_credit = _checked_address(address), credit.strip()
+        preferences.remember(_ADDRESS, self.address)
+        preferences.remember(_CREDIT, self.address_credit)
         self._connect(self.online)
 
     def _connect(self, online: bool) -> None:
@@ -107,15 +107,13 @@ class Basemaps(QObject):
         if wanted == self._wanted:
             return
         self._wanted = wanted
-        if self._opening:
-            self._opening.cancel()
+        self._opening.cancel()
         if isinstance(self._own, ArchiveTiles):
             self._own.close()
         self._own = None
         self._repaint()
         if basemap:
-            work = partial(_open, basemap, coordinates)
-            self._opening = run_task(self, work, self._show_own, self._explain)
+            self._opening.run(partial(_open, basemap, coordinates), self._show_own, self._explain)
 
     def _show_own(self, opened: tuple[TileArchive | PlacedPicture, str]) -> None:
         source, self._own_credit = opened
@@ -176,7 +174,7 @@ class Basemaps(QObject):
 
     def _towns_in_view(self, camera: Camera) -> list[tuple[str, Floats]]:
         if self._loading_towns is None:
-            self._loading_towns = run_task(self, lambda _: towns.load_towns(), self._show_towns)
+            self._loading_towns = Task(self, lambda _: towns.load_towns(), self._show_towns)
         return self._towns.in_view(camera) if self._towns else []
 
     def _show_towns(self, loaded: towns.Towns) -> None:
@@ -189,3 +187,21 @@ def _open(
 ) -> tuple[TileArchive | PlacedPicture, str]:
     source = open_basemap(basemap, coordinates)
     return PlacedPicture(source) if isinstance(source, Picture) else source, source.credit
+
+
+def _checked_address(text: str) -> str:
+    address = text.strip()
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        raise InputError("this is not a web address") from None
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise InputError("the address must start with https:// or http:// and name a server")
+    if not ("{z}" in address and "{x}" in address and ("{y}" in address or "{-y}" in address)):
+        raise InputError("the address must hold {z}, {x} and {y}, which stand for each tile")
+    return address
+
+
+def default_credit(address: str) -> str:
+    host = urlsplit(address).hostname or ""
+    return "© OpenStreetMap contributors" if "openstreetmap" in host else f"Tiles from {host}"

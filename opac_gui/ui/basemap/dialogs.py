@@ -3,21 +3,18 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from opac_gui.formats.files import read_bytes
 from opac_gui.formats.tiles import open_basemap
 from opac_gui.maps.rasters import read_image
-from opac_gui.model.errors import InputError
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Basemap
-from opac_gui.ui.basemap.address import OPENSTREETMAP
-from opac_gui.ui.basemap.basemaps import Basemaps
+from opac_gui.ui.basemap.basemaps import OPENSTREETMAP, Basemaps
 from opac_gui.ui.basemap.placing import PlacePictureDialog
 from opac_gui.ui.document import Document
-from opac_gui.ui.messages import sentence
+from opac_gui.ui.messages import Question
 from opac_gui.ui.tasks import Task, run_with_dialog
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".bmp", ".tif", ".tiff")
@@ -33,9 +30,7 @@ def use_basemap_file(parent: QWidget, document: Document, path: Path) -> Task:
         document.edit("Set the background map", replace(document.scenario, basemap=basemap))
 
     def place(image: QImage) -> None:
-        dialog = PlacePictureDialog(parent, document.scenario, path, image)
-        dialog.placed.connect(use)
-        dialog.open()
+        PlacePictureDialog(parent, document.scenario, path, image, use).open()
 
     run = partial(run_with_dialog, parent, f"Reading {path.name}")
     if path.suffix.lower() in _PICTURES:
@@ -44,27 +39,20 @@ def use_basemap_file(parent: QWidget, document: Document, path: Path) -> Task:
     return run(lambda _: open_basemap(basemap, coordinates), lambda _: use(basemap))
 
 
-class AddressDialog(QDialog):
+class AddressDialog(Question):
     """Changes where the online map comes from. It does not turn it on."""
 
     def __init__(self, parent: QWidget, basemaps: Basemaps) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Online map address")
+        super().__init__(parent, "Online map address", self._use)
         self.setMinimumWidth(520)
         self._basemaps = basemaps
         self.address = QLineEdit(basemaps.address)
         self.credit = QLineEdit(basemaps.address_credit)
         self.credit.setPlaceholderText("The words that the map's owner asks for")
-        self.problem = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        self.problem.setProperty("tone", "danger")
         about = "The server of the online map. It learns which places you look at."
-        button = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(button.Ok | button.Cancel)
+        buttons = self.answers()
         reset = buttons.addButton("Use OpenStreetMap", QDialogButtonBox.ButtonRole.ResetRole)
         reset.clicked.connect(self._reset)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
         form.addRow(QLabel(about, wordWrap=True))
         form.addRow("&Address", self.address)
@@ -76,10 +64,5 @@ class AddressDialog(QDialog):
         self.address.setText(OPENSTREETMAP)
         self.credit.clear()
 
-    def accept(self) -> None:
-        try:
-            self._basemaps.set_address(self.address.text(), self.credit.text())
-        except InputError as fault:
-            self.problem.setText(sentence(fault))
-        else:
-            super().accept()
+    def _use(self) -> None:
+        self._basemaps.set_address(self.address.text(), self.credit.text())

@@ -53,7 +53,7 @@ def _with_expiry(facts: QNetworkCacheMetaData) -> QNetworkCacheMetaData:
 
 
 class OnlineTiles(TileCache):
-    """A server that fails or says to slow down is left alone for a while, without a word."""
+    """The tiles of a server. If it fails or says to slow down, requests pause with no message."""
 
     def __init__(self, address: str, cache_folder: Path, parent: QObject) -> None:
         super().__init__(0, _MAX_ZOOM, parent)

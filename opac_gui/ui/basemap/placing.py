@@ -1,22 +1,13 @@
 """The dialog that ties two points of a picture to their places on the map."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QGridLayout,
-    QLabel,
-    QLineEdit,
-    QRadioButton,
-    QSpinBox,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QRadioButton, QSpinBox, QWidget
 
 from opac_gui.maps.camera import Camera, Projection
 from opac_gui.maps.layers.loops import paint_number
@@ -26,13 +17,15 @@ from opac_gui.model.scenario import Anchor, Basemap, Scenario
 from opac_gui.model.units import parse_position
 from opac_gui.ui.basemap.places import x_and_y
 from opac_gui.ui.canvas.screen import Screen
-from opac_gui.ui.messages import sentence
+from opac_gui.ui.messages import Question
 from opac_gui.ui.theme import current_theme
+from opac_gui.ui.widgets import column, label, named
 
 _ABOUT = (
     "Click two points that you know, far apart, and say where each one is. Scroll to zoom and drag"
     " to pan. Without a click, the points are the picture's top left and bottom right corners."
 )
+_Use = Callable[[Basemap], object]
 _CROSS = np.array([[(-12, 0), (12, 0)], [(0, -12), (0, 12)]], float)
 
 
@@ -45,15 +38,14 @@ class _PictureView(QWidget):
         self.setMinimumSize(560, 260)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self._image = image
+        self._corners = np.array([(0, 0), (image.width(), image.height())], float)
         self.camera = Camera()
         self.points: list[Point] = []
         self._pressed = self._last = QPointF()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        whole = np.array([(0, 0), (self._image.width(), self._image.height())], float)
-        self.camera = replace(self.camera, width=self.width(), height=self.height()).framing(
-            whole, 1
-        )
+        resized = replace(self.camera, width=self.width(), height=self.height())
+        self.camera = resized.framing(self._corners, 1)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         factor = 1.35 ** (event.angleDelta().y() / 120)
@@ -75,8 +67,7 @@ class _PictureView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = current_theme()
-        whole = np.array([(0, 0), (self._image.width(), self._image.height())], float)
-        low, high = self.camera.to_screen(whole)
+        low, high = self.camera.to_screen(self._corners)
         with Screen.on(self, theme) as screen:
             painter = screen.painter
             painter.fillRect(self.rect(), theme.border)
@@ -94,10 +85,9 @@ class _Row:
         self.chosen = QRadioButton(f"Point &{number}")
         self.x = QSpinBox(prefix="x ", suffix=" px", maximum=image.width())
         self.y = QSpinBox(prefix="y ", suffix=" px", maximum=image.height())
-        self.place = QLineEdit(placeholderText=example)
-        self.place.setAccessibleName(f"Place of {self.name}")
-        for column, widget in enumerate((self.chosen, self.x, self.y, QLabel("is at"), self.place)):
-            grid.addWidget(widget, number - 1, column)
+        self.place = named(QLineEdit(placeholderText=example), f"Place of {self.name}")
+        for index, widget in enumerate((self.chosen, self.x, self.y, QLabel("is at"), self.place)):
+            grid.addWidget(widget, number - 1, index)
 
     @property
     def pixel(self) -> Point:
@@ -108,36 +98,22 @@ class _Row:
         self.y.setValue(round(y))
 
 
-class PlacePictureDialog(QDialog):
-    placed = Signal(object)
-    """With the `Basemap`."""
-
-    def __init__(self, parent: QWidget, scenario: Scenario, path: Path, image: QImage) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Place the picture")
+class PlacePictureDialog(Question):
+    def __init__(
+        self, parent: QWidget, scenario: Scenario, path: Path, image: QImage, use: _Use
+    ) -> None:
+        super().__init__(parent, "Place the picture", lambda: use(self._basemap()))
         self.resize(760, 600)
         self._scenario, self._path = scenario, path
         self.picture = _PictureView(image)
         numbers = "Latitude, longitude" if scenario.coordinates == "wgs84" else "x, y in metres"
         grid = QGridLayout()
         self.rows = [_Row(grid, n, image, f"{numbers}, or the name of a node") for n in (1, 2)]
-        self.credit = QLineEdit(placeholderText="Whose picture it is")
-        self.credit.setAccessibleName("Credit")
+        self.credit = named(QLineEdit(placeholderText="Whose picture it is"), "Credit")
         grid.addWidget(QLabel("Credit"), 2, 0)
         grid.addWidget(self.credit, 2, 1, 1, 4)
-        self.problem = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        self.problem.setProperty("tone", "danger")
-        button = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(button.Ok | button.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.addWidget(QLabel(_ABOUT, wordWrap=True))
-        column.addWidget(self.picture, stretch=1)
-        column.addLayout(grid)
-        column.addWidget(self.problem)
-        column.addWidget(buttons)
+        parts = label(_ABOUT), self.picture, grid, self.problem, self.answers()
+        self.setLayout(column(*parts, margin=11, grow=self.picture))
         self.picture.clicked.connect(self._pick)
         for row in self.rows:
             row.x.valueChanged.connect(self._show_points)
@@ -179,14 +155,9 @@ class PlacePictureDialog(QDialog):
         except InputError as fault:
             raise InputError(fault.cause, row.name) from None
 
-    def accept(self) -> None:
-        try:
-            a, b = (Anchor(pixel=row.pixel, place=self._place(row)) for row in self.rows)
-            if a.pixel == b.pixel or a.place == b.place:
-                raise InputError("The two points must differ, both in the picture and on the map")
-        except InputError as fault:
-            self.problem.setText(sentence(fault))
-            return
+    def _basemap(self) -> Basemap:
+        a, b = (Anchor(pixel=row.pixel, place=self._place(row)) for row in self.rows)
+        if a.pixel == b.pixel or a.place == b.place:
+            raise InputError("The two points must differ, both in the picture and on the map")
         credit = self.credit.text().strip() or None
-        self.placed.emit(Basemap(path=str(self._path), anchors=(a, b), credit=credit))
-        super().accept()
+        return Basemap(path=str(self._path), anchors=(a, b), credit=credit)

@@ -11,7 +11,7 @@ from opac_gui.maps.camera import Camera
 from opac_gui.maps.rasters import Key, TileGrid
 from opac_gui.model.errors import OpacError
 from opac_gui.model.progress import Progress
-from opac_gui.ui.tasks import Task, run_task
+from opac_gui.ui.tasks import Latest
 
 _KEPT_TILES = 600
 
@@ -56,7 +56,7 @@ class TileCache(QObject):
 
 
 def decoded(content: bytes | None) -> QImage:
-    """Null if it is no picture."""
+    """A tile's image, which is null if the content is no picture."""
     image = QImage.fromData(content or b"")
     return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
@@ -69,19 +69,17 @@ class ArchiveTiles(TileCache):
     def __init__(self, archive: TileArchive, parent: QObject) -> None:
         super().__init__(archive.min_zoom, archive.max_zoom, parent)
         self.archive = archive
-        self._task: Task | None = None
+        self._reader = Latest(self)
         self._camera: Camera | None = None
         self._broken = False
 
     def fetch(self, camera: Camera) -> None:
         self._camera = camera
-        busy = self._task is not None and self._task.running
-        if not (busy or self._broken) and (keys := self._wanted(camera)):
-            self._task = run_task(self, partial(self._read, keys), self._arrived, self._fail)
+        if not (self._reader.running or self._broken) and (keys := self._wanted(camera)):
+            self._reader.run(partial(self._read, keys), self._arrived, self._fail)
 
     def close(self) -> None:
-        if self._task:
-            self._task.cancel()
+        self._reader.cancel()
         super().close()
 
     def _wanted(self, camera: Camera) -> list[Key]:

@@ -23,7 +23,7 @@ _BEARINGS = np.linspace(0, 360, 181)
 
 
 def reach_ring(projection: Projection, depot: Node, metres: float) -> Floats:
-    """In world coordinates, starting due north."""
+    """The circle at `metres` from a depot, in world coordinates and starting due north."""
     centre = projection.to_world(depot.point)[0]
     if not projection.on_earth:
         turns = np.radians(_BEARINGS)

@@ -18,7 +18,7 @@ from opac_gui.model.geometry import Floats
 
 
 def draw_lines(painter: QPainter, segments: Floats, by_address: bool) -> None:
-    """With the painter's pen. There must be at least one."""
+    """Draw one or more segments with the painter's pen."""
     ends = np.ascontiguousarray(segments, float).reshape(-1, 4)
     if by_address:
         first: Any = shiboken6.wrapInstance(ends.ctypes.data, QLineF)
@@ -28,7 +28,7 @@ def draw_lines(painter: QPainter, segments: Floats, by_address: bool) -> None:
 
 
 def draw_sprites(painter: QPainter, sprite: QPixmap, centres: Floats, by_address: bool) -> None:
-    """On whole device pixels, so that they stay sharp. There must be at least one."""
+    """Draw a sprite at one or more points, on whole device pixels so that it stays sharp."""
     ratio = sprite.devicePixelRatio()
     centres = np.round(centres * ratio) / ratio
     if by_address:

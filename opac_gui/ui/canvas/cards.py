@@ -1,10 +1,14 @@
 """The cards that float on the map."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPainterPath
+from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtWidgets import QWidget
 
 from opac_gui.maps.strokes import faded, pen
-from opac_gui.ui.theme import Theme
+from opac_gui.ui.theme import Theme, current_theme
+from opac_gui.ui.widgets import column, icon_button
 
 
 def paint_card(painter: QPainter, box: QRectF, theme: Theme) -> None:
@@ -21,3 +25,33 @@ def paint_notice(painter: QPainter, view_width: int, text: str, theme: Theme) ->
     paint_card(painter, box.adjusted(-12, -6, 12, 6), theme)
     painter.setPen(QColor(theme.text))
     painter.drawText(box.adjusted(-1, 0, 1, 0), flags, text)
+
+
+class MapCard(QWidget):
+    """A widget that is painted as a card."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            paint_card(painter, QRectF(self.rect()), current_theme())
+
+
+class ZoomButtons(MapCard):
+    """For those who have no wheel."""
+
+    def __init__(
+        self, parent: QWidget, zoom_by: Callable[[float], None], fit: Callable[[], None]
+    ) -> None:
+        super().__init__(parent)
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+        buttons = (
+            icon_button("plus", "Zoom in (+)", lambda: zoom_by(2)),
+            icon_button("minus", "Zoom out (−)", lambda: zoom_by(0.5)),
+            icon_button("fit", "Show the whole network (F)", fit),
+        )
+        for each in buttons:
+            each.setAutoRaise(True)
+            each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setLayout(column(*buttons, margin=2, spacing=0))
+        self.adjustSize()

@@ -1,7 +1,7 @@
 """Turns mouse, trackpad and keys into moves of the camera and into the current tool's gestures."""
 
 import numpy as np
-from PySide6.QtCore import QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QInputDevice, QKeyEvent, QMouseEvent, QWheelEvent
 
 from opac_gui.maps.layers import pick
@@ -31,7 +31,7 @@ class Controls(QObject):
     changed = Signal()
     """The gesture or the crosshair looks different."""
     tool_changed = Signal(str)
-    menu_asked = Signal(QPointF)
+    menu_asked = Signal(QPoint)
 
     def __init__(self, state: MapState, parent: QObject) -> None:
         super().__init__(parent)
@@ -113,7 +113,7 @@ class Controls(QObject):
         hit, document = pick(self._state.scene, at), self._state.document
         if isinstance(hit, Ref) and hit not in document.selection:
             document.select([hit])
-        self.menu_asked.emit(at)
+        self.menu_asked.emit(at.toPoint())
 
     def wheel(self, event: QWheelEvent) -> None:
         """A wheel zooms. Two fingers on a trackpad pan, or zoom with Ctrl."""

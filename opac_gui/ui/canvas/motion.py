@@ -10,7 +10,7 @@ from opac_gui.maps.colours import MapColours
 from opac_gui.maps.labels import BESIDE, LabelPlacer
 from opac_gui.maps.overlay import LoopTrack, PlanOverlay
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.strokes import pen
+from opac_gui.maps.strokes import moved, pen
 from opac_gui.maps.surface import Lettering, Surface
 from opac_gui.ui.theme import Theme
 
@@ -25,7 +25,7 @@ _TAG = Lettering(halo=False)
 
 
 class Motion:
-    """Holds what stays the same from one moment to the next while the view is still."""
+    """Paints the moving parts of one scene, from geometry that it works out once."""
 
     def __init__(self, scene: Scene, overlay: PlanOverlay) -> None:
         self._scene, camera = scene, scene.camera
@@ -72,13 +72,10 @@ class Motion:
         drones = [each for each in self.drones(seconds) if view.contains(each[2])]
         size = 1.0 if len(self._tracks) <= _MOST_TAGS else 0.75
         for track, state, at in drones:
-            painter.save()
-            painter.translate(at)
-            painter.scale(size, size)
-            _paint_gauge(painter, theme, track, state.load)
-            painter.rotate(state.heading)
-            _paint_drone(painter, track.colour, theme.halo)
-            painter.restore()
+            with moved(painter, at.x(), at.y(), size):
+                _paint_gauge(painter, theme, track, state.load)
+                painter.rotate(state.heading)
+                _paint_drone(painter, track.colour, theme.halo)
         # Tags that move hide the names under them, so a fleet wears them only paused, with room.
         if len(drones) <= (_MOST_MOVING_TAGS if playing or self._scene.crowded else _MOST_TAGS):
             placer = LabelPlacer(self._scene)
@@ -86,9 +83,8 @@ class Motion:
                 if state.flying:  # At a stop the depot's own label is there.
                     text = f"{track.id[:24]} · {self._scene.network.amount(state.load)}"
                     width, height = surface.measure(text, _TAG)
-                    if box := placer.near(
-                        np.array([at.x(), at.y()]), (width + 6, height), 18, BESIDE
-                    ):
+                    point = np.array([at.x(), at.y()])
+                    if box := placer.near(point, (width + 6, height), 18, BESIDE):
                         painter.setPen(pen(track.colour, 1))
                         painter.setBrush(QColor(theme.panel))
                         painter.drawRoundedRect(box, 4, 4)

@@ -1,18 +1,11 @@
 """The clock that the drones fly by, and its controls."""
 
 from PySide6.QtCore import QElapsedTimer, QObject, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtWidgets import (
-    QComboBox,
-    QHBoxLayout,
-    QLabel,
-    QSizePolicy,
-    QSlider,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolButton, QWidget
 
 from opac_gui.model.units import format_clock
 from opac_gui.ui.icons import icon
+from opac_gui.ui.widgets import named, row
 
 SPEEDS = (1, 3, 10, 30, 60, 120, 300, 600, 1800, 3600)
 _FRAME_MS = 30
@@ -29,7 +22,7 @@ class Playback(QObject):
     changed = Signal()
     """It started or stopped, or has another speed or duration."""
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.seconds = 0.0
         self.duration = 0.0
@@ -97,39 +90,30 @@ class Playback(QObject):
 
 
 class PlaybackBar(QWidget):
-    def __init__(self, playback: Playback, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, playback: Playback) -> None:
+        super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._playback = playback
         self.button = QToolButton()
-        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider = named(QSlider(Qt.Orientation.Horizontal), "Time since take-off")
         self.slider.setRange(0, _STEPS)
         self.slider.setSingleStep(_STEPS // 200)
         self.slider.setPageStep(_STEPS // 20)
-        self.slider.setAccessibleName("Time since take-off")
         self.clock = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
         self.clock.setToolTip("Hours, minutes and seconds since take-off")
-        self.speeds = QComboBox()
-        self.speeds.setAccessibleName("Playback speed")
-        for speed in SPEEDS:
-            self.speeds.addItem(f"speed ×{speed}", speed)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 3, 6, 3)
-        for widget in (self.button, self.slider, self.clock, self.speeds):
-            row.addWidget(widget, stretch=widget is self.slider)
+        self.speeds = named(QComboBox(), "Playback speed")
+        self.speeds.addItems([f"speed ×{speed}" for speed in SPEEDS])
+        parts = self.button, self.slider, self.clock, self.speeds
+        self.setLayout(row(*parts, margin=(6, 3), grow=self.slider))
         self.button.clicked.connect(playback.toggle)
         self.slider.sliderPressed.connect(playback.pause)
-        self.slider.valueChanged.connect(self._scrub)
-        self.speeds.activated.connect(self._choose_speed)
+        self.slider.valueChanged.connect(
+            lambda step: playback.seek(step / _STEPS * playback.duration)
+        )
+        self.speeds.activated.connect(lambda index: playback.set_speed(SPEEDS[index]))
         playback.changed.connect(self._show_state)
         playback.ticked.connect(self._show_time)
         self._show_state()
-
-    def _scrub(self, step: int) -> None:
-        self._playback.seek(step / _STEPS * self._playback.duration)
-
-    def _choose_speed(self, index: int) -> None:
-        self._playback.set_speed(SPEEDS[index])
 
     def _show_state(self) -> None:
         playback = self._playback
@@ -138,7 +122,7 @@ class PlaybackBar(QWidget):
         self.button.setIcon(icon(action.lower()))
         self.button.setText(action)
         self.button.setToolTip(f"{action} (Space)")
-        self.speeds.setCurrentIndex(self.speeds.findData(playback.speed))
+        self.speeds.setCurrentIndex(SPEEDS.index(playback.speed))
         whole = format_clock(playback.duration)
         # A fixed size spares the window a new layout at every tick.
         metrics = self.clock.fontMetrics()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, QTimer, Signal
+from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Signal
 from PySide6.QtGui import QPixmap
 
 from opac_gui.maps.layers import LAYERS, paint_marks
@@ -17,13 +17,14 @@ from opac_gui.ui.canvas.playback import Playback
 from opac_gui.ui.canvas.screen import Screen, blank
 from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.theme import Theme
+from opac_gui.ui.widgets import delayed
 
 _MARGIN = 160
 _SETTLE_MS = 200
 
 
 class Renderer(QObject):
-    """While the map is panned, pictures with a margin slide along. They are redone at rest."""
+    """Paints the map from cached pictures, which slide during a pan and are redone at rest."""
 
     settled = Signal()
 
@@ -34,10 +35,10 @@ class Renderer(QObject):
         self._viewed = self._painted = state.camera
         self._lines, self._marks = QPixmap(), QPixmap()
         self._motion: Motion | None = None
-        self._rest = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._rest.timeout.connect(self.settled)
+        self._rest = delayed(self, _SETTLE_MS, self.settled.emit)
 
     def drone_positions(self) -> dict[str, QPointF]:
+        """By loop id, where the drones are drawn now."""
         drones = self._motion.drones(self._playback.seconds) if self._motion else []
         return {track.id: at + self._slide() for track, _, at in drones}
 

@@ -29,7 +29,7 @@ _TEXT_SIZE = 0.9
 
 
 class Screen(Surface):
-    """Only for the GUI thread."""
+    """A surface that paints on a widget or a pixmap. Only the GUI thread may use it."""
 
     @classmethod
     @contextmanager
@@ -75,9 +75,8 @@ class Screen(Surface):
             sprite = _haloed(text, lettering, colour, self.colours.land, self.ratio)
             self.painter.drawPixmap(corner.toPoint(), sprite)
         else:
-            _draw_text(
-                self.painter, line, QRectF(corner.x(), corner.y(), width, height), lettering, colour
-            )
+            place = QRectF(corner.x(), corner.y(), width, height)
+            _draw_text(self.painter, line, place, lettering, colour)
 
 
 def measure(text: str, lettering: Lettering) -> Size:

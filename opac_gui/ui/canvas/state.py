@@ -15,7 +15,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.ui.document import Document
-from opac_gui.ui.tasks import Task, run_task
+from opac_gui.ui.tasks import Latest
 
 _ROUTES_AT_ONCE = 2000
 """A plan with more routes is prepared in the background."""
@@ -41,7 +41,7 @@ class MapState(QObject):
     overlay_changed = Signal()
     message = Signal(str)
 
-    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+    def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self.document = document
         self.revision = 0
@@ -56,7 +56,7 @@ class MapState(QObject):
         self._scene: Scene | None = None
         self._marks: tuple[Selection, Spotlight | None] | None = None
         self._shown: tuple[NetworkArrays, Plan | None] = (self.network, None)
-        self._preparing: Task | None = None
+        self._preparing = Latest(self)
         document.scenario_changed.connect(self.end_preview)
         document.plan_changed.connect(self.end_preview)
         document.selection_changed.connect(self._refresh)
@@ -80,17 +80,13 @@ class MapState(QObject):
         return self._scene
 
     @property
-    def metres_per_pixel(self) -> float:
-        return self.scene.metres_per_pixel
-
-    @property
     def is_empty(self) -> bool:
         return not (len(self.network.nodes) or self.network.outlines)
 
     @property
     def is_far_out(self) -> bool:
         """The view is far wider than any drone flies."""
-        return self.projection.on_earth and self.metres_per_pixel > _COUNTRY_METRES_PER_PIXEL
+        return self.projection.on_earth and self.scene.metres_per_pixel > _COUNTRY_METRES_PER_PIXEL
 
     def town_scale(self, world_y: float) -> float:
         """The zoom at which the view is about as wide as a drone flies."""
@@ -184,9 +180,9 @@ class MapState(QObject):
             self.preview or not digest or self.overlay.plan.scenario_digest != digest
         ):
             self._show_overlay(None)
-        if not (self._preparing and self._preparing.running):
+        if not self._preparing.running:
             done = partial(self._prepared, self._shown)
-            self._preparing = run_task(self, lambda _: PlanOverlay(network, plan), done)
+            self._preparing.run(lambda _: PlanOverlay(network, plan), done)
 
     def _prepared(self, asked: tuple[NetworkArrays, Plan | None], overlay: PlanOverlay) -> None:
         if asked is self._shown:

@@ -4,7 +4,7 @@ import html
 from collections.abc import Iterable
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QDragMoveEvent,
@@ -25,8 +25,7 @@ from opac_gui.model.record import Point
 from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.model.units import format_position
 from opac_gui.ui.basemap.basemaps import Basemaps
-from opac_gui.ui.canvas.buttons import ZoomButtons
-from opac_gui.ui.canvas.cards import paint_notice
+from opac_gui.ui.canvas.cards import ZoomButtons, paint_notice
 from opac_gui.ui.canvas.controls import Controls
 from opac_gui.ui.canvas.legend import LegendButton
 from opac_gui.ui.canvas.navigator import Navigator
@@ -37,9 +36,9 @@ from opac_gui.ui.canvas.state import MapState
 from opac_gui.ui.canvas.welcome import Welcome
 from opac_gui.ui.document import Document
 from opac_gui.ui.theme import current_theme
-from opac_gui.ui.tools import TOOL_MIME, TOOLS
+from opac_gui.ui.tools import TOOL_MIME
 from opac_gui.ui.tools.place import place_node
-from opac_gui.ui.widgets import left_to_right
+from opac_gui.ui.widgets import claimed_key, delayed, left_to_right
 
 _NOTICE_MS = 6000
 _WHAT_IF = "This is a what-if, not your plan. Esc goes back."
@@ -57,10 +56,8 @@ class MapView(QWidget):
     context_menu_requested = Signal(QPoint)
     """Where, in the view's own coordinates."""
 
-    tools = TOOLS
-
-    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, document: Document) -> None:
+        super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Map")
@@ -72,28 +69,27 @@ class MapView(QWidget):
         self.playback = Playback(self)
         self.basemaps = Basemaps(state, self)
         self.hint = ""
-        self._navigator = Navigator(state, self.basemaps)
+        self.navigator = Navigator(state, self.basemaps)
         self._controls = Controls(state, self)
-        self._renderer = Renderer(state, self.basemaps, self.playback)
+        self.renderer = Renderer(state, self.basemaps, self.playback)
         self.legend, self.welcome = LegendButton(self), Welcome(self)
-        self._buttons = ZoomButtons(self, self.zoom_by, self.fit)
+        self._buttons = ZoomButtons(self, self.zoom_by, self.navigator.fit)
         self._hovered: Ref | None = None
         self._notice = ""
-        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MS)
+        self._notice_timer = delayed(self, _NOTICE_MS, self.update)
 
         state.changed.connect(self._follow_state)
         state.overlay_changed.connect(self._load_clock)
         state.message.connect(self._tell)
-        self._notice_timer.timeout.connect(self.update)
         self.playback.ticked.connect(self.update)
         self.playback.changed.connect(self.update)
         self.basemaps.changed.connect(self.update)
-        self._renderer.settled.connect(self.update)
+        self.renderer.settled.connect(self.update)
         self.welcome.place_chosen.connect(self._go_and_draw)
         self._controls.changed.connect(self._follow_controls)
         self._controls.tool_changed.connect(self.tool_changed)
-        self._controls.menu_asked.connect(self._ask_for_menu)
-        self.fit()
+        self._controls.menu_asked.connect(self.context_menu_requested)
+        self.navigator.fit()
         self._load_clock()
         self._follow_state()
         self.setFocus()
@@ -106,49 +102,20 @@ class MapView(QWidget):
         self._controls.set_tool(name)
 
     def take_keyboard(self) -> None:
-        """While the map asks for a place, letters are its name and not the keys of tools."""
+        """Focus the field that asks for a place if it is shown, and else the map."""
         (self.welcome.field if self.welcome.field.isVisibleTo(self) else self).setFocus()
-
-    def fit(self) -> None:
-        self._navigator.fit()
 
     def zoom_by(self, factor: float) -> None:
         self.state.zoom(factor, QRectF(self.rect()).center())
 
-    def go_to(self, point: Point) -> None:
-        self._navigator.go_to(point)
-
-    def reveal(self, refs: Iterable[Ref]) -> None:
-        self._navigator.reveal(refs)
-
-    def screen_point(self, point: Point) -> QPointF:
-        return self.state.screen_point(point)
-
-    def scenario_point(self, at: QPointF) -> Point:
-        return self.state.scenario_point(QPointF(at))
-
-    def set_range_drone(self, name: str | None) -> None:
-        self.state.set_range_drone(name)
-
-    def highlight_loop(self, name: str | None) -> None:
-        self.state.light_loop(name)
-
     def set_preview(self, scenario: Scenario, plan: Plan | None, lost: Iterable[Ref] = ()) -> None:
-        """Show a what-if until `clear_preview`, Escape, or any change to the document."""
+        """Show a what-if until `state.end_preview`, Escape, or any change to the document."""
         self._controls.cancel()
         self.state.start_preview(scenario, plan, lost)
 
-    def clear_preview(self) -> None:
-        self.state.end_preview()
-
-    def drone_positions(self) -> dict[str, QPointF]:
-        """By loop id, where the drones are drawn now."""
-        return self._renderer.drone_positions()
-
     def _follow_state(self) -> None:
-        state = self.state
-        self.legend.follow(state.scene)
-        self.welcome.follow(state.is_empty, state.is_far_out)
+        self.legend.follow(self.state.scene)
+        self.welcome.follow(self.state.is_empty, self.state.is_far_out)
         self._follow_controls()
 
     def _follow_controls(self) -> None:
@@ -177,23 +144,20 @@ class MapView(QWidget):
 
     def _go_and_draw(self, point: Point) -> None:
         self.setFocus()
-        self.go_to(point)
-
-    def _ask_for_menu(self, at: QPointF) -> None:
-        self.context_menu_requested.emit(at.toPoint())
+        self.navigator.go_to(point)
 
     def sizeHint(self) -> QSize:
         return QSize(800, 560)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._buttons.move(self.width() - 10 - self._buttons.width(), 10)
-        self._navigator.resize(self.width(), self.height())
+        self.navigator.resize(self.width(), self.height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, state = current_theme(), self.state
         covered = [QRectF(w.geometry()) for w in (self.legend, self._buttons) if w.isVisible()]
         with Screen.on(self, theme) as screen:
-            self._renderer.paint(screen, theme, covered)
+            self.renderer.paint(screen, theme, covered)
             self._paint_pointer(screen)
             if self._notice_timer.isActive():
                 paint_notice(screen.painter, self.width(), self._notice, theme)
@@ -212,12 +176,11 @@ class MapView(QWidget):
             screen.lines(lines, screen.colours.selection, 2)
 
     def event(self, event: QEvent) -> bool:
-        kind = event.type()
-        if kind == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
             self._show_tip(event)
             return True
-        if kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            event.setAccepted(self._controls.claims(event))
+        if key := claimed_key(event):
+            event.setAccepted(self._controls.claims(key))
             return True
         if isinstance(event, QNativeGestureEvent):
             if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
@@ -247,7 +210,7 @@ class MapView(QWidget):
         busy = controls.gesture or controls.pan
         self._hovered = None if busy else controls.tool.target(self.state.scene, at)
         coordinates = self.state.projection.coordinates
-        self.cursor_moved.emit(format_position(coordinates, self.scenario_point(at)))
+        self.cursor_moved.emit(format_position(coordinates, self.state.scenario_point(at)))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._controls.release(event)

@@ -1,14 +1,14 @@
 """The card on an empty map: how to reach your place, and what to do there."""
 
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from opac_gui.model.errors import InputError
 from opac_gui.ui.basemap.places import PlaceCompleter
-from opac_gui.ui.canvas.cards import paint_card
+from opac_gui.ui.canvas.cards import MapCard
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.theme import current_theme
+from opac_gui.ui.widgets import claimed_key, column, label
 
 _FIND = ("Find your place", "Type a town nearby, or click the map to zoom in.")
 _DRAW = (
@@ -16,6 +16,7 @@ _DRAW = (
     "Press D and click to place depots, where drones land. Press M and drag between them to say"
     " what data must move. Then Optimise.",
 )
+_EXAMPLE = "A town, or a position such as 18.54, -72.34"
 _OR_DROP = "Or drop a file of your network here."
 _WIDTH = 400
 
@@ -24,9 +25,8 @@ class _PlaceField(QLineEdit):
     def event(self, event: QEvent) -> bool:
         """Cells and files that are pasted here are a network, which the window imports."""
         if (
-            event.type() == QEvent.Type.ShortcutOverride
-            and isinstance(event, QKeyEvent)
-            and event.matches(QKeySequence.StandardKey.Paste)
+            (key := claimed_key(event))
+            and key.matches(QKeySequence.StandardKey.Paste)
             and (content := QGuiApplication.clipboard().mimeData())
             and (content.hasUrls() or "\n" in content.text().strip())
         ):
@@ -34,8 +34,8 @@ class _PlaceField(QLineEdit):
         return super().event(event)
 
 
-class Welcome(QWidget):
-    """Clicks go through it to the map. Only `field` takes them, so that is the map's own child."""
+class Welcome(MapCard):
+    """A card that lets clicks through to the map. `field` takes them, so its parent is the map."""
 
     place_chosen = Signal(object)
 
@@ -43,12 +43,9 @@ class Welcome(QWidget):
         super().__init__(parent)
         self._map = parent
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.title, self.text = QLabel(), QLabel(wordWrap=True)
-        self.title.setProperty("look", "headline")
+        self.title, self.text = label(look="headline", wrap=False), label()
         self._slot = QWidget()
-        self.field = _PlaceField(
-            parent, placeholderText="A town, or a position such as 18.54, -72.34"
-        )
+        self.field = _PlaceField(parent, placeholderText=_EXAMPLE)
         self.field.setAccessibleName("Go to a town or a position")
         self.field.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.field.setAcceptDrops(False)
@@ -57,13 +54,9 @@ class Welcome(QWidget):
         # Later, when the list has closed and has put its text in the field.
         self._places.activated.connect(self._go, Qt.ConnectionType.QueuedConnection)
         self._slot.setFixedHeight(self.field.sizeHint().height())
-        footer = QLabel(_OR_DROP)
-        footer.setProperty("tone", "muted")
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(16, 12, 16, 12)
-        for widget in (self.title, self.text, self._slot, footer):
-            self._column.addWidget(widget)
-        self.text.setTextFormat(Qt.TextFormat.PlainText)
+        footer = label(_OR_DROP, tone="muted", wrap=False)
+        self._column = column(self.title, self.text, self._slot, footer, margin=(16, 12))
+        self.setLayout(self._column)
 
     def follow(self, empty: bool, far_out: bool) -> None:
         self.setVisible(empty)
@@ -81,9 +74,8 @@ class Welcome(QWidget):
         """At the bottom, where the world map has only ice."""
         width = min(_WIDTH, self._map.width() - 20)
         height = self._column.heightForWidth(width)
-        self.setGeometry(
-            (self._map.width() - width) // 2, self._map.height() - height - 48, width, height
-        )
+        left, top = (self._map.width() - width) // 2, self._map.height() - height - 48
+        self.setGeometry(left, top, width, height)
         self._column.setGeometry(self.rect())
         self.field.setGeometry(self._slot.geometry().translated(self.pos()))
 
@@ -98,8 +90,3 @@ class Welcome(QWidget):
         else:
             self.field.clear()
             self.place_chosen.emit(place)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            paint_card(painter, QRectF(self.rect()), current_theme())

@@ -64,13 +64,13 @@ class Autosave(QObject):
         document.replaced.connect(self._warn_again)
 
     def close(self) -> None:
-        """The work was saved or given up, and no task is running."""
+        """Delete the copy. Call this when the work is saved or given up and no task is running."""
         self._closed = True
         _delete(self.copy)
         self._lock.unlock()
 
     def keep_now(self) -> None:
-        """The program is ending. If the window was not closed, its work must outlast it."""
+        """Write the copy at once, if the program ends with unsaved work in an open window."""
         if self._document.modified and not self._closed:
             with suppress(OpacError):
                 save_scenario(self._prepare(), self.copy)
@@ -159,12 +159,6 @@ class Autosave(QObject):
             self.offer_recovery()
 
         name = path.name if path else scenario.name or "an untitled map"
-        ask(
-            self._window,
-            f"OPAC closed before your work on {name} was saved. A copy was kept on {when}.",
-            {
-                "&Recover": partial(self._storage.confirm_discard, recover),
-                "&Discard": discard,
-                "Later": lock.unlock,
-            },
-        )
+        news = f"OPAC closed before your work on {name} was saved. A copy was kept on {when}."
+        confirm = partial(self._storage.confirm_discard, recover)
+        ask(self._window, news, {"&Recover": confirm, "&Discard": discard, "Later": lock.unlock})

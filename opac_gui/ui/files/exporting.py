@@ -8,18 +8,9 @@ from PySide6.QtCore import QLocale, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
+from opac_gui import exports
 from opac_gui.analysis.results import Findings
-from opac_gui.exports import (
-    FIRMWARES,
-    FORMATS,
-    PAPERS,
-    PILOT_WARNING,
-    ExportOptions,
-    Firmware,
-    Format,
-    Paper,
-    export,
-)
+from opac_gui.exports import FIRMWARES, PAPERS, ExportOptions, Firmware, Format, Paper, export
 from opac_gui.formats.files import Written
 from opac_gui.model.fields import Field
 from opac_gui.model.plan import Plan
@@ -33,7 +24,8 @@ from opac_gui.ui.messages import Answers, ask, show_error
 from opac_gui.ui.tasks import run_with_dialog
 from opac_gui.ui.widgets import Banner
 
-OFFERED = [each for each in FORMATS.values() if each.extension != ".opac"]
+OFFERED = [each for each in exports.FORMATS.values() if each.extension != ".opac"]
+_MISSIONS = f"One QGroundControl file is written for each drone.\n\n{exports.PILOT_WARNING}"
 _OVERTAKEN = "The scenario or its plan changed meanwhile: export again for the latest."
 
 
@@ -82,7 +74,7 @@ class Exporter:
             self._window,
             self._document.scenario,
             title="Export missions",
-            intro=f"One QGroundControl file is written for each drone.\n\n{PILOT_WARNING}",
+            intro=_MISSIONS,
             fields=[(Field("firmware", "Firmware", "choice", choices=FIRMWARES), _firmware())],
             verb="Export…",
             run=go_on,

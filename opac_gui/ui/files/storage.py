@@ -22,7 +22,7 @@ from opac_gui.ui.document import Document, checked_plan
 from opac_gui.ui.files.pickers import pick_files, pick_target
 from opac_gui.ui.forms.form import commit_typing
 from opac_gui.ui.messages import Answers, ask, show_error
-from opac_gui.ui.tasks import Task, run_task, run_with_dialog
+from opac_gui.ui.tasks import Task, run_with_dialog
 from opac_gui.ui.widgets import Banner
 
 Done = Callable[[bool], object]
@@ -216,10 +216,10 @@ class Storage(QObject):
             show_error(self._window, f"{fault}. Your work is still open; save it somewhere else")
             done(False)
 
-        self._saving = run_task(self, write, written, failed)
+        self._saving = Task(self, write, written, failed)
 
     def note_read_at(self, nanoseconds: int) -> None:
-        """The open work dates from then, so saving must ask before it replaces a newer file."""
+        """Record when the open work was read, so that saving asks before replacing a newer file."""
         if self._known and self._known[0] > nanoseconds:
             self._known = None
 
@@ -233,13 +233,9 @@ class Storage(QObject):
             if stamp is None:
                 self.banner.tell(f"{path.name} is no longer on disk.", {"Save again": self.save})
             else:
-                self.banner.tell(
-                    f"{path.name} was changed by another program.",
-                    {
-                        "Reload": partial(self._reload, path, had_work, self._document.last_plan),
-                        "Keep mine": self.banner.hide,
-                    },
-                )
+                reload = partial(self._reload, path, had_work, self._document.last_plan)
+                news = f"{path.name} was changed by another program."
+                self.banner.tell(news, {"Reload": reload, "Keep mine": self.banner.hide})
 
     def _reload(self, path: Path, had_work: bool, plan_then: Plan | None) -> None:
         commit_typing()

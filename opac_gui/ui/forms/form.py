@@ -19,7 +19,7 @@ Values = dict[str, Any]
 
 
 def commit_typing() -> None:
-    """Take what is typed in the focused field, as a shortcut does not move the focus."""
+    """Apply what is typed in the focused field. A shortcut must, as it does not move the focus."""
     if isinstance(focused := QApplication.focusWidget(), TextEditor):
         focused.commit()
     viewport = focused.parentWidget() if isinstance(focused, QLineEdit) else None

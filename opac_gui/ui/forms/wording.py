@@ -18,7 +18,7 @@ _FLAGS |= dict.fromkeys(("no", "n", "false", "0", ""), False)
 
 
 class Wording:
-    """In one scenario's units, and with its nodes' names."""
+    """Shows and reads values in one scenario's units, and with its nodes' names."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario

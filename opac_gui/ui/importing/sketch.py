@@ -40,7 +40,7 @@ class SketchContent:
 
 
 def sketch_content(scenario: Scenario, base: Scenario | None) -> SketchContent:
-    """Of a scenario that is new, or that has grown from `base`."""
+    """What to show of a scenario that is new, or that has grown from `base`."""
     network = NetworkArrays(scenario)
     projection = network.projection
     world = np.concatenate([network.nodes, *map(projection.to_world, network.points.values())])

@@ -43,7 +43,7 @@ class Chart(QWidget):
         self._render()
 
     def clear(self) -> None:
-        """So that the last picture is not seen, or clicked, while the next one is drawn."""
+        """Drop the picture, so that it is not seen or clicked while the next one is drawn."""
         self._renderer.cancel()
         self._drawing, self.image, self.mark_pixels = None, QImage(), []
 

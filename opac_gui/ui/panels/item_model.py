@@ -76,9 +76,8 @@ class ItemModel(FlatModel[Field]):
             self._arrange()
             return
         self._items, self._wording = items, Wording(scenario)
-        self.dataChanged.emit(
-            self.index(0, 0), self.index(len(self.rows) - 1, len(self.fields) - 1)
-        )
+        last = self.index(len(self.rows) - 1, len(self.fields) - 1)
+        self.dataChanged.emit(self.index(0, 0), last)
 
     def filter(self, text: str) -> None:
         self._words = text.casefold().split()

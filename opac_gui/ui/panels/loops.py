@@ -72,9 +72,8 @@ class LoopsPanel(QWidget):
         self.tree.clear()
         for index, loop in enumerate(plan.loops if plan else ()):
             reach = format_length(scenario.drone_by_id[loop.drone].range)
-            entry = QTreeWidgetItem(
-                self.tree, [loop.id, f"{format_length(loop.length)} of {reach}"]
-            )
+            length = f"{format_length(loop.length)} of {reach}"
+            entry = QTreeWidgetItem(self.tree, [loop.id, length])
             entry.setTextAlignment(1, RIGHT)
             entry.setIcon(0, _swatch(index))
             stops = " → ".join(scenario.node_by_id[stop].label for stop in loop.stops)

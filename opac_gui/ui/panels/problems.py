@@ -25,8 +25,7 @@ _REMEDIES = {
     "add_drone": "Add a drone",
     "unpin_all": "Unpin all loops",
 }
-_HEADINGS = {"error": "To do", "warning": "Check", "note": "Note"}
-_TONES = {"error": "danger", "warning": "warning", "note": ""}
+_LOOKS = {"error": ("To do", "danger"), "warning": ("Check", "warning"), "note": ("Note", "")}
 _FIRST_STEPS = (
     "1. Place depots where drones can land.\n"
     "2. Add nodes and links where the mesh works.\n"
@@ -65,7 +64,7 @@ class Problems(QObject):
             self.changed.emit()
 
     def widgets(self, problem: "Concern") -> list[QWidget]:
-        heading, tone = _HEADINGS[problem.severity], _TONES[problem.severity]
+        heading, tone = _LOOKS[problem.severity]
         card = Card(heading, problem.text, partial(self._point_at, problem), tone)
         if problem.remedy is None:
             return [card]

@@ -30,7 +30,7 @@ class Pointer:
 
 
 class Gesture:
-    """Begins with a press. It keeps world points, so that the map may move under it."""
+    """What a tool does from a press on. It keeps world points, so the map may move under it."""
 
     hint = ""
     cursor: Qt.CursorShape | None = None
@@ -100,6 +100,7 @@ class Tool:
     """A button of the toolbar, and the gesture that a press on the map then starts."""
 
     name: str
+    """Also that of its icon."""
     label: str
     key: str
     hint: str
@@ -108,10 +109,6 @@ class Tool:
     target: Callable[[Scene, QPointF], Ref | None] = node_under
     """What a press would take hold of."""
     special_hint: Callable[[MapState], str] | None = None
-
-    @property
-    def icon(self) -> str:
-        return self.name
 
     def hint_for(self, state: MapState) -> str:
         return (self.special_hint and self.special_hint(state)) or self.hint

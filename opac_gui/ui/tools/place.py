@@ -11,7 +11,7 @@ from opac_gui.ui.tools.move import Move
 
 
 def place_node(state: MapState, at: QPointF, depot: bool) -> None:
-    """A depot that is put on a node makes that node a depot."""
+    """Add a node or a depot at a point of the view. A depot put on a node makes that a depot."""
     if ref := node_under(state.scene, at):
         if depot:
             state.edit("Make a depot", lambda scenario: edits.change(scenario, [ref], depot=True))

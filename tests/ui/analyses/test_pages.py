@@ -24,7 +24,7 @@ def _solved(user):
 
 def look_at(user, name):
     user.choose(name)
-    page = user.window.analyses.pages[name]
+    page = user.window.analyses[name]
     user.wait(lambda: page.result is not None)
     return page
 
@@ -78,7 +78,7 @@ def test_the_worst_failure_shows_on_the_map_and_findings_go_into_the_pdf(
     assert sorted(map(round, pages[0].mediabox[2:])) == [612, 792]
     assert "Depot HQ" in pdf_text(tmp_path / "plan.pdf")
     user.drag("farm", (500, 100))
-    assert user.window.analyses.findings() == {}
+    assert user.window.findings() == {}
 
 
 @pytest.mark.parametrize("name", ANALYSES)

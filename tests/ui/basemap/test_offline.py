@@ -91,4 +91,4 @@ def test_a_picture_is_placed_by_its_corners_across_the_date_line(qtbot, picture)
     QTest.keyClick(dialog.credit, Key.Key_Return)
     sides = [QPointF(200, 300), QPointF(600, 300)]
     qtbot.waitUntil(lambda: [tint(m, side) for side in sides] == ["red", "blue"])
-    assert m.view.scenario_point(sides[1])[0] == pytest.approx(-179.95, abs=0.02)
+    assert m.view.state.scenario_point(sides[1])[0] == pytest.approx(-179.95, abs=0.02)

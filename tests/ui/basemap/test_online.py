@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 
 from opac_gui.maps.background import BUILT_IN_CREDIT
 from opac_gui.model.edits import blank_scenario
-from opac_gui.ui.basemap.address import OPENSTREETMAP, default_credit
+from opac_gui.ui.basemap.basemaps import OPENSTREETMAP, default_credit
 from opac_gui.ui.basemap.dialogs import AddressDialog
 from tests.ui.basemap.pictures import png, tint
 from tests.ui.canvas.driver import Key, Map
@@ -62,7 +62,7 @@ def server(qapp):
 @pytest.fixture
 def m(qtbot, server, tmp_path):
     opened = Map(qtbot, blank_scenario())
-    opened.view.go_to((30, 10))
+    opened.view.navigator.go_to((30, 10))
     basemaps = opened.view.basemaps
     basemaps.cache_folder = tmp_path / "tiles"
     basemaps.set_address(server.address)
@@ -174,7 +174,7 @@ def test_with_the_server_down_old_tiles_are_shown_and_elsewhere_the_built_in_map
     server.stop()
     load(m, qtbot)
     assert tint(m, SPOT) == "red"
-    m.view.go_to((-60, -10))
+    m.view.navigator.go_to((-60, -10))
     qtbot.wait(250)
     assert is_quietly_built_in(m)
 

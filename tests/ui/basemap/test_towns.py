@@ -12,7 +12,7 @@ JACMEL = (-72.53, 18.23)
 
 
 def middle(user):
-    return user.view.scenario_point(QPointF(user.view.rect().center()))
+    return user.view.state.scenario_point(QPointF(user.view.rect().center()))
 
 
 def names_shown(user):

@@ -87,7 +87,7 @@ class Map:
     def at(self, place):
         if isinstance(place, str):
             place = self.scenario.node_by_id[place].point
-        return place if isinstance(place, QPointF) else self.view.screen_point(place)
+        return place if isinstance(place, QPointF) else self.view.state.screen_point(place)
 
     def _mouse(self, kind, place, button, held, modifiers=NONE):
         at = self.at(place)

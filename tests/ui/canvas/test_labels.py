@@ -15,9 +15,9 @@ def town_is_written(user, at: QPointF):
 
 def test_a_town_gives_way_to_nodes_and_lines(user):
     user.start_with(planned(hamlets(), ("hq", "farm")))
-    assert town_is_written(user, user.view.screen_point((2000, 3000)))
-    assert not town_is_written(user, user.view.screen_point((0, 2000)))
-    assert not town_is_written(user, user.view.screen_point((-1000, 100)))
+    assert town_is_written(user, user.view.state.screen_point((2000, 3000)))
+    assert not town_is_written(user, user.view.state.screen_point((0, 2000)))
+    assert not town_is_written(user, user.view.state.screen_point((-1000, 100)))
 
 
 def test_a_crowd_of_depots_has_few_names_and_the_hub_is_one(user):

@@ -69,8 +69,8 @@ def test_fit_shows_the_network_west_to_east_under_a_true_scale_bar(qtbot, points
     west, east = m.at("n0"), m.at("n1")
     assert all(QRectF(m.view.rect()).contains(at) for at in (west, east))
     assert east.x() - west.x() > 300
-    text, pixels = scale_bar(m.view.state.metres_per_pixel)
-    ends = [m.view.scenario_point(QPointF(400 + side * pixels / 2, 300)) for side in (-1, 1)]
+    text, pixels = scale_bar(m.view.state.scene.metres_per_pixel)
+    ends = [m.view.state.scenario_point(QPointF(400 + side * pixels / 2, 300)) for side in (-1, 1)]
     assert distance("wgs84", *ends) == pytest.approx(parse_length(text), rel=0.005)
 
 
@@ -85,7 +85,7 @@ def test_zoom_has_limits_and_fit_returns_from_them(qtbot, scenario):
     for factor in (1e30, 1e-60):
         m.view.zoom_by(factor)
         m.view.grab()
-    m.view.fit()
+    m.view.navigator.fit()
     assert apart(m.at(first), home) < 0.01
 
 
@@ -99,10 +99,10 @@ def test_the_place_under_the_cursor_is_reported(qtbot):
 def test_reveal_moves_only_for_what_is_out_of_view(qtbot):
     m = Map(qtbot, village())
     camera = m.view.state.camera
-    m.view.reveal([Ref("link", "west")])
+    m.view.navigator.reveal([Ref("link", "west")])
     assert m.view.state.camera == camera
     m.scroll("a", notches=8)
-    m.view.reveal([Ref("node", "farm")])
+    m.view.navigator.reveal([Ref("node", "farm")])
     assert apart(m.at("farm"), QPointF(400, 300)) < 1
 
 
@@ -114,7 +114,7 @@ def test_an_empty_map_goes_to_a_typed_place_and_then_says_what_to_draw(qtbot):
     assert "<b>town" in welcome.text.text()
     welcome.field.setText("18.54, -72.34")
     QTest.keyClick(welcome.field, Key.Key_Return)
-    assert m.view.scenario_point(QPointF(400, 300)) == pytest.approx((-72.34, 18.54))
+    assert m.view.state.scenario_point(QPointF(400, 300)) == pytest.approx((-72.34, 18.54))
     assert "depots" in welcome.text.text()
     assert not welcome.field.isVisible()
 
@@ -123,13 +123,13 @@ def test_clicks_lead_from_the_world_to_a_place(qtbot):
     m = Map(qtbot, blank_scenario())
     for _ in range(4):
         m.click((85.3, 27.7))
-    assert 10 < m.view.state.metres_per_pixel < 25
+    assert 10 < m.view.state.scene.metres_per_pixel < 25
     assert QRectF(m.view.rect()).contains(m.at((85.3, 27.7)))
 
 
 def test_land_and_sea_are_where_they_belong_on_both_sides_of_the_date_line(qtbot):
     m = Map(qtbot, blank_scenario())
-    m.view.go_to((180, 20))
+    m.view.navigator.go_to((180, 20))
     m.view.zoom_by(1e-3)
     for land, sea in (((135, -22), (160, -35)), ((-105, 42), (-140, 25))):
         for place, is_land in ((land, True), (sea, False)):

@@ -28,7 +28,7 @@ def m(qtbot):
 def drone(m, seconds):
     m.view.playback.seek(seconds)
     m.view.grab()
-    return m.view.drone_positions()["quad-1"]
+    return m.view.renderer.drone_positions()["quad-1"]
 
 
 def test_a_drone_keeps_to_the_timetable_and_waits_at_its_stop(m):
@@ -49,7 +49,7 @@ def test_the_plan_stays_in_its_place_during_a_pan_and_after_it(m, qtbot):
     for _ in range(4):
         m.scroll(QPointF(), fingers=(-55, -50))
         assert in_place()
-    with qtbot.waitSignal(m.view._renderer.settled):
+    with qtbot.waitSignal(m.view.renderer.settled):
         pass
     assert in_place()
 
@@ -199,6 +199,6 @@ def test_a_selected_depot_shows_half_the_range_of_the_chosen_drone(qtbot):
     plain = [m.colour(near), m.colour(far)]
     m.click("a")
     assert m.colour(far) != plain[1]
-    m.view.set_range_drone("small")
+    m.view.state.set_range_drone("small")
     assert m.colour(near) != plain[0]
     assert m.colour(far) == plain[1]
