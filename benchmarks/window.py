@@ -165,12 +165,8 @@ def measure(window: MainWindow, file: Path, node: Node) -> None:
     view.zoom_by(2)
     drag(window, "pan, closer", Qt.MouseButton.MiddleButton, view.rect().center())
     view.navigator.fit()
-    drag(
-        window,
-        "drag a node",
-        Qt.MouseButton.LeftButton,
-        view.state.screen_point(node.point).toPoint(),
-    )
+    on_node = view.state.screen_point(node.point).toPoint()
+    drag(window, "drag a node", Qt.MouseButton.LeftButton, on_node)
     assert window.document.plan_out_of_date, "the drag missed its node"
 
 

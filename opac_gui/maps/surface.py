@@ -7,9 +7,32 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from opac_gui.maps.colours import MapColours
 from opac_gui.maps.strokes import Colour, pen
 from opac_gui.model.geometry import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapColours:
+    """The window has a light and a dark set, and paper has its own."""
+
+    text: str
+    muted: str
+    good: str
+    danger: str
+    water: str
+    land: str
+    coast: str
+    frontier: str
+    node: str
+    depot: str
+    link: str
+    down: str
+    demand: str
+    flow: str
+    zone: str
+    selection: str
+    halo: str
+
 
 Symbol = Callable[[QPainter, float, MapColours], None]
 """Paints a small picture of a given radius about the origin."""

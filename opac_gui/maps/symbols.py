@@ -3,8 +3,8 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from opac_gui.maps.colours import MapColours
 from opac_gui.maps.strokes import Colour, faded, pen
+from opac_gui.maps.surface import MapColours
 from opac_gui.model.palette import UNDELIVERED
 
 

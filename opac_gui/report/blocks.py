@@ -1,14 +1,16 @@
-"""The strips that a page is stacked from: titles, paragraphs, key figures and warnings."""
+"""Pages, and the strips that they are stacked from: titles, paragraphs, figures and warnings."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from opac_gui.maps.strokes import moved, pen
 from opac_gui.report import text
 from opac_gui.report.text import BODY, FIGURE, INK, Style, Typesetter
+
+_MARGIN, _FOOTER = 42.0, 14.0
 
 
 @dataclass(frozen=True)
@@ -91,3 +93,57 @@ class Blocks:
             rest.draw(painter, 12, 6 + first.height)
 
         return Block(height + 6, draw)
+
+
+class Pages(Blocks):
+    """The pages of a document. All are laid out before any is drawn, so one can cite a later."""
+
+    def __init__(self, paper_width: float, paper_height: float, footer: str) -> None:
+        super().__init__(paper_width - 2 * _MARGIN)
+        self.height = paper_height - 2 * _MARGIN - _FOOTER
+        self.room = self.height
+        """What is left of the last page."""
+        self.contents: dict[str, int] = {}
+        """The page on which each part starts."""
+        self.notes: list[str] = []
+        """For the user, about what the pages leave out."""
+        self._footer = footer
+        self._pages: list[list[Block]] = [[]]
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    def end_page(self) -> None:
+        """Whatever is added next starts a new page."""
+        self.room = 0
+
+    def add(self, *blocks: Block, part: str | None = None) -> None:
+        """Add the blocks together, on a new page if they do not fit on this one."""
+        block = stacked(*blocks)
+        if block.height > self.room + 0.01 and self._pages[-1]:
+            self._pages.append([])
+            self.room = self.height
+        if part:
+            self.contents.setdefault(part, len(self))
+        self._pages[-1].append(block)
+        self.room -= block.height
+
+    def skip(self, height: float) -> None:
+        self.add(gap(min(height, self.room)))
+
+    def draw(self, painter: QPainter, index: int) -> None:
+        with moved(painter, _MARGIN, _MARGIN):
+            stacked(*self._pages[index]).draw(painter)
+            top = self.height + _FOOTER
+            rule(painter, 0, self.width, top - 4, text.RULE)
+            self.type.set(self._footer, text.SMALL, self.width - 90).draw(painter, 0, top)
+            number = self.type.set(f"Page {index + 1} of {len(self)}", text.SMALL)
+            number.draw(painter, self.width - number.width, top)
+
+
+def rule(
+    painter: QPainter, left: float, right: float, y: float, colour: str, width: float = 0.5
+) -> None:
+    """A level line."""
+    painter.setPen(pen(colour, width))
+    painter.drawLine(QPointF(left, y), QPointF(right, y))

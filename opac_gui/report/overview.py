@@ -15,9 +15,8 @@ from opac_gui.maps.overlay import PlanOverlay
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import counted, format_duration, format_volume
-from opac_gui.report.blocks import Block, gap, stacked
+from opac_gui.report.blocks import Block, Pages, gap, stacked
 from opac_gui.report.map.atlas import Atlas, loop_symbol
-from opac_gui.report.pages import Pages
 from opac_gui.report.table import PrintedTable, Row
 from opac_gui.report.text import BODY, NOTE, SMALL, STRONG, printable
 

@@ -14,15 +14,9 @@ from opac_gui.maps.overlay import PlanOverlay
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Scenario
+from opac_gui.report import overview
+from opac_gui.report.blocks import Pages
 from opac_gui.report.map.atlas import Atlas
-from opac_gui.report.overview import (
-    add_large_map,
-    add_plan_overview,
-    add_scenario_overview,
-    drones_table,
-    scenario_title,
-)
-from opac_gui.report.pages import Pages
 from opac_gui.report.pilot import add_pilot_page
 from opac_gui.report.table import PrintedTable
 from opac_gui.report.text import NOTE, STRONG
@@ -36,12 +30,12 @@ def render_pdf(
 ) -> tuple[bytes, list[str]]:
     """The file's content, and notes for the user."""
     progress(0.0, "Laying out the briefing")
-    size, title = QPageSize(_PAPERS[paper]), scenario_title(scenario)
+    size, title = QPageSize(_PAPERS[paper]), overview.scenario_title(scenario)
     made = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M UTC%z")
     pages = Pages(size.sizePoints().width(), size.sizePoints().height(), f"OPAC · {made} · {title}")
     atlas = Atlas(scenario, plan, pages.type)
     if plan is None or atlas.overlay is None:
-        add_scenario_overview(pages, scenario, atlas)
+        overview.add_scenario_overview(pages, scenario, atlas)
         pages.notes.append("There is no plan yet, so the briefing shows only the scenario.")
     else:
         _add_plan(pages, atlas, atlas.overlay, findings, progress)
@@ -75,15 +69,15 @@ def _add_plan(
     undelivered = findings.get("causes")
     if not isinstance(undelivered, UndeliveredTable):
         undelivered = undelivered_table(AnalysisRequest(scenario, plan, explaining))
-    drones_listed = add_plan_overview(pages, atlas, overlay, undelivered)
+    drones_listed = overview.add_plan_overview(pages, atlas, overlay, undelivered)
     for index, schedule in enumerate(times.schedules.values()):
         progress(0.3 + 0.1 * index / len(plan.loops), "Laying out the flight sheets")
         add_pilot_page(pages, scenario, times, schedule, index, atlas)
     progress(0.4, "Laying out the tables")
     pages.end_page()
     if not drones_listed:
-        add_large_map(pages, atlas)
-        drones_table(pages, scenario, plan).add("Drones", "", part="Drones")
+        overview.add_large_map(pages, atlas)
+        overview.drones_table(pages, scenario, plan).add("Drones", "", part="Drones")
     if undelivered.rows:
         _add_section(pages, ANALYSES["causes"], undelivered)
     progress(0.45, "Laying out the tables")

@@ -7,21 +7,14 @@ from opac_gui.analysis.results import ResultColumn, numbers
 from opac_gui.analysis.timetable import Schedule, Stop, Timetable, leg_tracks
 from opac_gui.analysis.timetable_tables import STOP_AMOUNTS, STOP_TIMES, format_lap, stop_cells
 from opac_gui.maps.layers.loops import loop_letter
+from opac_gui.model import units
 from opac_gui.model.geometry import along, distance
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
-from opac_gui.model.units import (
-    format_amount,
-    format_clock,
-    format_duration,
-    format_length,
-    format_number,
-    format_volume,
-)
-from opac_gui.report.blocks import Block, gap, stacked
+from opac_gui.model.units import format_duration, format_length, format_volume
+from opac_gui.report.blocks import Block, Pages, gap, stacked
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.overview import scenario_title
-from opac_gui.report.pages import Pages
 from opac_gui.report.table import SPACE_ABOVE, PrintedTable, Row
 
 _MAP_HEIGHTS = 230.0, 400.0
@@ -64,7 +57,8 @@ def add_pilot_page(
 def _figures(pages: Pages, scenario: Scenario, schedule: Schedule) -> Block:
     drone, unit = schedule.drone, scenario.data_unit
     heaviest = max(leg.load for leg in schedule.legs)
-    flying = f"at {format_number(drone.speed)} m/s, {format_length(drone.altitude)} above take-off"
+    speed = units.format_number(drone.speed)
+    flying = f"at {speed} m/s, {format_length(drone.altitude)} above take-off"
     reach = f"range {format_length(drone.range)}; type {drone.id}"
     hold = f"hold {format_duration(drone.stop_seconds)} at each stop"
     capacity = f"capacity {format_volume(drone.capacity, unit)}"
@@ -107,7 +101,8 @@ def _rows(scenario: Scenario, schedule: Schedule) -> Iterator[Row]:
             if step:
                 turns += 1
                 place = (f"T{turns}", "Turn", _position(scenario, here))
-                yield (*place, format_clock(clock), "", "", "", format_amount(stop.aboard), *flight)
+                aboard = units.format_amount(stop.aboard)
+                yield (*place, units.format_clock(clock), "", "", "", aboard, *flight)
             else:
                 yield (str(number), *_stop_cells(scenario, stop), *flight)
             clock += metres / schedule.drone.speed

@@ -8,8 +8,7 @@ from PySide6.QtGui import QPainter
 
 from opac_gui.analysis.results import ResultColumn
 from opac_gui.maps.strokes import moved
-from opac_gui.report.blocks import Block
-from opac_gui.report.pages import Pages, rule
+from opac_gui.report.blocks import Block, Pages, rule
 from opac_gui.report.text import CAPTION, CELL, INK, RULE, STRONG, Style, Text
 
 SPACE_ABOVE = 16.0

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
-from opac_gui.maps.colours import MapColours
+from opac_gui.maps.surface import MapColours
 from opac_gui.ui import preferences
 
 

@@ -11,7 +11,6 @@ from PySide6.QtGui import QPainter
 from opac_gui.formats import coasts
 from opac_gui.maps.background import BUILT_IN_CREDIT, paint_background
 from opac_gui.maps.camera import Camera
-from opac_gui.maps.colours import MapColours
 from opac_gui.maps.layers import LAYERS, legend_entries, paint_layers
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.layers.loops import loop_entry
@@ -22,7 +21,7 @@ from opac_gui.maps.network import NetworkArrays
 from opac_gui.maps.overlay import PlanOverlay, loop_tracks
 from opac_gui.maps.scene import Scene, Selection
 from opac_gui.maps.strokes import pen
-from opac_gui.maps.surface import Lettering
+from opac_gui.maps.surface import Lettering, MapColours
 from opac_gui.maps.towns import load_towns
 from opac_gui.model.geometry import Floats
 from opac_gui.model.plan import Plan

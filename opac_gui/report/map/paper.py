@@ -9,9 +9,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath
 
 from opac_gui.maps import shapes
-from opac_gui.maps.colours import MapColours
 from opac_gui.maps.strokes import Colour, faded, moved, path, pen
-from opac_gui.maps.surface import Lettering, Size, Surface, Symbol
+from opac_gui.maps.surface import Lettering, MapColours, Size, Surface, Symbol
 from opac_gui.model.geometry import Floats
 from opac_gui.report.text import ALERT, INK, MUTED, PAPER, Style, Text, Typesetter
 

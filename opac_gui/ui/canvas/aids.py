@@ -6,11 +6,10 @@ from PySide6.QtGui import QPainter
 
 from opac_gui.maps import shapes, symbols
 from opac_gui.maps.camera import Projection
-from opac_gui.maps.colours import MapColours
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.strokes import faded, path, pen
-from opac_gui.maps.surface import BOLD, Surface
+from opac_gui.maps.surface import BOLD, MapColours, Surface
 from opac_gui.model.geometry import Floats, earth
 from opac_gui.model.scenario import Drone, Node, Ref, Scenario
 from opac_gui.model.units import format_length

@@ -6,12 +6,11 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from opac_gui.analysis.timetable import DroneState
 from opac_gui.maps import shapes, symbols
-from opac_gui.maps.colours import MapColours
 from opac_gui.maps.labels import BESIDE, LabelPlacer
 from opac_gui.maps.overlay import LoopTrack, PlanOverlay
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.strokes import moved, pen
-from opac_gui.maps.surface import Lettering, Surface
+from opac_gui.maps.surface import Lettering, MapColours, Surface
 from opac_gui.ui.theme import Theme
 
 _GAP = 26.0

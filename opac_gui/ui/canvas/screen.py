@@ -16,10 +16,9 @@ from PySide6.QtGui import (
     QPixmap,
 )
 
-from opac_gui.maps.colours import MapColours
 from opac_gui.maps.shapes import clip
 from opac_gui.maps.strokes import Colour, faded, path, pen
-from opac_gui.maps.surface import Lettering, Size, Surface, Symbol
+from opac_gui.maps.surface import Lettering, MapColours, Size, Surface, Symbol
 from opac_gui.model.geometry import Floats
 from opac_gui.ui.canvas import batches
 

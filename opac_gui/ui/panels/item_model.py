@@ -1,4 +1,4 @@
-"""The nodes, links or demands as a table. Nothing is worked out for a row until it is seen."""
+"""Items or results as Qt table models. Nothing is worked out for a row until it is seen."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,6 +17,7 @@ from opac_gui.model.scenario import Kind, Ref, Scenario
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.wording import Wording
 from opac_gui.ui.theme import current_theme
+from opac_gui.ui.widgets import left_to_right, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -51,6 +52,20 @@ class FlatModel(QAbstractTableModel, Generic[F]):
         if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
             return self.fields[section].label
         return None
+
+
+class ResultModel(FlatModel[ResultColumn]):
+    """The rows of an analysis."""
+
+    def text(self, row: int, column: int) -> str:
+        return str(self.rows[row].cells[column])
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role in (Role.DisplayRole, Role.ToolTipRole):
+            text = self.text(index.row(), index.column())
+            return left_to_right(text) if role == Role.DisplayRole else tooltip(text)
+        numeric = self.fields[index.column()].numeric
+        return RIGHT if role == Role.TextAlignmentRole and numeric else None
 
 
 class ItemModel(FlatModel[Field]):

@@ -2,51 +2,28 @@
 
 import csv
 import io
-from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 
-from opac_gui.analysis.results import ResultColumn, ResultTable
+from opac_gui.analysis.results import ResultTable
 from opac_gui.formats.files import collector_paused
 from opac_gui.formats.spreadsheet_text import guarded, unguarded
 from opac_gui.model import edits
 from opac_gui.model.scenario import Kind
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.panels.item_model import RIGHT, FlatModel, Index, ItemModel, Role
-from opac_gui.ui.widgets import (
-    claimed_key,
-    column,
-    delayed,
-    is_typing,
-    label,
-    left_to_right,
-    row,
-    say,
-    tooltip,
-)
+from opac_gui.ui.panels.item_model import ItemModel, ResultModel
+from opac_gui.ui.widgets import claimed_key, column, delayed, is_typing, label, row, say
 
 Key = QKeySequence.StandardKey
-
-
-class _ListModel(FlatModel[ResultColumn]):
-    def text(self, row: int, column: int) -> str:
-        return str(self.rows[row].cells[column])
-
-    def data(self, index: Index, role: int = 0) -> Any:
-        if role in (Role.DisplayRole, Role.ToolTipRole):
-            text = self.text(index.row(), index.column())
-            return left_to_right(text) if role == Role.DisplayRole else tooltip(text)
-        numeric = self.fields[index.column()].numeric
-        return RIGHT if role == Role.TextAlignmentRole and numeric else None
 
 
 class _Grid(QTableView):
     """Keeps the keys that mean something in a table from the window's own shortcuts."""
 
-    def __init__(self, cells: ItemModel | _ListModel, name: str) -> None:
+    def __init__(self, cells: ItemModel | ResultModel, name: str) -> None:
         super().__init__(wordWrap=False)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
@@ -107,7 +84,7 @@ class ListTable(_Grid):
     chosen = Signal(object)
 
     def __init__(self, name: str) -> None:
-        self.cells = _ListModel(())
+        self.cells = ResultModel(())
         super().__init__(self.cells, name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.selectionModel().selectionChanged.connect(self._announce)
