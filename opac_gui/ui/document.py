@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from opac_gui.model import edits
+from opac_gui.model.fields import fields_of
 from opac_gui.model.freshness import current_plan, digest
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.plan import Plan
@@ -30,7 +31,8 @@ def checked_plan(scenario: Scenario) -> Plan | None:
 
 def same_problem(a: Scenario, b: Scenario) -> bool:
     """Whether the digests are equal. Only the items that differ are hashed, so a drag is quick."""
-    for name in (kind.listed_in for kind in KINDS.values()):
+    lists = (fields_of(Scenario)[kind.listed_in] for kind in KINDS.values())
+    for name in (field.name for field in lists if field.planned):
         ours, theirs = getattr(a, name), getattr(b, name)
         if len(ours) != len(theirs):
             return False

@@ -28,7 +28,7 @@ class Inspector(QWidget):
         self._document = document
         self._ids: dict[Kind, frozenset[str]] = {}
         self._items: list[Any] = []
-        self._forms: list[Form] = []
+        self._forms: list[tuple[Kind | None, Form]] = []
         self.heading, self.facts = label(look="heading"), label(tone="muted")
         self.kinds = Choice("Which of the selected items to edit")
         self._holder = column()
@@ -93,12 +93,12 @@ class Inspector(QWidget):
         self._show_facts()
 
     def _form(self, fields: tuple[Field, ...], kind: Kind | None) -> Form:
-        for form in self._forms:
-            if form.fields == fields:
+        for owner, form in self._forms:
+            if (owner, form.fields) == (kind, fields):
                 return form
         form = Form(fields, partial(self._apply, kind))
         self._holder.addWidget(form)
-        self._forms.append(form)
+        self._forms.append((kind, form))
         return form
 
     def _apply(self, kind: Kind | None, field: Field, value: Any) -> None:
