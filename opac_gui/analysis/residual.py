@@ -46,19 +46,19 @@ class ResidualNetwork:
         units = replace(scenario, demands=tuple(replace(d, volume=1.0) for d in demands))
         self.problem = problem = fixed_problem(units, plan.loops, reach.flights)
         flown = design_graph(problem, problem.grounded)
-        self.graph, drones, flights = flown, [""] * len(flown.tail), [np.zeros(len(flown.tail))]
+        self.graph, flights = flown, [np.zeros(len(flown.tail))]
+        self.new_rides: dict[str, slice] = {}
+        """The arcs of each type's new rides."""
         for drone, lengths in zip(reach.drones, reach.lengths, strict=True):
             in_range = lengths <= drone.range * RANGE_SLACK
             tail, head = problem.depot_nodes[np.array(np.nonzero(in_range))]
-            ride_cost = np.full(len(tail), problem.types[drone.id].ride_cost)
-            self.graph = self.graph.extended(tail, head, ride_cost)
-            drones += [drone.id] * len(tail)
-            flights.append(np.array([drone.flight_cost(x) for x in lengths[in_range].tolist()]))
+            kind, first = problem.types[drone.id], len(self.graph.tail)
+            self.graph = self.graph.extended(tail, head, np.full(len(tail), kind.ride_cost))
+            self.new_rides[drone.id] = slice(first, len(self.graph.tail))
+            flights.append(drone.flight_cost(lengths[in_range]))
         self.cost = self.graph.cost * problem.price_unit
         self.flight_cost = np.concatenate(flights)
         """The least that a new loop costs which gives the ride."""
-        self.new_drone = np.array(drones)
-        """The type that could give a new ride."""
         arcs = np.arange(len(self.cost))
         self.is_link, self.is_new = arcs < len(problem.mesh.tail), arcs >= len(flown.tail)
         self.full = times(self.graph.usage, self._full_legs(flown)) > 0

@@ -121,8 +121,8 @@ class Tradeoffs:
             arcs |= network.is_link & ("full links" in layers)
             arcs |= network.full & ~network.is_link & ("full rides" in layers)
             arcs |= network.is_new & ("new rides" in layers)
-            if "idle rides" in layers:
-                arcs |= np.isin(network.new_drone, [drone.id for drone in self._idle.drones])
+            for drone in self._idle.drones if "idle rides" in layers else ():
+                arcs[network.new_rides[drone.id]] = True
             self._finders[layers] = PathFinder(network, arcs)
         return self._finders[layers]
 

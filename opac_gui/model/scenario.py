@@ -1,15 +1,20 @@
 """What the planner describes: the mesh, the data to move, the drones and the airspace."""
 
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeVar
 
 from opac_gui.model.fields import Field, declare
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point, Record
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
 Coordinates = Literal["wgs84", "plane"]
 Direction = Literal["both", "shared", "one-way"]
 Kind = Literal["node", "link", "demand", "drone", "zone"]
+_Metres = TypeVar("_Metres", float, "NDArray[np.float64]")
 _Item = TypeVar("_Item", bound=Record)
 
 
@@ -145,7 +150,7 @@ class Drone(Record, frozen=True, kw_only=True):
         columns="height",
     )] = 60.0
 
-    def flight_cost(self, metres: float) -> float:
+    def flight_cost(self, metres: _Metres) -> _Metres:
         """What one drone of this type costs on a loop of this length."""
         return self.cost + self.cost_per_km * metres / 1000
 
