@@ -1,10 +1,12 @@
 """Compare the methods side by side, on instances from files or on generated ones.
 
-    python benchmarks/solver.py                      generated grids and villages, every method
-    python benchmarks/solver.py FOLDER --drones 1 5  .opac files, the paper's or flow instances
+    python benchmarks/solver.py --family paper                  the paper's sizes, by `auto`
+    python benchmarks/solver.py --family hubs --methods auto pyvrp --seeds 0 1 --time-limit 10
+    python benchmarks/solver.py FOLDER --drones 1 5 --methods auto compact
 
-Run it alone: the automatic method uses two cores. Times count from the call to `solve`, so they
-include starting the workers. Memory is the peak of this process and its workers together.
+A folder may hold .opac files and the paper's or flow instances. Run it alone: `auto` uses every
+core. Times count from the call to `solve`, so they include starting the workers. Memory is the peak
+of this process and its workers together.
 """
 
 import argparse
@@ -13,10 +15,13 @@ import statistics
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import psutil
+from hubs import VARIANTS, hubs
 from villages import villages
+from vrp_baseline import pyvrp_cost
 
 from opac_gui.formats.importing.assemble import import_scenario
 from opac_gui.formats.importing.choices import Choices
@@ -26,6 +31,19 @@ from opac_gui.solver.generator import generate
 from opac_gui.solver.options import METHODS, Options
 from opac_gui.solver.supervisor import solve
 
+FAMILIES = {
+    "paper": lambda: (
+        generate(side, demands, drones)
+        for side in (6, 11, 21)
+        for demands in (10, 100, 500)
+        for drones in (1, 5, 10)
+    ),
+    "villages": lambda: (villages(count, 0, range_metres=45_000) for count in (10, 15, 25)),
+    "tight": lambda: (villages(*each) for each in ((25, 0), (25, 1), (50, 0))),
+    "hubs": lambda: (hubs(count, 0, "plain") for count in (50, 100, 200)),
+    "hub-variants": lambda: (hubs(60, 0, variant) for variant in VARIANTS[1:]),
+    "huge": lambda: (hubs(300, 0, drones=40), villages(300, 0, demands=1500, drones=40)),
+}
 SLOW_SECONDS = 10
 HEADINGS = "first plan s", "at a tenth", "to gap s", "cost", "gap", "peak MB"
 
@@ -72,7 +90,7 @@ def measure(scenario, options):
     )
 
 
-def instances(paths, drones):
+def instances(paths, families, drones):
     files = [
         file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])
     ]
@@ -83,12 +101,9 @@ def instances(paths, drones):
         for count in drones or [None]:
             scenario = import_scenario([file], Choices(drones=count)).scenario
             yield file.stem + (f" p{count}" if count else ""), scenario
-    if not paths:
-        for side, demands in ((6, 100), (11, 100), (21, 100)):
-            for count in drones or (1, 5):
-                yield f"grid-{side}-{demands} p{count}", generate(side, demands, count)
-        for count in (6, 10, 25):
-            yield f"villages-{count}", villages(count, seed=0)
+    for family in families:
+        for scenario in FAMILIES[family]():
+            yield f"{scenario.name} p{sum(drone.count for drone in scenario.fleet)}", scenario
 
 
 def cells(run):
@@ -107,7 +122,7 @@ def cells(run):
 
 
 def print_row(name, method, columns):
-    print(f"{name:24}{method:11}" + "".join(f"{cell:>17}" for cell in columns), flush=True)
+    print(f"{name:44}{method:11}" + "".join(f"{cell:>14}" for cell in columns), flush=True)
 
 
 def main():
@@ -116,20 +131,27 @@ def main():
     )
     parser.add_argument("paths", nargs="*", type=Path, help="files, or folders of them")
     parser.add_argument("--drones", nargs="+", type=int, help="for the paper's instances")
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    parser.add_argument("--family", nargs="+", choices=FAMILIES, default=[])
+    parser.add_argument("--methods", nargs="+", choices=[*METHODS, "pyvrp"], default=["auto"])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[0])
     parser.add_argument("--time-limit", type=float, default=Options.time_limit)
     parser.add_argument("--gap", type=float, default=Options.gap)
     args = parser.parse_args()
+    if not args.paths and not args.family:
+        parser.error("name some files or a family")
 
     print_row("instance", "method", HEADINGS)
     speed_ups = []
-    for name, scenario in instances(args.paths, args.drones):
+    for name, scenario in instances(args.paths, args.family, args.drones):
         proofs = {}
-        for method in args.methods:
-            run = measure(
-                scenario, Options(time_limit=args.time_limit, gap=args.gap, method=method)
-            )
-            print_row(name, method, cells(run))
+        for method, seed in product(args.methods, args.seeds):
+            label = f"{method} {seed}" if len(args.seeds) > 1 else method
+            if method == "pyvrp":
+                cost = pyvrp_cost(scenario, args.time_limit, seed)
+                print_row(name, label, ("", "", "", "no hub" if cost is None else f"{cost:,.1f}"))
+                continue
+            options = Options(time_limit=args.time_limit, gap=args.gap, method=method, seed=seed)
+            print_row(name, label, cells(run := measure(scenario, options)))
             proofs[method] = run.proof or math.inf
         compact = min(proofs.get("compact", 0), args.time_limit)
         if "auto" in proofs and compact > SLOW_SECONDS:

@@ -10,7 +10,14 @@ SPACING_METRES = 4500
 RADIO_METRES = 3800
 
 
-def villages(count: int, seed: int) -> Scenario:
+def villages(
+    count: int,
+    seed: int,
+    range_metres: float = 30_000,
+    demands: int | None = None,
+    drones: int | None = None,
+) -> Scenario:
+    """Everyone sends to everyone. From 25 villages up, the usual range barely reaches them all."""
     rng = random.Random(seed)
     width, size = SPACING_METRES * math.sqrt(count), min(8, 2 + count // 4)
     nodes, pairs = [], []
@@ -37,12 +44,12 @@ def villages(count: int, seed: int) -> Scenario:
         )
         for number, (a, b) in enumerate(pairs)
     ]
-    demands = []
-    for number in range(max(3 * count, count * count // 2)):
+    wanted = []
+    for number in range(demands or max(3 * count, count * count // 2)):
         source, target = rng.sample(nodes, 2)
         if rng.random() < 0.25 and source not in nodes[:size]:
             target = rng.choice(nodes[:size])
-        demands.append(
+        wanted.append(
             Demand(
                 id=f"d{number}",
                 source=source.id,
@@ -51,12 +58,12 @@ def villages(count: int, seed: int) -> Scenario:
                 priority=rng.choice([1, 1, 1, 3]),
             )
         )
-    drones = max(2, round(count / 5))
-    capacity = 50 * math.ceil(sum(demand.volume for demand in demands) * 0.7 / drones / 50)
-    shared = {"upload_cost": 1, "download_cost": 1, "range": 30_000, "capacity": capacity}
+    drones = drones or max(2, round(count / 5))
+    capacity = 50 * math.ceil(sum(demand.volume for demand in wanted) * 0.7 / drones / 50)
+    shared = {"upload_cost": 1, "download_cost": 1, "range": range_metres, "capacity": capacity}
     fleet = [Drone(id="quad", count=drones - seed % 2, cost=400, cost_per_km=8, **shared)]
     if seed % 2:
-        shared |= {"range": 45_000, "capacity": capacity / 2, "home": nodes[0].id}
+        shared |= {"range": 1.5 * range_metres, "capacity": capacity / 2, "home": nodes[0].id}
         fleet.append(Drone(id="wing", cost=900, cost_per_km=3, **shared))
     return Scenario(
         name=f"villages-{count}-{seed}",
@@ -64,6 +71,6 @@ def villages(count: int, seed: int) -> Scenario:
         penalty=200,
         nodes=tuple(nodes),
         links=tuple(links),
-        demands=tuple(demands),
+        demands=tuple(wanted),
         fleet=tuple(fleet),
     )

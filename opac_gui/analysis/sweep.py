@@ -75,7 +75,7 @@ def sweep(
     drone = _drone(scenario, drone_id)
     steps = sorted(set(default_values(scenario, drone_id, quantity) if values is None else values))
     variants = [_variant(scenario, drone, quantity, value) for value in steps]
-    options = Options(time_limit=seconds)
+    options = Options(time_limit=seconds, cores=2)
     saved = current_plan(scenario)
     search = partial(_search, options=options, saved=saved)
     plans = run_all(search, variants, progress, "Plans", executor, 2)

@@ -16,11 +16,15 @@ COMMAND = [sys.executable, "-P", "-m", "opac_gui.solver.worker"]
 _LAST_WORDS = 2000
 
 
-def _detached() -> dict[str, Any]:
-    """Ctrl-C is for the supervisor alone, and on Windows no console may flash up."""
+def process_settings(**variables: str) -> dict[str, Any]:
+    """For `Popen`, to start a process of this package on one thread and apart from the terminal."""
+    variables |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+    variables["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
+    # Ctrl-C is for the supervisor alone, and on Windows no console may flash up.
     if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    return {"start_new_session": True}
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+        return {"env": os.environ | variables, "creationflags": flags}
+    return {"env": os.environ | variables, "start_new_session": True}
 
 
 class Child:
@@ -36,16 +40,12 @@ class Child:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed in `end`
         # A worker that is killed cannot clear up its own temporary files.
         self._scratch = tempfile.TemporaryDirectory(prefix="opac-", ignore_cleanup_errors=True)
-        settings = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-        settings["TMPDIR"] = self._scratch.name
-        settings["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
             COMMAND,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            env=os.environ | settings,
-            **_detached(),
+            **process_settings(TMPDIR=self._scratch.name),
         )
         self._threads = [
             threading.Thread(target=work, name="opac-solver-pipe", daemon=True)

@@ -29,6 +29,10 @@ class Incumbent:
         return time.monotonic() - self._began
 
     @property
+    def loops(self) -> tuple[Loop, ...]:
+        return self._plan.loops
+
+    @property
     def proven(self) -> bool:
         return self._options.is_met(self._plan.cost, self._bound)
 
@@ -57,6 +61,7 @@ class Incumbent:
         return f"its bound {disproved} is above a plan's cost, {self._plan.cost}"
 
     def plan(self, status: str) -> Plan:
+        """The best plan, with the bound and all else that is known of the solve."""
         if not self.found:
             verify(self._scenario, self._plan)
         return replace(

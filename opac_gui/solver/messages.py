@@ -9,17 +9,28 @@ from opac_gui.solver.options import Options
 
 @dataclass(frozen=True)
 class Job:
+    """All that a worker is told at its start."""
+
     scenario: Scenario
     options: Options
     role: str
     """One of `worker.ROLES`."""
-    ends_at: float
-    """By the wall clock, the only one that two processes are sure to share."""
+    seconds: float
+    """For the search, once the worker has started."""
+    number: int
+    """Of the worker, from 0."""
     start: tuple[Loop, ...]
 
 
 @dataclass(frozen=True)
+class Started:
+    """The worker has loaded its libraries and the scenario, and begins to search."""
+
+
+@dataclass(frozen=True)
 class Bound:
+    """No plan costs less."""
+
     value: float
 
 
@@ -33,9 +44,11 @@ class Rival:
 
 @dataclass(frozen=True)
 class Ended:
+    """A worker's last report."""
+
     fault: str | None = None
     too_large: bool = False
 
 
-Report = Plan | Bound | MeshAlone | Ended
+Report = Started | Plan | Bound | MeshAlone | Ended
 News = Bound | Rival

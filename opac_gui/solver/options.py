@@ -12,14 +12,18 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The settings of one solve."""
+
     time_limit: float = 60.0
-    """Seconds."""
+    """Seconds of search. Starting the workers comes on top."""
     gap: float = 1e-4
     """Stop once the plan is proven to be within this fraction of the best."""
     seed: int = 0
     method: str = "auto"
     reproducible: bool = False
     """One worker and a cold start: a search that ends by proof then depends on the seed alone."""
+    cores: int | None = None
+    """The most that `auto` may use, if fewer than the machine has."""
 
     def __post_init__(self) -> None:
         if not self.time_limit > 0:

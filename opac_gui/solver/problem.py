@@ -85,6 +85,11 @@ class DroneType:
         return np.asarray((between + rest <= self.range) & ~np.eye(len(between), dtype=bool))
 
     @cached_property
+    def is_confined(self) -> bool:
+        """Whether corridors forbid most legs, so that stops cannot be moved one at a time."""
+        return bool(len(self.legs[0]) < 0.5 * self.companions.sum())
+
+    @cached_property
     def cheapest_loop(self) -> float:
         """No loop of this type costs less."""
         first_legs = self.lengths if self.home is None else self.lengths[self.home]

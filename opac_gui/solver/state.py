@@ -1,4 +1,4 @@
-"""What one worker knows: the best solution, the best bound, and the news from the other worker."""
+"""What one worker knows: the best solution, the best bound, and the news from the others."""
 
 import math
 import time
@@ -15,22 +15,31 @@ from opac_gui.solver.problem import Design, Problem
 from opac_gui.solver.rides import Solution, design_graph
 from opac_gui.solver.tidy import tidied
 
+_MOST_WORKERS = 1000
+
 
 class SearchState:
     """Every method routes its designs and posts its bounds here. Costs are in solver units."""
 
     def __init__(
-        self, problem: Problem, options: Options, deadline: float, start: tuple[Loop, ...] = ()
+        self,
+        problem: Problem,
+        options: Options,
+        deadline: float,
+        start: tuple[Loop, ...] = (),
+        worker: int = 0,
     ) -> None:
         self.problem, self.options, self.deadline = problem, options, deadline
+        self.worker, self.seed = worker, options.seed * _MOST_WORKERS + worker
         self.engine = FlowEngine(problem.mesh, problem.demands, deadline)
         self.best: Solution | None = None
         self.cost = math.inf
         """Of the best plan of any worker."""
         self.bound = 0.0
         self._start = start
-        self.suggestion: Design | None = self._design(start) if start else None
-        """A design worth trying: the last plan's, or the other worker's best."""
+        self.last_design = self.leader = self._design(start)
+        """As much of the last plan as can be flown; and the design of the best plan of any worker,
+        which is that until there is one."""
         self._send: Callable[[Report], None] = lambda report: None
         self._send_plan: Callable[[Callable[[], Plan]], None] = lambda build: None
         self._inbox: SimpleQueue[News] = SimpleQueue()
@@ -41,6 +50,7 @@ class SearchState:
         send_plan: Callable[[Callable[[], Plan]], None],
         inbox: "SimpleQueue[News]",
     ) -> None:
+        """Set where reports go and news comes from. A plan is sent as a function that builds it."""
         self._send, self._send_plan, self._inbox = send, send_plan, inbox
 
     @property
@@ -60,7 +70,7 @@ class SearchState:
                 self.bound = max(self.bound, news.value / self.problem.cost_unit)
             elif news.cost / self.problem.cost_unit < self.cost:
                 self.cost = news.cost / self.problem.cost_unit
-                self.suggestion = self._design(news.loops)
+                self.leader = self._design(news.loops)
         if self.seconds_left <= 0:
             raise TimeoutError
         return self.bound >= self.good_enough
@@ -101,7 +111,7 @@ class SearchState:
         cost = problem.flying_cost(design) + flow.cost
         self.best = Solution(design, flow, cost)
         if cost <= self.cost * (1 + ROUNDING):
-            self.cost = min(self.cost, cost)
+            self.cost, self.leader = min(self.cost, cost), design
             self._send_plan(lambda: self._plan(design, flow))
 
     def _plan(self, design: Design, flow: Flow) -> Plan:
@@ -113,11 +123,13 @@ class SearchState:
         return replace(plan, loops=tuple(loops))
 
     def raise_bound(self, bound: float) -> None:
+        """Report a proven bound, if it is the highest so far."""
         if bound > self.bound:
             self.bound = bound
             self._send(Bound(float(bound) * self.problem.cost_unit))
 
     def post_mesh_alone(self, flow: Flow) -> None:
+        """Report what the links do with no drone."""
         problem = self.problem
         delivered = max(0.0, problem.total_volume - float(flow.shortfall.sum()))
         self._send(

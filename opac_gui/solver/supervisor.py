@@ -6,19 +6,20 @@ takes nothing with it, because the best plan is kept here.
 
 import logging
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
 
 from opac_gui.model.errors import InvalidPlan
-from opac_gui.model.plan import MeshAlone, Plan
+from opac_gui.model.plan import Loop, MeshAlone, Plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.validation import validate
 from opac_gui.solver.child import Child, Reports
 from opac_gui.solver.incumbent import Incumbent
-from opac_gui.solver.messages import Bound, Ended, Job, Report, Rival
+from opac_gui.solver.messages import Bound, Ended, Job, Report, Rival, Started
 from opac_gui.solver.options import ROUNDING, Options, Update
 
 _log = logging.getLogger(__name__)
@@ -28,6 +29,12 @@ _GRACE_SECONDS = 0.5
 _NEARLY = 0.9
 """A MIP library is told to stop a little early, so that its bound arrives in time."""
 _TIDY_SECONDS = 2.0
+_FIRST_PLAN_SECONDS = 120.0
+"""How long past the limit a slow machine may take to start a worker and find any plan."""
+_RECRUIT_SECONDS = 0.5
+"""Two workers prove most small scenarios sooner, so only then does each other core get one."""
+_MEMORY, _WORKER_BYTES, _ITEM_BYTES = 6e9, 3e8, 1e4
+"""For all workers; and roughly what one needs, by itself and for each link and demand."""
 _DEFAULTS = Options()
 
 OnUpdate = Callable[[Update], None]
@@ -44,43 +51,79 @@ def solve(
     began = time.monotonic()
     validate(scenario)
     best = Incumbent(scenario, options, began)
-    start = scenario.plan.loops if scenario.plan and not options.reproducible else ()
-    bare = replace(scenario, plan=None)
-    ends_at = time.time() + began + options.time_limit - time.monotonic()
-    two = options.method == "auto" and not options.reproducible and _has_choices(scenario)
-    reports: Reports = SimpleQueue()
-    children: list[Child] = []
+    relay = _Relay(replace(scenario, plan=None), best, options)
     try:
-        for role in ("search", "bound") if two else (options.method,):
-            children.append(Child(Job(bare, options, role, ends_at, start), reports))
-        reason = _Relay(best, children, options).run(reports, on_update, stop or threading.Event())
+        start = scenario.plan.loops if scenario.plan and not options.reproducible else ()
+        reason = relay.run(start, on_update, stop or threading.Event())
     finally:
-        for child in children:
-            child.end()
+        relay.end()
     return best.plan("optimal" if best.proven else reason)
 
 
-def _has_choices(scenario: Scenario) -> bool:
-    return sum(drone.count for drone in scenario.fleet) > len(scenario.pinned)
+def roles(scenario: Scenario, options: Options) -> list[str]:
+    """The role of each worker, the lead first."""
+    has_choices = sum(drone.count for drone in scenario.fleet) > len(scenario.pinned)
+    if options.method != "auto" or options.reproducible or not has_choices:
+        return [options.method]
+    size = _WORKER_BYTES + _ITEM_BYTES * (len(scenario.links) + len(scenario.demands))
+    workers = min(options.cores or _cores(), int(_MEMORY / size))
+    return ["search", "bound"] + ["search"] * (workers - 2)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Relay:
     """Passes reports from the workers to the best plan, to each other and to the caller."""
 
-    def __init__(self, best: Incumbent, children: list[Child], options: Options) -> None:
-        self._best, self._options = best, options
-        self._lead, self._running, self._failed = children[0], set(children), set[Child]()
-        self._prover = self._lead
+    def __init__(self, scenario: Scenario, best: Incumbent, options: Options) -> None:
+        self._scenario, self._best, self._options = scenario, best, options
+        self._roles, self._children = roles(scenario, options), list[Child]()
+        self._reports: Reports = SimpleQueue()
+        self._running, self._failed = set[Child](), set[Child]()
+        self._prover: Child | None = None
         """The worker whose bound stands."""
         self._too_large = False
-        self._tidy_until = math.inf
+        self._started_at = self._tidy_until = math.inf
 
-    def run(self, reports: Reports, on_update: OnUpdate | None, stop: threading.Event) -> str:
+    @property
+    def _lead(self) -> Child:
+        return self._children[0]
+
+    @property
+    def _searched(self) -> float:
+        """Seconds since the first worker had started."""
+        return max(0.0, self._best.seconds - self._started_at)
+
+    def end(self) -> None:
+        for child in self._children:
+            child.kill()
+        for child in self._children:
+            child.end()
+
+    def _recruit(self, count: int, start: tuple[Loop, ...]) -> None:
+        seconds = self._options.time_limit - self._searched
+        for number in range(len(self._children), count):
+            job = Job(self._scenario, self._options, self._roles[number], seconds, number, start)
+            self._children.append(Child(job, self._reports))
+            self._running.add(self._children[-1])
+
+    def _is_overdue(self) -> bool:
+        limit = self._options.time_limit
+        if self._best.found:
+            return self._searched > limit + _GRACE_SECONDS
+        return self._best.seconds > limit + _FIRST_PLAN_SECONDS
+
+    def run(
+        self, start: tuple[Loop, ...], on_update: OnUpdate | None, stop: threading.Event
+    ) -> str:
         """Return why the search ended."""
-        best, limit, untold, told_at = self._best, self._options.time_limit, False, -math.inf
+        best, untold, told_at = self._best, False, -math.inf
+        self._recruit(min(2, len(self._roles)), start)
         while True:
-            stopped, overdue = stop.is_set(), best.seconds > limit + _GRACE_SECONDS
-            batch = _drain(reports, 0 if stopped or overdue else _POLL_SECONDS)
+            stopped, overdue = stop.is_set(), self._is_overdue()
+            batch = _drain(self._reports, 0 if stopped or overdue else _POLL_SECONDS)
             costs = (report.cost for _, report in batch if isinstance(report, Plan))
             beaten = min(costs, default=math.inf) * (1 + ROUNDING)
             for child, report in batch:
@@ -97,8 +140,13 @@ class _Relay:
                 on_update(Update(told_at, best.plan("searching")))
             if over:
                 return "cancelled" if stopped else self._ending()
+            if self._searched > _RECRUIT_SECONDS and best.found and not best.proven:
+                self._recruit(len(self._roles), best.loops)
 
     def _take(self, child: Child, report: Report) -> bool:
+        self._started_at = min(self._started_at, self._best.seconds)
+        if isinstance(report, Started):
+            return False
         if isinstance(report, Ended):
             self._too_large |= report.too_large
             self._dismiss(child, report.fault)
@@ -112,7 +160,7 @@ class _Relay:
         if isinstance(report, Bound):
             self._prover = child
         if disproof := self._best.drop_bound_if_false():
-            self._dismiss(self._prover, disproof)
+            self._dismiss(self._prover or child, disproof)
         elif not isinstance(report, MeshAlone):
             news = Rival(report.cost, report.loops) if isinstance(report, Plan) else report
             for other in self._running - {child}:
@@ -136,9 +184,7 @@ class _Relay:
     def _ending(self) -> str:
         if self._failed or self._too_large:
             return "solver-error" if self._failed else "too-large"
-        return (
-            "time-limit" if self._best.seconds >= _NEARLY * self._options.time_limit else "stalled"
-        )
+        return "time-limit" if self._searched >= _NEARLY * self._options.time_limit else "stalled"
 
 
 def _drain(reports: Reports, wait: float) -> list[tuple[Child, Report]]:

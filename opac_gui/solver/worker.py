@@ -1,5 +1,6 @@
 """The child process: reads a job on standard input and writes reports on standard output."""
 
+import contextlib
 import importlib
 import os
 import pickle
@@ -13,7 +14,7 @@ from queue import SimpleQueue
 from typing import BinaryIO
 
 from opac_gui.model.plan import Plan
-from opac_gui.solver.messages import Ended, Job, News, Report
+from opac_gui.solver.messages import Ended, Job, News, Report, Started
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.state import SearchState
 
@@ -31,11 +32,16 @@ _REST_PER_PLAN = 4
 
 
 def work(state: SearchState, role: str) -> None:
+    """Run a role's method until it is done or the time is up."""
+    with contextlib.suppress(TimeoutError):
+        _method(role)(state)
+
+
+def _method(role: str) -> Callable[[SearchState], None]:
     module, function = ROLES[role]
-    try:
-        getattr(importlib.import_module(f"opac_gui.solver.methods.{module}"), function)(state)
-    except TimeoutError:
-        return
+    loaded = importlib.import_module(f"opac_gui.solver.methods.{module}")
+    method: Callable[[SearchState], None] = getattr(loaded, function)
+    return method
 
 
 class _Outbox:
@@ -98,8 +104,11 @@ def main() -> None:
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     outbox, ending = _Outbox(pipe), Ended()
     try:
-        deadline = time.monotonic() + job.ends_at - time.time()
-        state = SearchState(Problem(job.scenario), job.options, deadline, job.start)
+        problem = Problem(job.scenario)
+        _method(job.role)
+        outbox.send(Started())
+        deadline = time.monotonic() + job.seconds
+        state = SearchState(problem, job.options, deadline, job.start, job.number)
         state.connect(outbox.send, outbox.send_plan, inbox)
         work(state, job.role)
     except MemoryError:

@@ -1,5 +1,6 @@
 """Starts the window."""
 
+import contextlib
 import signal
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ from opac_gui import __version__
 from opac_gui.ui.system_check import check_system
 
 _SIGNALLED = 128
+_COMPILE_AFTER_MS = 1500
 
 
 def launch(file: Path | None) -> int:
@@ -34,11 +36,19 @@ def launch(file: Path | None) -> int:
     apply_chosen_theme()
     application.styleHints().colorSchemeChanged.connect(lambda: apply_chosen_theme())
     window = MainWindow()
+    compilers: list[object] = []  # Kept, as the process ends when its handle is dropped.
 
     def begin() -> None:
         if file is not None:
             window.storage.open([file])
+        QTimer.singleShot(_COMPILE_AFTER_MS, window, compile_ahead)
         window.autosave.offer_recovery()
+
+    def compile_ahead() -> None:
+        from opac_gui.solver.annealing.loading import start_compiling
+
+        with contextlib.suppress(OSError):  # Then the first search compiles it.
+            compilers.append(start_compiling())
 
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # Ctrl+C, shutting down, a closed terminal.
         if (ending := getattr(signal, name, None)) and signal.getsignal(ending) != signal.SIG_IGN:

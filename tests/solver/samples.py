@@ -42,7 +42,7 @@ def run_here(scenario, method="auto", start=(), seconds=60, **options):
         plans.append(build())
         verify(scenario, plans[-1])
 
-    options = Options(**{"gap": 1e-7} | options)
+    options = Options(**{"gap": 1e-7, "reproducible": True} | options)
     state = SearchState(Problem(scenario), options, time.monotonic() + seconds, start)
     state.connect(
         lambda report: bounds.append(report.value) if isinstance(report, Bound) else None,

@@ -3,6 +3,7 @@
 import importlib
 import math
 import pkgutil
+import random
 import re
 
 import pytest
@@ -11,14 +12,15 @@ from hypothesis import assume, given, settings
 from opac_gui import solver
 from opac_gui.model.record import replace
 from opac_gui.solver.bounds import tree
-from opac_gui.solver.bounds.flow_relaxations import aggregated_bounds, uncapacitated_bounds
+from opac_gui.solver.bounds.flow_relaxations import aggregated_flows, uncapacitated_flows
+from opac_gui.solver.bounds.two_index import two_index_bounds
 from opac_gui.solver.flow import traffic
 from opac_gui.solver.methods.start import route_without_spares
 from opac_gui.solver.options import METHODS, Options
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.state import SearchState
-from tests.solver.brute_force import optimum
-from tests.solver.samples import counted_in, run_here, tiny_scenarios
+from tests.solver.brute_force import optimum, routing_cost
+from tests.solver.samples import counted_in, run_here, tiny, tiny_scenarios
 
 TERABYTES, KILOBYTES = 1e-3, 1e6
 
@@ -39,13 +41,17 @@ def test_every_method_proves_the_optimum_in_any_unit_of_data(scenario):
             assert_proves(best, plan.cost, bounds)
 
 
+def highest(state, flows):
+    return state.problem.flying_cost(state.problem.grounded) + max(flow.bound for flow in flows)
+
+
 def tree_alone(scenario):
     """With no search to hand it the optimum, a wrong cut or split would lose it."""
     state = SearchState(Problem(scenario), Options(gap=1e-7), math.inf)
     grounded = route_without_spares(state)
     bounds = [
         min(grounded, x)
-        for x in tree.BranchAndPrice(state, max(uncapacitated_bounds(state))).bounds()
+        for x in tree.BranchAndPrice(state, highest(state, uncapacitated_flows(state))).bounds()
     ]
     unit = state.problem.cost_unit
     return state.cost * unit, [bound * unit for bound in bounds]
@@ -99,12 +105,26 @@ def test_the_tree_is_exact_when_every_scenario_counts_as_large(scenario):
             assert_proves(best, *tree_alone(scenario))
 
 
-@settings(max_examples=10)
+@settings(max_examples=60)
 @given(tiny_scenarios)
-def test_every_method_keeps_a_rule_that_bars_some_demands_from_some_links(scenario):
+def test_the_two_index_bound_never_passes_the_optimum(scenario):
+    state = SearchState(Problem(scenario), Options(gap=0), math.inf)
+    assume(state.problem.has_choices)
+    *_, relaxed = uncapacitated_flows(state)
+    bound = max(two_index_bounds(state, relaxed), default=0) * state.problem.cost_unit
+    assert bound <= optimum(scenario) * (1 + 1e-7) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_method_keeps_a_rule_that_bars_some_demands_from_some_links(seed):
     rule = traffic.PathRule(lambda demand: demand.id in ("d0", "d2"), lambda link: link.cost < 7)
-    best = optimum(scenario, lambda demand, link: rule.binds(demand) and rule.bars(link))
-    assume(best > optimum(scenario) + 1e-6)
+    rng = random.Random(seed)
+    for scenario in iter(lambda: tiny(rng), None):
+        bars = lambda demand, link: rule.binds(demand) and rule.bars(link)  # noqa: E731
+        if routing_cost(scenario, [], bars) > routing_cost(scenario, []) + 1e-6:
+            best = optimum(scenario, bars)
+            if best > optimum(scenario) + 1e-6:
+                break
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(traffic, "PATH_RULES", [rule])
         for method in METHODS:
@@ -119,6 +139,6 @@ def test_the_aggregated_bound_lies_between_the_uncapacitated_one_and_the_optimum
     scenario = replace(scenario, fleet=free_fleet)
     state = SearchState(Problem(scenario), Options(gap=0), math.inf)
     assume(state.problem.has_choices)
-    pooled, unit = max(aggregated_bounds(state)), state.problem.cost_unit
-    assert max(uncapacitated_bounds(state)) <= pooled * (1 + 1e-6) + 1e-9
+    pooled, unit = highest(state, aggregated_flows(state)), state.problem.cost_unit
+    assert highest(state, uncapacitated_flows(state)) <= pooled * (1 + 1e-6) + 1e-9
     assert pooled * unit <= optimum(scenario) * (1 + 1e-7) + 1e-9

@@ -77,8 +77,8 @@ def test_a_perturbation_mostly_leaves_the_design_for_one_that_can_be_flown():
 
 
 def searched(scenario, seed, steps):
-    state = SearchState(Problem(scenario), Options(), math.inf)
-    for _ in islice(LocalSearch(state, seed).steps(), steps):
+    state = SearchState(Problem(scenario), Options(seed=seed), math.inf)
+    for _ in islice(LocalSearch(state).steps(), steps):
         pass
     return state.cost * state.problem.cost_unit
 

@@ -124,7 +124,7 @@ def test_the_search_starts_from_as_much_of_the_last_plan_as_can_still_be_flown()
     scenario = plane(depots, [(a, b, 1) for a, b in pairwise(depots)], [quad(range=20_000)])
     last = ("n0", "n1", "gone", "n2", "n3", "n4", "n5")
     state = SearchState(Problem(scenario), Options(), math.inf, start=last_loops(last))
-    next(LocalSearch(state, seed=0).steps())
+    next(LocalSearch(state).steps())
     assert state.best.design == ((0, 1, 2, 3, 4, 5),)
 
 

@@ -14,9 +14,11 @@ from opac_gui.model.freshness import current_plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Link, PinnedLoop
 from opac_gui.model.verify import verify
-from opac_gui.solver import child
+from opac_gui.solver import child, supervisor
 from opac_gui.solver.generator import generate
 from opac_gui.solver.options import METHODS, Options
+from opac_gui.solver.problem import Problem
+from opac_gui.solver.state import SearchState
 from opac_gui.solver.supervisor import solve
 from tests.solver.samples import plane, quad
 
@@ -99,6 +101,39 @@ def test_the_time_limit_holds_when_the_worker_ignores_it(worker_then):
     assert (plan.status, plan.cost) == ("time-limit", 90)
 
 
+def test_a_worker_that_is_slow_to_start_still_gets_its_time(monkeypatch):
+    run = "runpy.run_module('opac_gui.solver.worker', run_name='__main__')"
+    slow = f"import runpy, time; time.sleep(2); {run}"
+    monkeypatch.setattr(child, "COMMAND", [sys.executable, "-c", slow])
+    plan = solve(SHUTTLE, Options(time_limit=1))
+    assert plan.cost == pytest.approx(90)
+
+
+def test_the_mesh_is_routed_however_short_the_time_limit():
+    scenario = replace(SHUTTLE, links=(Link(id="l", source="a", target="b"),))
+    assert solve(scenario, Options(time_limit=1e-6)).undelivered == ()
+
+
+def test_each_core_gets_a_worker_with_a_seed_of_its_own(monkeypatch):
+    monkeypatch.setattr(supervisor, "_cores", lambda: 4)
+    script = """
+job = pickle.load(sys.stdin.buffer)
+send(plan)
+if (job.number, job.role, job.start) == (3, "search", plan.loops):
+    send(Bound(90.0))
+if job.number == 0:
+    send(Ended())
+time.sleep(3600)
+"""
+    monkeypatch.setattr(child, "COMMAND", [sys.executable, "-c", STAND_IN + script])
+    assert solve(SHUTTLE).status == "optimal"
+    assert supervisor.roles(SHUTTLE, Options(cores=3)) == ["search", "bound", "search"]
+    states = [
+        SearchState(Problem(SHUTTLE), Options(seed=s), 0, worker=w) for s in (0, 1) for w in (0, 1)
+    ]
+    assert len({state.seed for state in states}) == 4
+
+
 def test_a_crash_keeps_the_best_plan(worker_then):
     worker_then("os._exit(139)")
     plan = solve(SHUTTLE)
@@ -155,7 +190,7 @@ def test_workers_end_when_their_parent_is_killed():
     give_up = time.monotonic() + 30
     while any(map(is_alive, workers)) and time.monotonic() < give_up:
         time.sleep(0.05)
-    assert len(workers) == 2
+    assert len(workers) >= 2
     assert not any(map(is_alive, workers))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.rides import design_graph, with_layer
@@ -15,21 +16,20 @@ from opac_gui.solver.state import SearchState
 _MOST_LEGS = 100_000
 
 
-def uncapacitated_bounds(state: SearchState) -> Iterator[float]:
-    """Rising bounds on what any plan costs, apart from flying its spare drones."""
-    return _bounds(state, _uncapacitated(state.problem))
+def uncapacitated_flows(state: SearchState) -> Iterator[Flow]:
+    """Flows whose rising bounds hold for what the data costs in any plan."""
+    return _flows(state, _uncapacitated(state.problem))
 
 
-def aggregated_bounds(state: SearchState) -> Iterator[float]:
+def aggregated_flows(state: SearchState) -> Iterator[Flow]:
     """The same, but slower and with the drones' total capacity."""
     if sum(len(kind.legs[0]) for kind in state.problem.spare) <= _MOST_LEGS:
-        yield from _bounds(state, _aggregated(state.problem))
+        yield from _flows(state, _aggregated(state.problem))
 
 
-def _bounds(state: SearchState, graph: Graph) -> Iterator[float]:
-    pinned = state.problem.flying_cost(state.problem.grounded)
+def _flows(state: SearchState, graph: Graph) -> Iterator[Flow]:
     for flow in state.engine.rounds(graph):
-        yield pinned + flow.bound
+        yield flow
         if flow.cost - flow.bound <= 0.01 * state.options.gap * flow.cost:
             return
 

@@ -1,7 +1,7 @@
 """The demands as arrays, in classes by the paths that they may take."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +56,11 @@ class Demands:
         ends = self.source[chosen], self.target[chosen]
         amounts = self.volume[chosen], self.penalty[chosen]
         return Demands(*ends, *amounts, self.class_index[chosen], self.classes)
+
+    def sample(self, count: int) -> "Demands":
+        """At most so many, evenly spread, with the volume of all."""
+        few = self[np.unique(np.linspace(0, len(self) - 1, count).astype(np.int64))]
+        return replace(few, volume=few.volume * self.volume.sum() / few.volume.sum())
 
     def by_class(self) -> Iterator[tuple[TrafficClass, Ints]]:
         """Each class that has demands, with their positions."""

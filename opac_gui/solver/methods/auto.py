@@ -1,57 +1,56 @@
-"""The default method: a search for plans beside a proof, on a core each or taking turns on one."""
+"""The default method: searches for plans beside a proof, on a core each or taking turns on one."""
 
 import time
 from collections.abc import Iterator
 
-from opac_gui.solver.bounds.flow_relaxations import aggregated_bounds, uncapacitated_bounds
+from opac_gui.solver.bounds.flow_relaxations import aggregated_flows, uncapacitated_flows
 from opac_gui.solver.bounds.tree import BranchAndPrice, can_branch
+from opac_gui.solver.bounds.two_index import two_index_bounds
 from opac_gui.solver.methods.start import route_without_spares
-from opac_gui.solver.search.local_search import LocalSearch
 from opac_gui.solver.search.polish import polish
+from opac_gui.solver.search.portfolio import Portfolio
 from opac_gui.solver.state import SearchState
 
-_PATIENCE_SECONDS = 8.0
-"""Once the bound has stood still this long, the second core spends most of its time searching."""
-_SEARCH_PER_IDLE_PROOF = 3
-_OPENING_SHARE = 0.1
-"""Of the time limit. In it the second core searches too, as a good plan matters most then."""
-_QUICK_PROOF_SECONDS = 0.7
-_DISTANT = 0.03
-"""A gap that more likely comes from a poor plan than from a poor bound."""
+_PATIENCE = 0.1
+"""Of the time limit. The proof has the core for this long after each gain."""
+_GAIN = 0.02
+"""The share of the gap that counts as a gain."""
+_SEARCH_PER_IDLE_PROOF = 9
+_NEAR, _FAR = 0.01, 0.15
+"""A gap below the first likely comes from the bound, and one above the second from the plan."""
 
 
 def search(state: SearchState) -> None:
-    """The lead of two workers."""
+    """The role of the lead, and of every worker beyond the second."""
     if not state.problem.has_choices:
         route_without_spares(state)
         return
-    for _ in LocalSearch(state, state.options.seed).steps():
+    for _ in Portfolio(state).steps():
         if state.is_proven():
             break
-    polish(state)
+    if state.worker == 0:
+        polish(state)
 
 
 def bound(state: SearchState) -> None:
-    """The second of two workers."""
+    """The role of the second worker: the proof, and a search whenever that gains little."""
     if not state.problem.has_choices:
         return
-    proof, steps = _proof(state), LocalSearch(state, state.options.seed + 1).steps()
-    opening_ends = time.monotonic() + _OPENING_SHARE * state.options.time_limit
-    proving = idle = searched = 0.0
+    proof, steps = _proof(state), Portfolio(state).steps()
+    idle = searched = milestone = 0.0
     is_over = False
     while not state.is_proven():
-        began, before = time.monotonic(), state.bound
-        is_opening = began < opening_ends and 0 < before < (1 - _DISTANT) * state.cost
-        is_stuck = searched < _SEARCH_PER_IDLE_PROOF * (idle - _PATIENCE_SECONDS)
-        if is_over or is_stuck or (is_opening and proving > _QUICK_PROOF_SECONDS):
+        began, gap = time.monotonic(), 1 - state.bound / state.cost if state.cost else 0.0
+        most = 0.5 if gap < _NEAR else _SEARCH_PER_IDLE_PROOF
+        patience = _PATIENCE * min(state.options.time_limit, 60) * (1 if gap < _FAR else 0.2)
+        if is_over or searched < (idle - patience) * min(most, 3 * idle / patience):
             next(steps)
             searched += time.monotonic() - began
             continue
         is_over = next(proof, True)
-        spent = time.monotonic() - began
-        proving, idle = proving + spent, idle + spent
-        if state.bound - before > 1e-4 * (state.cost - before):
-            idle = searched = 0.0
+        idle += time.monotonic() - began
+        if state.bound - milestone > _GAIN * (state.cost - milestone) or not state.bound:
+            idle, searched, milestone = 0.0, 0.0, state.bound
 
 
 def alone(state: SearchState) -> None:
@@ -59,7 +58,7 @@ def alone(state: SearchState) -> None:
     if not state.problem.has_choices:
         route_without_spares(state)
         return
-    proof, steps = _proof(state), LocalSearch(state, state.options.seed).steps()
+    proof, steps = _proof(state), Portfolio(state).steps()
     while not state.is_proven():
         next(steps)
         next(proof, None)
@@ -75,10 +74,13 @@ def _proof(state: SearchState) -> Iterator[bool]:
 
 
 def _bounds_with_a_spare_drone(state: SearchState) -> Iterator[float]:
-    cheapest_loop, floor = min(kind.cheapest_loop for kind in state.problem.spare), 0.0
-    for floor in uncapacitated_bounds(state):
-        yield floor + cheapest_loop
+    problem = state.problem
+    pinned = problem.flying_cost(problem.grounded)
+    cheapest_loop = min(kind.cheapest_loop for kind in problem.spare)
+    for relaxed in uncapacitated_flows(state):
+        yield pinned + relaxed.bound + cheapest_loop
+    yield from two_index_bounds(state, relaxed)
     if can_branch(state):
-        yield from BranchAndPrice(state, floor).bounds()
+        yield from BranchAndPrice(state, pinned + relaxed.bound).bounds()
     else:
-        yield from (floor + cheapest_loop for floor in aggregated_bounds(state))
+        yield from (pinned + flow.bound + cheapest_loop for flow in aggregated_flows(state))

@@ -28,5 +28,5 @@ def route_without_spares(state: SearchState) -> float:
 def route_first_designs(state: SearchState) -> None:
     """A plan to fall back on while a MIP works: no spare drone, or else the last plan's loops."""
     route_without_spares(state)
-    if state.suggestion is not None and state.best is not None:
-        state.route(state.suggestion, state.best.flow, state.cost)
+    if state.last_design != state.problem.grounded and state.best is not None:
+        state.route(state.last_design, state.best.flow, state.cost)

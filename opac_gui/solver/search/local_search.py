@@ -18,7 +18,7 @@ _PROMISING, _TEMPERATURE = 0.3, 0.05
 """How much dearer a design may be to earn a thorough descent, and on average to be moved to, as
 shares of the gap: much of a cost may be beyond any plan's reach."""
 _LEFT_BEHIND = 0.005
-"""Early on, take over the other worker's plan once it is this much cheaper."""
+"""Early on, take over another's plan once it is this much cheaper."""
 _PRECISION = 0.04
 """Of a routing during the search, as a share of the gap."""
 
@@ -26,18 +26,19 @@ _PRECISION = 0.04
 class LocalSearch:
     """Descends one loop at a time, and perturbs the design between descents."""
 
-    def __init__(self, state: SearchState, seed: int) -> None:
+    def __init__(self, state: SearchState) -> None:
         self._state, self._problem = state, state.problem
-        self._rng = random.Random(seed)
+        self._rng = random.Random(state.seed)
         self._proposals = Proposals(state.problem, self._rng)
+        self._known = math.inf
+        """The best cost that this search has seen."""
         self._floors: dict[Design, float] = {}
         """A lower bound on the cost of each design that has been routed."""
 
     def steps(self) -> Iterator[None]:
         """Runs for ever, pausing after each design that it tries."""
         state, proposals = self._state, self._proposals
-        start, state.suggestion = state.suggestion or self._problem.grounded, None
-        proposals.move_to(self._route(start, None, math.inf))
+        proposals.move_to(self._route(state.leader, None, math.inf))
         yield
         yield from self._fill()
         for _ in self._descend(_THOROUGH):
@@ -61,12 +62,12 @@ class LocalSearch:
                 base = proposals.current
 
     def _rival(self) -> Solution | None:
-        """The other worker's plan, if it is the best of all."""
+        """The best plan of any worker or other search, if it is new to this one."""
         state = self._state
-        design, state.suggestion = state.suggestion, None
-        if design is None or state.best is None or state.cost >= state.best.cost:
+        if state.cost >= self._known * (1 - ROUNDING):
             return None
-        return self._route(design, self._proposals.current, math.inf)
+        self._known = state.cost
+        return self._route(state.leader, state.best, math.inf)
 
     def _perhaps_best(self, base: Solution) -> Solution:
         """Now and then, go back to the best solution, and finish its routing."""
@@ -81,6 +82,7 @@ class LocalSearch:
         state = self._state
         gap = max(0.1 * state.options.gap, _PRECISION * (1 - state.bound / (state.cost or 1)))
         solution = state.route(design, start.flow if start else None, cutoff, gap)
+        self._known = min(self._known, solution.cost)
         self._floors[design] = self._problem.flying_cost(design) + solution.flow.bound
         return solution
 

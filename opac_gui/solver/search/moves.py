@@ -27,12 +27,10 @@ class Moves:
             )
             for depot in self._depots
         }
-        self.sparse = len(kind.legs[0]) < 0.5 * kind.companions.sum()
-        """Whether corridors forbid most legs, so that stops cannot be moved one at a time."""
         along_corridors = [self._reroute] * 6 + [self._bulge] * 3 + [self._reverse_part] * 2
         in_open_air = [self._insert, self._replace] * 3 + [self._relocate, self._drop] * 2
         in_open_air += [self._reverse_part, self._swap, self._reroute]
-        self._moves = [*(along_corridors if self.sparse else in_open_air), self._reverse]
+        self._moves = [*(along_corridors if self.kind.is_confined else in_open_air), self._reverse]
 
     def length(self, stops: Stops) -> float:
         lengths = self._lengths
@@ -76,7 +74,7 @@ class Moves:
         """With the depot, at the price of as many stops as it takes, by preference spare ones."""
         stops = self.inserted(stops, depot)
         while len(stops) > 2 and (length := self.length(stops)) > self.kind.range:
-            if math.isinf(length) and self.sparse:
+            if math.isinf(length) and self.kind.is_confined:
                 return ()
             options = []
             for place, stop in enumerate(stops):
@@ -162,7 +160,7 @@ class Moves:
 
     def _way(self, start: int, end: int, taken: set[int]) -> Stops | None:
         """The stops of a random way from start to end, by a short depth-first search."""
-        longest = self._rng.randint(0, _LONGEST_DETOUR if self.sparse else 3)
+        longest = self._rng.randint(0, _LONGEST_DETOUR if self.kind.is_confined else 3)
         found: Stops | None = None
         stack: list[Stops] = [()]
         for _ in range(_DETOUR_STEPS):
@@ -172,7 +170,7 @@ class Moves:
             here = way[-1] if way else start
             if self._lengths[here][end] < math.inf and (found is None or len(way) > len(found)):
                 found = way
-                if len(way) >= longest - self.sparse:
+                if len(way) >= longest - self.kind.is_confined:
                     break
             if len(way) < longest:
                 onward = [d for d in self._beside[here][:12] if d not in taken and d not in way]

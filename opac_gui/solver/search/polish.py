@@ -17,8 +17,7 @@ def polish(state: SearchState) -> None:
     tries, tried = _WORK // (len(problem.demands) * problem.mesh.node_count + 5000), set[Design]()
     if not tries or state.best is None:
         return
-    is_behind = state.best.cost > state.cost
-    winner = state.suggestion if is_behind and state.suggestion else state.best.design
+    winner = state.leader if state.best.cost > state.cost else state.best.design
     state.route(winner, state.best.flow, ties_win=True)
     while (best := state.best) is not None and len(tried) < tries:
         design = next((x for x in _simpler(problem, best.design) if x not in tried), None)

@@ -122,7 +122,7 @@ class Proposals:
 
     def climbed(self, slot: int, stops: Stops, keep: int | None = None) -> Stops:
         moves, saving, failures = self.moves[slot], self._saving(slot), 0
-        while failures < _CLIMB_PATIENCE + 3 * len(stops) * moves.sparse:
+        while failures < _CLIMB_PATIENCE + 3 * len(stops) * moves.kind.is_confined:
             other = moves.neighbour(stops)
             other = other if keep in (None, *other) else stops
             failures = 0 if saving(other) > saving(stops) + 1e-9 else failures + 1

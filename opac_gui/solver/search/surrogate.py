@@ -31,10 +31,10 @@ class MeshCosts:
     def __init__(self, problem: Problem, flow: Flow) -> None:
         self.problem = problem
         mesh, demands, depots = problem.mesh, problem.demands, problem.depot_nodes
-        sample = np.unique(np.linspace(0, len(demands) - 1, _MOST_DEMANDS).astype(np.int64))
-        self.volume = demands.volume[sample] * problem.total_volume / demands.volume[sample].sum()
+        demands = demands.sample(_MOST_DEMANDS)
+        self.volume = demands.volume
         self._prices = flow.prices[: len(mesh.capacity)]
-        access = Pricing(mesh, demands[sample]).access(mesh, mesh.weights(self._prices), depots)
+        access = Pricing(mesh, demands).access(mesh, mesh.weights(self._prices), depots)
         self.between, self.without_drones = access.between, access.unit_cost
         self.to_depot, self.from_depot = access.to_depot.T[access.origin], access.from_depot.T
 

@@ -1,0 +1,166 @@
+"""Compiled random moves. Each leaves loops that can be flown, or are only a little too long."""
+
+import random
+
+from opac_gui.solver.annealing.compiler import compiled
+from opac_gui.solver.annealing.loop_edits import (
+    below,
+    best_place,
+    fit,
+    insert,
+    length,
+    near,
+    place_of,
+    put,
+    remove,
+    reverse,
+)
+from opac_gui.solver.annealing.tables import FAR, Fleet, Guidance, Loops
+
+INSERT, DROP, REPLACE, REORDER, REVERSE, HAND_OVER, EXCHANGE, COVER, REBUILD, RUIN, SWAP = range(11)
+_OFTEN = (INSERT, REPLACE, COVER, RUIN) * 6 + (HAND_OVER, EXCHANGE, REBUILD) * 4
+MOVES = _OFTEN + (DROP, REORDER) * 2 + (REVERSE, SWAP)
+"""Each as often as it should be drawn."""
+_EJECTION_ROUNDS = 3
+
+
+@compiled
+def _any_drone(fleet: Fleet) -> int:
+    return int(fleet.mover[below(fleet.movable)])
+
+
+@compiled
+def _passing(fleet: Fleet, loops: Loops, depot: int, other: int) -> int:
+    """A drone but `other` whose loop passes near a depot, or -1."""
+    best, least = -1, FAR
+    for each in range(fleet.movable):
+        slot = fleet.mover[each]
+        if slot != other and loops.count[slot] and place_of(loops, slot, depot) < 0:
+            added = best_place(fleet, loops, slot, depot)[1]
+            over = max(0.0, length(fleet, loops, slot) + added - fleet.range[slot])
+            score = (added + 3 * over) * (0.3 + random.random())
+            if score < least and fleet.reachable[fleet.kind[slot], depot]:
+                best, least = slot, score
+    return best
+
+
+@compiled
+def _partner(fleet: Fleet, guide: Guidance, slot: int, depot: int) -> int:
+    """A depot near another, often the one of a few that data finds dearest to reach from it."""
+    best, dearest = depot, -1.0
+    for _ in range(1 + (below(8) if random.random() < 0.6 else 0)):
+        rival = near(fleet, slot, depot)
+        price = guide.price[depot, rival] + guide.price[rival, depot]
+        if price > dearest:
+            best, dearest = rival, price
+    return best
+
+
+@compiled
+def _cover(fleet: Fleet, loops: Loops, depot: int, other: int, stretch: float) -> None:
+    """Have a drone but `other` stop at a depot, at the price of other stops if need be."""
+    slot = _passing(fleet, loops, depot, other)
+    if slot >= 0:
+        insert(fleet, loops, slot, depot)
+        fit(fleet, loops, slot, depot, stretch)
+
+
+@compiled
+def _grow(fleet: Fleet, loops: Loops, slot: int) -> None:
+    """Add nearby stops while the range lasts: unserved ones, and others with some chance."""
+    chance, room = 0.6 * random.random(), fleet.range[slot] - length(fleet, loops, slot)
+    for _ in range(2 + below(30)):
+        depot = near(fleet, slot, loops.stops[slot, below(loops.count[slot])])
+        if (not loops.visits[depot] or random.random() < chance) and place_of(
+            loops, slot, depot
+        ) < 0:
+            place, added = best_place(fleet, loops, slot, depot)
+            if added <= room:
+                put(loops, slot, place, depot)
+                room -= added
+
+
+@compiled
+def _exchange(fleet: Fleet, guide: Guidance, loops: Loops, slot: int, other: int) -> None:
+    """Two loops exchange runs of stops."""
+    count, most = 0, 1 + below(loops.count[slot])
+    for side in range(2):
+        giver = other if side else slot
+        place = below(loops.count[giver])
+        for _ in range(min(loops.count[giver], 1 + below(most))):
+            place = place % loops.count[giver]
+            guide.spare[count], count = remove(loops, giver, place) * 2 + side, count + 1
+    for each in range(count):
+        insert(fleet, loops, slot if guide.spare[each] & 1 else other, guide.spare[each] >> 1)
+
+
+@compiled
+def _swap(loops: Loops, slot: int, other: int) -> None:
+    """Two drones exchange their loops."""
+    one, two = loops.stops[slot], loops.stops[other]
+    for place in range(max(loops.count[slot], loops.count[other])):
+        one[place], two[place] = two[place], one[place]
+    loops.count[slot], loops.count[other] = loops.count[other], loops.count[slot]
+
+
+@compiled
+def change(fleet: Fleet, guide: Guidance, before: Loops, loops: Loops, move: int) -> None:
+    """Make one move on `loops`, which is a copy of `before`."""
+    slot, depots, new, other = _any_drone(fleet), fleet.depots, -1, -1
+    for _ in range(0 if move == REBUILD and random.random() < 0.3 else 3):
+        slot = slot if loops.count[slot] else _any_drone(fleet)
+    size, stretch = loops.count[slot], 1 + guide.stretch * max(0.0, 1.5 * random.random() - 0.5)
+    place, needy = below(size), below(depots)
+    for _ in range(below(min(depots, 60))):
+        rival = below(depots)
+        needy = rival if guide.need[rival] * random.random() > guide.need[needy] else needy
+    stop, luck = loops.stops[slot, place] if size else needy, random.random()
+    if move == REBUILD or not size:
+        while loops.count[slot]:
+            remove(loops, slot, 0)
+        if luck > 0.1 or not size:
+            new = needy if luck < 0.4 else stop if luck < 0.8 else below(depots)
+            put(loops, slot, 0, new)
+            home = fleet.home[slot]
+            put(loops, slot, 0, home if home >= 0 else _partner(fleet, guide, slot, new))
+            _grow(fleet, loops, slot)
+    elif move in (INSERT, REPLACE):
+        if move == REPLACE:
+            remove(loops, slot, place)
+        new = _partner(fleet, guide, slot, stop)
+        put(loops, slot, below(size) if luck < 0.1 else best_place(fleet, loops, slot, new)[0], new)
+    elif move == DROP:
+        remove(loops, slot, place)
+    elif move == REORDER and luck < 0.5:
+        put(loops, slot, below(size), remove(loops, slot, place))
+    elif move == REORDER:
+        reverse(loops, slot, place, place + below(size - place))
+    elif move == REVERSE:
+        reverse(loops, slot, 0, size - 1)
+    elif move == HAND_OVER:
+        _cover(fleet, loops, remove(loops, slot, place), slot, stretch)
+    elif move == COVER:
+        _cover(fleet, loops, needy, -1, stretch)
+    elif move == EXCHANGE:
+        other = _passing(fleet, loops, stop, slot)
+        if other >= 0:
+            _exchange(fleet, guide, loops, slot, other)
+    elif move == RUIN:
+        for _ in range(1 + below(size - 1)):
+            remove(loops, slot, place % loops.count[slot])
+        if luck < 0.5:
+            new = _partner(fleet, guide, slot, loops.stops[slot, below(loops.count[slot])])
+            insert(fleet, loops, slot, new)
+        _grow(fleet, loops, slot)
+    else:
+        other = _any_drone(fleet)
+        _swap(loops, slot, other if fleet.kind[other] != fleet.kind[slot] else slot)
+    fit(fleet, loops, slot, new, stretch)
+    if other >= 0:
+        fit(fleet, loops, other, -1, stretch)
+    # Stops that lost their last visit look for another loop, which may eject others in turn.
+    first = below(depots)
+    for each in range(_EJECTION_ROUNDS * depots if random.random() < 0.8 else 0):
+        depot = (first + each) % depots
+        if before.visits[depot] and not loops.visits[depot]:
+            _cover(fleet, loops, depot, slot if random.random() < 0.8 else -1, stretch)

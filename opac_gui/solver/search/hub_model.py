@@ -1,0 +1,142 @@
+"""The scenario as a vehicle routing problem for PyVRP, in which all data travels by way of a hub.
+
+That is only one way to carry it, so the loops are then routed like any others and often do better.
+"""
+
+from typing import Any
+
+import numpy as np
+import pyvrp
+
+from opac_gui.solver.arrays import Floats, Ints
+from opac_gui.solver.problem import Design, Problem
+from opac_gui.solver.search.hub_traffic import Client, HubTraffic, Vehicle
+
+_MOST_CLIENTS = 3000
+_GRAIN = 10_000
+"""PyVRP counts in whole numbers: so many for the longest leg, and for the largest capacity."""
+_HIGHEST_PRIZE = 1e4
+"""In typical flights. A higher one changes no choice, and could overflow."""
+
+
+class HubModel:
+    """PyVRP's data for some clients and vehicles, and the way from its solutions to designs."""
+
+    def __init__(self, problem: Problem, clients: list[Client], vehicles: list[Vehicle]) -> None:
+        self._problem, self.clients, self._vehicles = problem, clients, vehicles
+        bases = sorted(
+            {depot for each in vehicles for depot in (each.start, each.end, *each.reloads)}
+        )
+        self._bases = bases
+        places = np.array(bases + [client.depot for client in clients])
+        tables = [self._lengths(each, places, len(bases)) for each in vehicles]
+        metre = max(float(x[np.isfinite(x)].max()) for x in tables) / _GRAIN or 1.0
+        load = max(each.kind.capacity for each in vehicles) / _GRAIN
+        flight = max(each.kind.metre_cost for each in vehicles) * metre * _GRAIN
+        flight = max(flight, max(each.kind.fixed_cost for each in vehicles) / 100)
+        cheapest, dearest = np.percentile([client.prize for client in clients], [10, 100])
+        flight = flight or float(cheapest) / _GRAIN
+        money, prize_scale = flight / _GRAIN / 100, min(1.0, _HIGHEST_PRIZE * flight / dearest)
+        barred = _GRAIN * (len(places) + 1)
+
+        def vehicle_type(profile: int, each: Vehicle) -> pyvrp.VehicleType:
+            kind = each.kind
+            back = 0.0 if each.start == each.end else float(kind.lengths[each.end, each.start])
+            return pyvrp.VehicleType(
+                each.count,
+                [round(kind.capacity / load)],
+                bases.index(each.start),
+                bases.index(each.end),
+                fixed_cost=round((kind.fixed_cost + kind.metre_cost * back) / money),
+                max_distance=int(min((kind.range - back) / metre, barred - 1)),
+                unit_distance_cost=max(1, round(kind.metre_cost * metre / money)),
+                profile=profile,
+                reload_depots=[bases.index(depot) for depot in each.reloads],
+                max_reloads=min(1, len(each.reloads)),
+            )
+
+        members: dict[int, list[int]] = {}
+        self._clients_at: dict[tuple[int, int], list[int]] = {}
+        for index, client in enumerate(clients):
+            members.setdefault(client.job, []).append(index)
+            self._clients_at.setdefault((client.hub, client.depot), []).append(index)
+        groups = {job: n for n, job in enumerate(j for j in members if len(members[j]) > 1)}
+        self.has_alternatives = bool(groups)
+        distances: list[Any] = [
+            np.minimum(np.ceil(x / metre), barred).astype(np.int64) for x in tables
+        ]
+        self.data = pyvrp.ProblemData(
+            [pyvrp.Location(0, 0) for _ in places],
+            [
+                pyvrp.Client(
+                    len(bases) + index,
+                    delivery=[int(client.delivery / load + 1e-6)],
+                    pickup=[int(client.pickup / load + 1e-6)],
+                    prize=round(prize_scale * client.prize / money),
+                    required=False,
+                    group=groups.get(client.job),
+                )
+                for index, client in enumerate(clients)
+            ],
+            [pyvrp.Depot(location) for location in range(len(bases))],
+            [vehicle_type(*each) for each in enumerate(vehicles)],
+            distances,
+            [np.zeros_like(each) for each in distances],
+            [pyvrp.ClientGroup(members[job], required=False) for job in groups],
+        )
+
+    def design(self, solution: pyvrp.Solution) -> Design:
+        """The loops of a solution."""
+        loops = []
+        for route in solution.routes():
+            vehicle = self._vehicles[route.vehicle_type()]
+            stops = dict.fromkeys(
+                self.clients[each.idx].depot if each.is_client() else self._bases[each.idx]
+                for each in route
+            )
+            loops.append((vehicle.kind, tuple(stops)))
+        return self._problem.design_of(loops)
+
+    def routes(self, design: Design) -> list[pyvrp.Route]:
+        """Routes that follow the loops of a design as far as the model can. They may not fit."""
+        routes, served = [], set[int]()
+        free, slots = (
+            [each.count for each in self._vehicles],
+            range(len(self._problem.pinned), len(design)),
+        )
+        for kind, stops in ((self._problem.drones[slot], design[slot]) for slot in slots):
+            for number, vehicle in enumerate(self._vehicles):
+                if vehicle.kind is kind and vehicle.start in stops and free[number]:
+                    first, chosen = stops.index(vehicle.start), []
+                    for stop in stops[first:] + stops[:first]:
+                        for index in self._clients_at.get((vehicle.hub, stop), ()):
+                            if self.clients[index].job not in served:
+                                served.add(self.clients[index].job)
+                                chosen.append(index)
+                    if chosen:
+                        free[number] -= 1
+                        routes.append(pyvrp.Route(self.data, chosen, number))
+                    break
+        return routes
+
+    def _lengths(self, vehicle: Vehicle, places: Ints, bases: int) -> Floats:
+        lengths = vehicle.kind.lengths[np.ix_(places, places)]
+        lengths[places[:, None] == places] = 0
+        foreign = bases + np.flatnonzero([each.hub != vehicle.hub for each in self.clients])
+        lengths[foreign] = lengths[:, foreign] = np.inf
+        np.fill_diagonal(lengths, 0)
+        return lengths
+
+
+def hub_model(problem: Problem, traffic: HubTraffic, merged: bool) -> HubModel | None:
+    """None if no drone can work for a hub, or the clients are too few or too many."""
+    if not traffic.share or not (vehicles := traffic.vehicles()):
+        return None
+    clients = traffic.clients(max(each.kind.capacity for each in vehicles), merged)
+    fits = 3 <= len(clients) <= _MOST_CLIENTS
+    return HubModel(problem, clients, vehicles) if fits else None
+
+
+def visits(route: pyvrp.Route) -> list[int]:
+    """The clients of a route, in order."""
+    return [activity.idx for activity in route if activity.is_client()]

@@ -1,0 +1,116 @@
+"""The compiled annealer, piece by piece and as a whole. Its runs are counted in work, not timed."""
+
+import math
+import random
+from itertools import islice
+
+import pytest
+from hypothesis import assume, given, settings
+
+from benchmarks.villages import villages
+from opac_gui.solver.annealing import moves
+from opac_gui.solver.annealing.annealer import Annealer, Cooling
+from opac_gui.solver.annealing.loop_edits import copy_loops
+from opac_gui.solver.annealing.shortest_paths import lagrangian, price_segments
+from opac_gui.solver.annealing.strategy import Annealing
+from opac_gui.solver.options import Options
+from opac_gui.solver.problem import Problem
+from opac_gui.solver.search.portfolio import can_anneal
+from opac_gui.solver.state import SearchState
+from tests.solver.samples import plane, quad, tiny_scenarios
+
+HARD = Cooling(temperature=(1e-6, 1e-6), softness=(0.02, 0.02))
+RING = {name: (1000 * math.cos(i), 1000 * math.sin(i)) for i, name in enumerate("abcdef")}
+
+
+def started(scenario, seed=0):
+    options = Options(seed=seed, reproducible=True)
+    state = SearchState(Problem(scenario), options, math.inf)
+    state.route(state.problem.grounded)
+    return state
+
+
+def annealed(scenario, steps, seed=0):
+    state = started(scenario, seed)
+    for _ in islice(Annealing(state).steps(), steps):
+        pass
+    return state.cost * state.problem.cost_unit
+
+
+def outcomes(annealer, design, move, tries=60):
+    """The designs that one kind of move makes of a design."""
+    annealer._settle(design, HARD)
+    fleet, chain = annealer._network.fleet, annealer._chain
+    for _ in range(tries):
+        copy_loops(fleet, chain.loops, chain.best)
+        moves.change(fleet, chain.guide, chain.loops, chain.best, move)
+        yield annealer._best()[:-1]
+
+
+@settings(max_examples=40)
+@given(tiny_scenarios)
+def test_every_move_leaves_loops_that_can_be_flown_and_the_pinned_ones_alone(scenario):
+    problem = Problem(scenario)
+    assume(problem.has_choices and can_anneal(problem))
+    annealer, design = Annealer(problem, 0), problem.grounded
+    for move in moves.MOVES:
+        *_, design = outcomes(annealer, design, move, tries=1)
+        assert design[: len(problem.pinned)] == problem.pinned
+        assert all(kind.can_fly(x) for kind, x in zip(problem.drones, design, strict=True) if x)
+
+
+@pytest.mark.parametrize(
+    ("move", "wanted"),
+    [
+        (moves.INSERT, ((0, 1, 2), (2, 3, 4))),
+        (moves.REPLACE, ((0, 1, 2), (3, 5))),
+        (moves.DROP, ((0, 1), (3, 4))),
+        (moves.REVERSE, ((0, 2, 1), (3, 4))),
+        (moves.HAND_OVER, ((0, 1), (2, 3, 4))),
+        (moves.COVER, ((0, 1, 2), (3, 4, 5))),
+        (moves.REBUILD, ((0, 1, 2), ())),
+    ],
+)
+def test_each_move_can_make_the_change_that_it_is_named_for(move, wanted):
+    problem = Problem(plane(RING, [("a", "f", 5)], [quad(count=2)]))
+    assert wanted in set(outcomes(Annealer(problem, 0), ((0, 1, 2), (3, 4)), move, tries=2000))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_rough_routing_costs_about_what_the_exact_one_does(seed):
+    state, rng = started(villages(10, seed)), random.Random(seed)
+    problem, annealer = state.problem, Annealer(state.problem, 0)
+    loops = [(kind, kind.shortened((0, *rng.sample(range(1, 10), 6)))) for kind in problem.drones]
+    design = problem.design_of(loops)
+    *_, rough = (annealer._settle(design, HARD) for _ in range(5))
+    assert rough == pytest.approx(state.route(design).cost, rel=0.05)
+    network, chain = annealer._network, annealer._chain
+    bound = -price_segments(network, chain.flow) + lagrangian(network, chain.loops, chain.flow)
+    assert 0.5 * rough <= problem.flying_cost(design) + bound <= rough * (1 + 1e-5)
+
+
+def test_a_drone_is_redeployed_to_where_capacity_is_short():
+    scenario = plane(RING, [("a", "d", 200), ("b", "c", 1)], [quad(count=2, range=4100)])
+    annealer = Annealer(Problem(scenario), 0)
+    design, held = annealer.redeployed(((0, 3), (1, 2)), HARD)
+    assert (design, held) == (((0, 3), (0, 3)), 1)
+
+
+def test_the_annealer_finds_a_relay():
+    line = {name: (1000 * place, 0) for place, name in enumerate("abc")}
+    scenario = plane(line, [("a", "c", 10)], [quad(count=2, range=2000)])
+    assert annealed(scenario, steps=200) == pytest.approx(2 * (50 + 10))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fixed_amount_of_work_comes_near_the_optimum(seed):
+    proven = 2959.6
+    assert annealed(villages(8, 0), steps=100, seed=seed) <= 1.01 * proven
+
+
+def test_the_same_seed_gives_the_same_plan():
+    assert (
+        annealed(villages(12, 1), 30)
+        == annealed(villages(12, 1), 30)
+        != annealed(villages(12, 1), 30, 1)
+    )
