@@ -42,7 +42,10 @@ FAMILIES = {
     "tight": lambda: (villages(*each) for each in ((25, 0), (25, 1), (50, 0))),
     "hubs": lambda: (hubs(count, 0, "plain") for count in (50, 100, 200)),
     "hub-variants": lambda: (hubs(60, 0, variant) for variant in VARIANTS[1:]),
-    "huge": lambda: (hubs(300, 0, drones=40), villages(300, 0, demands=1500, drones=40)),
+    "huge": lambda: (
+        hubs(300, 0, drones=40),
+        villages(300, 0, 50_000, demands=1500, drones=40, capacity=4000),
+    ),
 }
 SLOW_SECONDS = 10
 HEADINGS = "first plan s", "at a tenth", "to gap s", "cost", "gap", "peak MB"

@@ -16,6 +16,7 @@ def villages(
     range_metres: float = 30_000,
     demands: int | None = None,
     drones: int | None = None,
+    capacity: float | None = None,
 ) -> Scenario:
     """Everyone sends to everyone. From 25 villages up, the usual range barely reaches them all."""
     rng = random.Random(seed)
@@ -59,7 +60,8 @@ def villages(
             )
         )
     drones = drones or max(2, round(count / 5))
-    capacity = 50 * math.ceil(sum(demand.volume for demand in wanted) * 0.7 / drones / 50)
+    share = 0.7 * sum(demand.volume for demand in wanted) / drones
+    capacity = capacity or 50 * math.ceil(share / 50)
     shared = {"upload_cost": 1, "download_cost": 1, "range": range_metres, "capacity": capacity}
     fleet = [Drone(id="quad", count=drones - seed % 2, cost=400, cost_per_km=8, **shared)]
     if seed % 2:

@@ -1,4 +1,4 @@
-"""One anneal from end to end: its cooling schedule, and the way between designs and the compiled chain."""
+"""One anneal from end to end: its cooling, and the way from designs to the chain and back."""
 
 import random
 from collections.abc import Callable, Iterator
@@ -14,6 +14,7 @@ from opac_gui.solver.problem import Design, DroneType, Problem
 
 _STEP_SECONDS, _STEPS_PER_PRICING = 0.02, 10
 _STAGES, _FINALISTS = 10, 5
+_TOURNAMENTS = 3, 24
 _DRONES_TRIED = 4
 """For being the one that is redeployed."""
 _SWEEPS_PER_DEPOT = 400
@@ -70,17 +71,20 @@ class Annealer:
         self,
         start: Design,
         cooling: Cooling,
+        seconds: float,
         progress: Callable[[float], float],
         ceiling: float = FAR,
         held: int | None = None,
     ) -> Iterator[tuple[float, Design] | None]:
         """Pauses after each step, at times with a design and its rough cost. The last is the best.
 
-        `progress` is told roughly how many seconds a step took, and answers how far along the
+        `seconds` is about what it may take. `progress` is told roughly how many seconds a step took, and answers how far along the
         anneal should be, from 0 to 1. The temperature follows the cost, but only up to `ceiling`.
         The drone `held` keeps its loop at first, so that the others must adapt to it.
         """
         self._cost = min(self._cost, ceiling)
+        # In a hurry, many easy gains beat a few well-chosen ones.
+        self._chain.tournament = int(np.clip(100 * seconds / self.thorough_seconds, *_TOURNAMENTS))
         cost, steps, done = self._settle(start, cooling), 0, 0.0
         # Costs rise as the capacities harden, so each stage has its own best until the end.
         stages: dict[int, tuple[float, Design]] = {}
@@ -112,6 +116,7 @@ class Annealer:
         drones, extra = self._problem.drones, len(design)
         kind = drones[self._rng.choice(self._free)]
         self._describe_drone(extra, kind)
+        self._chain.tournament = _TOURNAMENTS[1]
         self._adjust(cooling, 1, self._settle(design, cooling))
         self._walk([extra], self._rng.uniform(0.5, 4.0) * self._depots)
         loop, options = self._best()[extra], []

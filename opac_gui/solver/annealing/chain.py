@@ -11,8 +11,6 @@ from opac_gui.solver.annealing.shortest_paths import lagrangian, price_segments
 from opac_gui.solver.annealing.tables import FAR, PATHS, Assignment, Guidance, Loops, Network
 
 _MOST_SWEEPS = 30
-_TOURNAMENT = 24
-"""How many proposals compete, by their Lagrangian, for being routed."""
 _WITHOUT_TOURNAMENT = 0.3
 """The share of steps. The Lagrangian takes what is not full for endless, so it has a bias."""
 _PROPOSALS_A_SWEEP = 10
@@ -27,6 +25,8 @@ class Chain:
     """Of a loop that is twice as long as its range."""
     least_gain: float
     """For which a demand is worth shifting."""
+    tournament: int
+    """How many proposals compete, by their Lagrangian, for being routed."""
     loops: Loops
     best: Loops
     """The cheapest design of the last walk that can be flown."""
@@ -95,7 +95,7 @@ def walk(network: Network, chain: Chain, seed: int, sweeps: float) -> tuple[floa
             copy_loops(fleet, loops, chain.best)
         if sweeps <= 0:
             return flying + routing, lowest
-        count = 1 if random.random() < _WITHOUT_TOURNAMENT else _TOURNAMENT
+        count = 1 if random.random() < _WITHOUT_TOURNAMENT else chain.tournament
         sweeps, steps_to_refresh = sweeps - count / _PROPOSALS_A_SWEEP, steps_to_refresh - 1
         # With the threshold drawn first, a trial is routed only until its fate is clear.
         threshold = routing + flying + chain.overrun_price * overrun

@@ -107,14 +107,17 @@ def _swap(loops: Loops, slot: int, other: int) -> None:
 def change(fleet: Fleet, guide: Guidance, before: Loops, loops: Loops, move: int) -> None:
     """Make one move on `loops`, which is a copy of `before`."""
     slot, depots, new, other = _any_drone(fleet), fleet.depots, -1, -1
-    for _ in range(0 if move == REBUILD and random.random() < 0.3 else 3):
-        slot = slot if loops.count[slot] else _any_drone(fleet)
+    wants_idle = move == REBUILD and random.random() < 0.5
+    for _ in range(8 if wants_idle else 3):
+        slot = slot if (loops.count[slot] == 0) == wants_idle else _any_drone(fleet)
     size, stretch = loops.count[slot], 1 + guide.stretch * max(0.0, 1.5 * random.random() - 0.5)
-    place, needy = below(size), below(depots)
+    needy = below(depots)
     for _ in range(below(min(depots, 60))):
         rival = below(depots)
         needy = rival if guide.need[rival] * random.random() > guide.need[needy] else needy
-    stop, luck = loops.stops[slot, place] if size else needy, random.random()
+    served = slot if size else _any_drone(fleet)
+    stop = loops.stops[served, below(loops.count[served])] if loops.count[served] else needy
+    place, luck = place_of(loops, slot, stop), random.random()
     if move == REBUILD or not size:
         while loops.count[slot]:
             remove(loops, slot, 0)

@@ -11,6 +11,7 @@ from opac_gui.solver.state import SearchState
 
 _FRESH = Cooling(temperature=(1.2, 0.2), softness=(0.4, 0.1), headroom=0.1, stretch=0.2)
 _SHIFT = Cooling(temperature=(0.6, 0.15), softness=(0.25, 0.08), headroom=0.1, stretch=0.2)
+_HURRIED = Cooling(temperature=(0.1, 0.03), softness=(0.2, 0.1), headroom=0.2)
 _POLISH = Cooling(temperature=(0.25, 0.02), softness=(0.1, 0.01), headroom=0.05)
 _REFINE = Cooling(temperature=(0.15, 0.02), softness=(0.04, 0.004))
 _FIRST_SHARE = 0.04
@@ -45,7 +46,11 @@ class Annealing:
         state, thorough = self._state, self._annealer.thorough_seconds
         limit, grounded, is_first = state.options.time_limit, state.problem.grounded, True
         short = min(thorough / 4, limit / 12)
-        if not self.only_refines and state.worker == 0 and thorough > 2 * _FIRST_SHARE * limit:
+        if (
+            not self.only_refines
+            and state.worker == 0
+            and 2 * _FIRST_SHARE < thorough / limit < 1 / _LEAST_FRESH
+        ):
             yield from self._anneal(grounded, _FRESH, _FIRST_SHARE * limit)
         while True:
             needed = thorough * (_LEAST_FRESH if is_first else 1.2)
@@ -55,6 +60,8 @@ class Annealing:
                 yield from self._anneal(grounded, _FRESH, thorough, _FRESH_SHARE)
                 yield from self._polish_if_near(short)
                 is_first = False
+            elif _LEAST_FRESH * thorough > limit:
+                yield from self._anneal(state.leader, _HURRIED, limit / 5)
             elif self._seconds_left > short and self._rng.random() < 0.7:
                 start, held = self._annealer.redeployed(state.leader, _SHIFT)
                 yield from self._anneal(start, _SHIFT, short, _FRESH_SHARE, held)
@@ -93,7 +100,9 @@ class Annealing:
             return max(worked / seconds, (time.monotonic() - began) / allowed)
 
         before, ceiling = state.cost, math.inf if cooling is _FRESH else 1.2 * state.cost
-        for found in self._annealer.anneal(start, cooling, progress, ceiling, held):
+        for found in self._annealer.anneal(
+            start, cooling, min(seconds, allowed), progress, ceiling, held
+        ):
             if found is not None:
                 cost, self._found = found
                 if cost < _PROMISING * state.cost:

@@ -69,7 +69,7 @@ def violated_home_cuts(legs: Floats, kind: int, kinds: int, home: int) -> Iterat
     network = csr_array(np.round(legs * _GRAIN).astype(np.int32))
     for depot in np.argsort(-visits, kind="stable")[:_BUSIEST].tolist():
         if depot != home:
-            room = (network - maximum_flow(network, depot, home).flow).toarray() > 0
+            room = network.toarray() > maximum_flow(network, depot, home).flow.toarray()
             inside = np.isin(range(len(legs)), breadth_first_order(room, depot)[0])
             if legs[np.ix_(inside, ~inside)].sum() < visits[depot] - _SLIP:
                 yield CutSets(inside[None], -own, np.array([depot]), own, np.zeros(1), np.zeros(1))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from typing import Literal
 
 from opac_gui.solver.bounds.flow_relaxations import aggregated_flows, uncapacitated_flows
 from opac_gui.solver.bounds.tree import BranchAndPrice, can_branch
@@ -13,11 +14,15 @@ from opac_gui.solver.state import SearchState
 
 _PATIENCE = 0.1
 """Of the time limit. The proof has the core for this long after each gain."""
+_FINITE_PATIENCE = 4
+"""Times as long for the two-index bound, which rises in leaps and ends by itself."""
 _GAIN = 0.02
 """The share of the gap that counts as a gain."""
 _SEARCH_PER_IDLE_PROOF = 9
 _NEAR, _FAR = 0.01, 0.15
 """A gap below the first likely comes from the bound, and one above the second from the plan."""
+
+_Stage = Literal["relaxation", "two-index", "tree", "over"]
 
 
 def search(state: SearchState) -> None:
@@ -38,16 +43,17 @@ def bound(state: SearchState) -> None:
         return
     proof, steps = _proof(state), Portfolio(state).steps()
     idle = searched = milestone = 0.0
-    is_over = False
+    stage: _Stage = "relaxation"
     while not state.is_proven():
         began, gap = time.monotonic(), 1 - state.bound / state.cost if state.cost else 0.0
         most = 0.5 if gap < _NEAR else _SEARCH_PER_IDLE_PROOF
-        patience = _PATIENCE * min(state.options.time_limit, 60) * (1 if gap < _FAR else 0.2)
-        if is_over or searched < (idle - patience) * min(most, 3 * idle / patience):
+        patience = _PATIENCE * min(state.options.time_limit, 60)
+        patience *= _FINITE_PATIENCE if stage == "two-index" else 1 if gap < _FAR else 0.2
+        if stage == "over" or searched < (idle - patience) * min(most, 3 * idle / patience):
             next(steps)
             searched += time.monotonic() - began
             continue
-        is_over = next(proof, True)
+        stage = next(proof, "over")
         idle += time.monotonic() - began
         if state.bound - milestone > _GAIN * (state.cost - milestone) or not state.bound:
             idle, searched, milestone = 0.0, 0.0, state.bound
@@ -65,22 +71,23 @@ def alone(state: SearchState) -> None:
     polish(state)
 
 
-def _proof(state: SearchState) -> Iterator[bool]:
+def _proof(state: SearchState) -> Iterator[_Stage]:
     """A plan either flies no spare drone or flies one, so the lower of the two bounds holds."""
     grounded = route_without_spares(state)
-    for flying in _bounds_with_a_spare_drone(state):
+    for stage, flying in _bounds_with_a_spare_drone(state):
         state.raise_bound(min(grounded, flying))
-        yield False
+        yield stage
 
 
-def _bounds_with_a_spare_drone(state: SearchState) -> Iterator[float]:
+def _bounds_with_a_spare_drone(state: SearchState) -> Iterator[tuple[_Stage, float]]:
     problem = state.problem
     pinned = problem.flying_cost(problem.grounded)
     cheapest_loop = min(kind.cheapest_loop for kind in problem.spare)
     for relaxed in uncapacitated_flows(state):
-        yield pinned + relaxed.bound + cheapest_loop
-    yield from two_index_bounds(state, relaxed)
+        yield "relaxation", pinned + relaxed.bound + cheapest_loop
+    yield from (("two-index", bound) for bound in two_index_bounds(state, relaxed))
     if can_branch(state):
-        yield from BranchAndPrice(state, pinned + relaxed.bound).bounds()
+        yield from (("tree", x) for x in BranchAndPrice(state, pinned + relaxed.bound).bounds())
     else:
-        yield from (pinned + flow.bound + cheapest_loop for flow in aggregated_flows(state))
+        for flow in aggregated_flows(state):
+            yield "relaxation", pinned + flow.bound + cheapest_loop

@@ -88,7 +88,8 @@ class Portfolio:
             yield from [None] * _HEAD_START_STEPS
         else:
             while time.monotonic() < began + _HEAD_START_SECONDS or (
-                self._hubs_lead() and time.monotonic() < began + 0.1 * state.options.time_limit
+                any(each.cycles < 2 for each in self._routings)
+                and time.monotonic() < began + 0.1 * state.options.time_limit
             ):
                 yield
             yield from loading.until_compiled(compiles=state.worker == 0)
