@@ -8,8 +8,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 from benchmarks.villages import villages
-from opac_gui.solver.annealing import moves
+from opac_gui.solver.annealing import compiler, moves
 from opac_gui.solver.annealing.annealer import Annealer, Cooling
+from opac_gui.solver.annealing.loading import start_compiling, until_compiled
 from opac_gui.solver.annealing.loop_edits import copy_loops
 from opac_gui.solver.annealing.shortest_paths import lagrangian, price_segments
 from opac_gui.solver.annealing.strategy import Annealing
@@ -106,6 +107,21 @@ def test_the_annealer_finds_a_relay():
 def test_a_fixed_amount_of_work_comes_near_the_optimum(seed):
     proven = 2959.6
     assert annealed(villages(8, 0), steps=100, seed=seed) <= 1.01 * proven
+
+
+def test_the_compiling_process_ends_when_its_parent_lets_go(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    process = start_compiling()
+    process.communicate()
+    assert process.returncode == 0
+    assert not list(tmp_path.rglob("*.walk-*"))
+
+
+def test_a_search_goes_on_without_the_annealer_until_that_is_compiled(monkeypatch):
+    compiler.load()
+    assert list(until_compiled(compiles=False)) == []
+    monkeypatch.setattr(compiler, "is_cached", lambda: False)
+    assert len(list(islice(until_compiled(compiles=False), 5))) == 5
 
 
 def test_the_same_seed_gives_the_same_plan():

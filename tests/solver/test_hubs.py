@@ -4,7 +4,6 @@ import math
 from itertools import islice
 
 import pytest
-import pyvrp
 
 from benchmarks.hubs import VARIANTS, hubs
 from benchmarks.villages import villages
@@ -14,13 +13,17 @@ from opac_gui.solver.bounds.flow_relaxations import uncapacitated_flows
 from opac_gui.solver.bounds.two_index import two_index_bounds
 from opac_gui.solver.options import Options
 from opac_gui.solver.problem import Problem
-from opac_gui.solver.search.hub_model import hub_model
+from opac_gui.solver.search import portfolio
 from opac_gui.solver.search.hub_traffic import HubTraffic
 from opac_gui.solver.search.portfolio import Portfolio
-from opac_gui.solver.search.recombination import RoutePool
-from opac_gui.solver.search.vehicle_routing import VehicleRouting
 from opac_gui.solver.state import SearchState
 from tests.solver.samples import plane, quad
+
+pyvrp = pytest.importorskip("pyvrp", reason="Intel Macs do without it")
+
+from opac_gui.solver.search.hub_model import hub_model  # noqa: E402
+from opac_gui.solver.search.recombination import RoutePool  # noqa: E402
+from opac_gui.solver.search.vehicle_routing import VehicleRouting  # noqa: E402
 
 COMPASS = {"post": (0, 0), "e1": (5000, 0), "e2": (5000, 500), "w1": (-5000, 0), "w2": (-5000, 500)}
 
@@ -61,6 +64,14 @@ def test_the_other_searches_improve_on_what_vehicle_routing_cannot_express(varia
     for _ in islice(Portfolio(state).steps(), 300):
         pass
     assert state.cost * state.problem.cost_unit < 0.97 * alone.cost
+
+
+def test_a_hub_gets_a_plan_without_pyvrp(monkeypatch):
+    monkeypatch.setattr(portfolio, "find_spec", lambda name: None)
+    state, _ = modelled(hubs(12, 1))
+    for _ in islice(Portfolio(state).steps(), 200):
+        pass
+    assert state.cost * state.problem.cost_unit <= 1.02 * searched(hubs(12, 1))[1].cost
 
 
 def test_traffic_from_everyone_to_everyone_has_no_hub():

@@ -4,14 +4,17 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from opac_gui.solver.annealing import loading, tables
 from opac_gui.solver.problem import Problem
-from opac_gui.solver.search.hub_model import hub_model
 from opac_gui.solver.search.hub_traffic import HubTraffic
 from opac_gui.solver.search.local_search import LocalSearch
-from opac_gui.solver.search.vehicle_routing import VehicleRouting
 from opac_gui.solver.state import SearchState
+
+if TYPE_CHECKING:
+    from opac_gui.solver.search.vehicle_routing import VehicleRouting
 
 _LEAST_HUB_SHARE = 0.5
 _REFINING, _SIDELINED = 0.3, 0.04
@@ -63,18 +66,22 @@ class Portfolio:
     def _hubs_lead(self) -> bool:
         return any(map(self._leads, self._routings))
 
-    def _leads(self, routing: VehicleRouting) -> bool:
+    def _leads(self, routing: "VehicleRouting") -> bool:
         return routing.cycles < _TRIAL_CYCLES or routing.cost <= _OUTCLASSED * self._state.cost
 
-    def _routing_weight(self, routing: VehicleRouting) -> float:
+    def _routing_weight(self, routing: "VehicleRouting") -> float:
         return 1.0 if self._leads(routing) else _SIDELINED
 
     def _add_vehicle_routing(self) -> None:
         state, problem = self._state, self._state.problem
         flow = state.route(problem.grounded, state.best.flow if state.best else None, gap=0.01).flow
         traffic = HubTraffic(problem, flow)
-        if traffic.share < _LEAST_HUB_SHARE:
+        if traffic.share < _LEAST_HUB_SHARE or find_spec("pyvrp") is None:
             return
+        # Deferred: not every machine has PyVRP.
+        from opac_gui.solver.search.hub_model import hub_model
+        from opac_gui.solver.search.vehicle_routing import VehicleRouting
+
         for merged in (False, True):
             model = hub_model(problem, traffic, merged)
             if model is not None and (not merged or model.has_alternatives):
