@@ -78,8 +78,9 @@ class Annealer:
     ) -> Iterator[tuple[float, Design] | None]:
         """Pauses after each step, at times with a design and its rough cost. The last is the best.
 
-        `seconds` is about what it may take. `progress` is told roughly how many seconds a step took, and answers how far along the
-        anneal should be, from 0 to 1. The temperature follows the cost, but only up to `ceiling`.
+        `seconds` is about what it may take. `progress` is told roughly how many a step took, and
+        answers how far along the anneal should be, from 0 to 1. The temperature follows the cost,
+        but only up to `ceiling`.
         The drone `held` keeps its loop at first, so that the others must adapt to it.
         """
         self._cost = min(self._cost, ceiling)
