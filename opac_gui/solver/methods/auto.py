@@ -1,5 +1,6 @@
 """The default method: searches for plans beside a proof, on a core each or taking turns on one."""
 
+import contextlib
 import time
 from collections.abc import Iterator
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 from opac_gui.solver.bounds.flow_relaxations import aggregated_flows, uncapacitated_flows
 from opac_gui.solver.bounds.tree import BranchAndPrice, can_branch
 from opac_gui.solver.bounds.two_index import two_index_bounds
+from opac_gui.solver.lp import SolverFault
 from opac_gui.solver.methods.start import route_without_spares
 from opac_gui.solver.search.polish import polish
 from opac_gui.solver.search.portfolio import Portfolio
@@ -19,8 +21,9 @@ _FINITE_PATIENCE = 4
 _GAIN = 0.02
 """The share of the gap that counts as a gain."""
 _SEARCH_PER_IDLE_PROOF = 9
-_NEAR, _FAR = 0.01, 0.15
-"""A gap below the first likely comes from the bound, and one above the second from the plan."""
+_NEAR, _FAR = 0.05, 0.15
+"""Below the first gap the tree may well close it, and keeps the core. Above the second the plan
+is more likely at fault."""
 
 _Stage = Literal["relaxation", "two-index", "tree", "over"]
 
@@ -46,7 +49,7 @@ def bound(state: SearchState) -> None:
     stage: _Stage = "relaxation"
     while not state.is_proven():
         began, gap = time.monotonic(), 1 - state.bound / state.cost if state.cost else 0.0
-        most = 0.5 if gap < _NEAR else _SEARCH_PER_IDLE_PROOF
+        most = 0.1 if gap < _NEAR else _SEARCH_PER_IDLE_PROOF
         patience = _PATIENCE * min(state.options.time_limit, 60)
         patience *= _FINITE_PATIENCE if stage == "two-index" else 1 if gap < _FAR else 0.2
         if stage == "over" or searched < (idle - patience) * min(most, 3 * idle / patience):
@@ -85,7 +88,8 @@ def _bounds_with_a_spare_drone(state: SearchState) -> Iterator[tuple[_Stage, flo
     cheapest_loop = min(kind.cheapest_loop for kind in problem.spare)
     for relaxed in uncapacitated_flows(state):
         yield "relaxation", pinned + relaxed.bound + cheapest_loop
-    yield from (("two-index", bound) for bound in two_index_bounds(state, relaxed))
+    with contextlib.suppress(SolverFault):  # The tree does not depend on it.
+        yield from (("two-index", bound) for bound in two_index_bounds(state, relaxed))
     if can_branch(state):
         yield from (("tree", x) for x in BranchAndPrice(state, pinned + relaxed.bound).bounds())
     else:

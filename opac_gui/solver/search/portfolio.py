@@ -103,14 +103,12 @@ class Portfolio:
         from opac_gui.solver.annealing.strategy import Annealing  # Deferred: it loads numba.
 
         annealing = Annealing(state)
-        self._add(
-            annealing.steps(),
-            lambda: (
-                max(_SIDELINED, _REFINING * 0.5**annealing.failures)
-                if annealing.only_refines
-                else 1.0
-            ),
-        )
+
+        def weight() -> float:
+            refining = max(_SIDELINED, _REFINING * 0.5**annealing.failures)
+            return refining if annealing.only_refines else 1.0
+
+        self._add(annealing.steps(), weight)
         self._is_annealing = True
         while True:
             annealing.only_refines = self._hubs_lead()

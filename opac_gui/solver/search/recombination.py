@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import pyvrp
 
+from opac_gui.solver.lp import SolverFault
 from opac_gui.solver.search.hub_model import HubModel, visits
 
 _MOST_ROUTES = 1500
@@ -67,7 +68,10 @@ class RoutePool:
         mip_model.set_options(
             model, mip_max_nodes=_MOST_NODES, objective_bound=to_beat / unit - 1e-3
         )
-        values = mip_model.minimise(model, chosen, seconds).values
+        try:
+            values = mip_model.minimise(model, chosen, seconds).values
+        except SolverFault:  # The search goes on without it.
+            return None
         if values is None:
             return None
         routes = [column.route for (_, column), x in zip(kept, values, strict=True) if x > 0.5]
