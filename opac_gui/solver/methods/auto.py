@@ -17,15 +17,17 @@ from opac_gui.solver.state import SearchState
 _PATIENCE = 0.1
 """Of the time limit. The proof has the core for this long after each gain."""
 _FINITE_PATIENCE = 4
-"""Times as long for the two-index bound, which rises in leaps and ends by itself."""
-_GAIN = 0.02
+"""Times as long before the tree, for bounds that rise in leaps and end by themselves."""
+_OPENING_SECONDS = 2.0
+"""For which the tree may wait for a good plan. It grows much larger from a poor one."""
+_GAIN, _TREE_GAIN = 0.001, 0.02
 """The share of the gap that counts as a gain."""
 _SEARCH_PER_IDLE_PROOF = 9
 _NEAR, _FAR = 0.05, 0.15
 """Below the first gap the tree may well close it, and keeps the core. Above the second the plan
 is more likely at fault."""
 
-_Stage = Literal["relaxation", "two-index", "tree", "over"]
+_Stage = Literal["relaxation", "tree", "over"]
 
 
 def search(state: SearchState) -> None:
@@ -47,18 +49,21 @@ def bound(state: SearchState) -> None:
     proof, steps = _proof(state), Portfolio(state).steps()
     idle = searched = milestone = 0.0
     stage: _Stage = "relaxation"
+    usual = _PATIENCE * min(state.options.time_limit, 60)
+    opening_ends = time.monotonic() + min(usual, _OPENING_SECONDS)
     while not state.is_proven():
         began, gap = time.monotonic(), 1 - state.bound / state.cost if state.cost else 0.0
-        most = 0.1 if gap < _NEAR else _SEARCH_PER_IDLE_PROOF
-        patience = _PATIENCE * min(state.options.time_limit, 60)
-        patience *= _FINITE_PATIENCE if stage == "two-index" else 1 if gap < _FAR else 0.2
-        if stage == "over" or searched < (idle - patience) * min(most, 3 * idle / patience):
+        in_tree, most = stage == "tree", 0.1 if gap < _NEAR else _SEARCH_PER_IDLE_PROOF
+        patience = usual * (_FINITE_PATIENCE if not in_tree else 1 if gap < _FAR else 0.2)
+        is_stuck = searched < (idle - patience) * min(most, 3 * idle / patience)
+        if stage == "over" or is_stuck or (in_tree and gap > _NEAR and began < opening_ends):
             next(steps)
             searched += time.monotonic() - began
             continue
         stage = next(proof, "over")
         idle += time.monotonic() - began
-        if state.bound - milestone > _GAIN * (state.cost - milestone) or not state.bound:
+        gain = _TREE_GAIN if in_tree else _GAIN
+        if state.bound - milestone > gain * (state.cost - milestone) or not state.bound:
             idle, searched, milestone = 0.0, 0.0, state.bound
 
 
@@ -89,7 +94,7 @@ def _bounds_with_a_spare_drone(state: SearchState) -> Iterator[tuple[_Stage, flo
     for relaxed in uncapacitated_flows(state):
         yield "relaxation", pinned + relaxed.bound + cheapest_loop
     with contextlib.suppress(SolverFault):  # The tree does not depend on it.
-        yield from (("two-index", bound) for bound in two_index_bounds(state, relaxed))
+        yield from (("relaxation", bound) for bound in two_index_bounds(state, relaxed))
     if can_branch(state):
         yield from (("tree", x) for x in BranchAndPrice(state, pinned + relaxed.bound).bounds())
     else:
