@@ -50,7 +50,9 @@ def bound(state: SearchState) -> None:
     idle = searched = milestone = 0.0
     stage: _Stage = "relaxation"
     usual = _PATIENCE * min(state.options.time_limit, 60)
-    opening_ends = time.monotonic() + min(usual, _OPENING_SECONDS)
+    # A lone drone's loops are mostly screened, which is quick from any plan.
+    has_fleet = sum(state.problem.spare.values()) > 1
+    opening_ends = time.monotonic() + min(usual, _OPENING_SECONDS) * has_fleet
     while not state.is_proven():
         began, gap = time.monotonic(), 1 - state.bound / state.cost if state.cost else 0.0
         in_tree, most = stage == "tree", 0.1 if gap < _NEAR else _SEARCH_PER_IDLE_PROOF
