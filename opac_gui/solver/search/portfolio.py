@@ -23,8 +23,6 @@ _TRIAL_CYCLES, _OUTCLASSED = 3, 1.02
 """Vehicle routing leads for its first cycles, and then while it is so near the best plan."""
 _HEAD_START_SECONDS, _HEAD_START_STEPS = 0.15, 50
 """Before the annealer is loaded, which small scenarios are proven without."""
-_FEW_DEPOTS, _LONG_HEAD_START_SECONDS = 12, 1.0
-"""With so few the local search is sooner, and the tree is smaller for an early good plan."""
 
 
 @dataclass
@@ -96,9 +94,7 @@ class Portfolio:
         if state.options.reproducible:
             yield from [None] * _HEAD_START_STEPS
         else:
-            is_small = len(state.problem.depot_nodes) <= _FEW_DEPOTS
-            head_start = _LONG_HEAD_START_SECONDS if is_small else _HEAD_START_SECONDS
-            while time.monotonic() < began + head_start or (
+            while time.monotonic() < began + _HEAD_START_SECONDS or (
                 any(each.cycles < 2 for each in self._routings)
                 and time.monotonic() < began + 0.1 * state.options.time_limit
             ):
