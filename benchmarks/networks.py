@@ -16,9 +16,9 @@ import time
 from itertools import product
 from queue import SimpleQueue
 
+from opac_gui.generators.networks import circuits, messages
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.verify import verify
-from opac_gui.solver.generator_networks import circuits, messages
 from opac_gui.solver.methods import auction, column_generation, lagrangean
 from opac_gui.solver.network import arc_model, auto
 from opac_gui.solver.network.problem import NetworkMethod

@@ -27,8 +27,8 @@ from vrp_baseline import pyvrp_cost
 from opac_gui.formats.importing.assemble import import_scenario
 from opac_gui.formats.importing.choices import Choices
 from opac_gui.formats.native import load_scenario
+from opac_gui.generators.grid import generate
 from opac_gui.model.plan import Plan
-from opac_gui.solver.generator import generate
 from opac_gui.solver.options import LOOP_METHODS, Options
 from opac_gui.solver.supervisor import solve
 

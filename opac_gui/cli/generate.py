@@ -5,10 +5,10 @@ from pathlib import Path
 
 from opac_gui.cli.console import add_number, check_ending
 from opac_gui.formats.native import save_scenario
+from opac_gui.generators.grid import generate
+from opac_gui.generators.networks import circuits, messages
 from opac_gui.model.errors import InputError
 from opac_gui.model.scenario import Scenario
-from opac_gui.solver.generator import generate
-from opac_gui.solver.generator_networks import circuits, messages
 
 _SIDE, _DRONES = 11, 1
 _NETWORKS = {"messages": (messages, 50, 3), "circuits": (circuits, 200, 2)}

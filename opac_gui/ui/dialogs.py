@@ -62,7 +62,7 @@ def ask_options(window: QWidget, optimiser: Optimiser) -> None:
 def ask_grid(window: QWidget, storage: Storage) -> None:
     def make(values: Values) -> None:
         def work(_: Progress) -> Scenario:
-            from opac_gui.solver.generator import generate  # Deferred: not for the first screen.
+            from opac_gui.generators.grid import generate  # Deferred: not for the first screen.
 
             return generate(**values)
 

@@ -8,7 +8,7 @@ import pytest
 
 from opac_gui import api
 from opac_gui.cli import main
-from opac_gui.solver.generator import generate
+from opac_gui.generators.grid import generate
 from tests.solver.samples import plane, quad
 
 SHUTTLE = plane({"a": (0, 0), "b": (1000, 0)}, [("a", "b", 40)], [quad()])

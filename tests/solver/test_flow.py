@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from opac_gui.generators.grid import generate
 from opac_gui.model.errors import InputError
 from opac_gui.model.flights import Flights
 from opac_gui.model.record import replace
@@ -12,7 +13,6 @@ from opac_gui.model.scenario import Link
 from opac_gui.model.validation import validate
 from opac_gui.solver.flow.engine import FlowEngine
 from opac_gui.solver.flow.pricing import Pricing
-from opac_gui.solver.generator import generate
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.rides import design_graph
 from opac_gui.solver.routing import route

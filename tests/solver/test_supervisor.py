@@ -10,13 +10,13 @@ import time
 import psutil
 import pytest
 
+from opac_gui.generators.grid import generate
 from opac_gui.model.errors import InputError
 from opac_gui.model.freshness import current_plan
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Link, PinnedLoop
 from opac_gui.model.verify import verify
 from opac_gui.solver import child, supervisor
-from opac_gui.solver.generator import generate
 from opac_gui.solver.options import LOOP_METHODS, Options
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.state import SearchState
@@ -183,7 +183,7 @@ def test_a_solve_needs_no_room_for_temporary_files(method, monkeypatch):
 
 def test_a_forced_kill_leaves_no_temporary_file(tmp_path):
     script = (
-        "from opac_gui.api import solve; from opac_gui.solver.generator import generate;"
+        "from opac_gui.api import solve; from opac_gui.generators.grid import generate;"
         "solve(generate(11, 100), time_limit=600, method='compact')"
     )
     with subprocess.Popen(
@@ -211,7 +211,7 @@ def test_an_automatic_penalty_does_not_hide_a_small_delivery_within_the_gap():
 
 def test_workers_end_when_their_parent_is_killed():
     script = (
-        "from opac_gui.api import solve; from opac_gui.solver.generator import generate;"
+        "from opac_gui.api import solve; from opac_gui.generators.grid import generate;"
         "solve(generate(21, 1000), time_limit=600, on_plan=lambda plan: print(flush=True))"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from opac_gui.generators.networks import circuits, messages
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import replace
-from opac_gui.solver.generator_networks import circuits, messages
 from opac_gui.solver.methods import auction, column_generation, lagrangean
 from opac_gui.solver.network import arc_model, auto, finder, heuristics, master, tree
 from opac_gui.solver.network.annealer import RouteAnnealer

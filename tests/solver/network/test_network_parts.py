@@ -6,10 +6,10 @@ from hypothesis import given, settings
 
 from opac_gui import api
 from opac_gui.cli import main
+from opac_gui.generators.networks import circuits, messages
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import replace
 from opac_gui.model.validation import validate
-from opac_gui.solver.generator_networks import circuits, messages
 from opac_gui.solver.jit import is_compiled
 from opac_gui.solver.methods.auction import Auction
 from opac_gui.solver.network import auto, rerouting
