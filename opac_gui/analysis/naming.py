@@ -23,7 +23,7 @@ def built_refs(plan: Plan) -> list[Ref]:
 
 
 def repair_label(scenario: Scenario, ref: Ref, capital: bool = True) -> str:
-    """Link a – b (l1), Depot Clinic or Node Mast."""
+    """Link a – b, Depot Clinic or Node Mast."""
     if ref.kind == "link":
         noun, name = "Link", link_label(scenario, scenario.link_by_id[ref.id])
     else:

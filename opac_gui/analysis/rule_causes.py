@@ -132,7 +132,7 @@ def _secure(network: ResidualNetwork, way: Way) -> _Words:
 def _exclusive(network: ResidualNetwork, way: Way) -> _Words:
     scenario, links = network.scenario, way.links["exclusive"]
     users = dict.fromkeys(network.users[link.id] for link in links)
-    names = listed([f"{demand_label(scenario, scenario.demand_by_id[x])} ({x})" for x in users])
+    names = listed([demand_label(scenario, scenario.demand_by_id[x]) for x in users])
     sentence = f"Exclusive links on its way are taken: {_links(scenario, links)}, by {names}."
     return "other data has the exclusive link", sentence
 

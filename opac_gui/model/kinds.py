@@ -49,13 +49,14 @@ class ItemKind:
         return free_ids(prefix or self.id_prefix, self.by_id(scenario), first)
 
     def label(self, scenario: Scenario, item: Any) -> str:
-        """What the planner calls an item. A link adds its id, as others may share its ends."""
+        """What the planner calls an item. A link adds its id only if another reads alike."""
         if self.shape != "line":
             return str(getattr(item, "name", None) or item.id)
         nodes = scenario.node_by_id
         source, target = nodes[item.source].label, nodes[item.target].label
         if self.name == "link":
-            return f"{source} {'→' if item.direction == 'one-way' else '–'} {target} ({item.id})"
+            ends = f"{source} {'→' if item.direction == 'one-way' else '–'} {target}"
+            return f"{ends} ({item.id})" if item.id in scenario.lookalike_links else ends
         return f"{source} → {target}"
 
     def points(self, scenario: Scenario, item: Any) -> Sequence[Point]:

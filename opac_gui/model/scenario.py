@@ -1,6 +1,7 @@
 """What the planner describes: the mesh, the data to move, the drones and the airspace."""
 
 import math
+from collections import Counter
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeVar
 
@@ -412,6 +413,17 @@ class Scenario(Record, frozen=True, kw_only=True, dict=True):
     demand_by_id = _by_id("demands", Demand)
     drone_by_id = _by_id("fleet", Drone)
     zone_by_id = _by_id("no_fly", Zone)
+
+    @cached_property
+    def lookalike_links(self) -> frozenset[str]:
+        """The ids of the links that the names of their ends do not tell apart."""
+        names = {node.id: node.label for node in self.nodes}
+        ends: dict[str, object] = {}
+        for link in self.links:
+            pair = names[link.source], names[link.target]
+            ends[link.id] = pair if link.direction == "one-way" else frozenset(pair)
+        uses = Counter(ends.values())
+        return frozenset(name for name, each in ends.items() if uses[each] > 1)
 
     @property
     def period_seconds(self) -> float:

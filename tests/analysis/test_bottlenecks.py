@@ -31,7 +31,7 @@ def test_two_full_links_in_a_row_help_only_together():
     made = triangle([demand("ac", 80)], links=[link("ab", capacity=50), link("bc", capacity=50)])
     (only,) = found(made)
     assert only.saving == pytest.approx(10 * 98)
-    assert all(name in only.label + only.sentence for name in ("(ab)", "(bc)", "and as much on"))
+    assert all(name in only.label + only.sentence for name in ("a – b", "b – c", "and as much on"))
 
 
 def test_a_full_leg_is_named_and_only_its_own_drone_is_widened():

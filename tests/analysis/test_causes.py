@@ -160,12 +160,12 @@ CASES = {
     ),
     "a full link": (
         scenario([A, B], AB, [link("ab", capacity=4)], fleet=[]),
-        ("links-full", "a – b (ab)"),
+        ("links-full", "a – b"),
         every("links", capacity=10),
     ),
     "a full link to the depot": (
         scenario([A, node("b", 9), depot("c", 50)], AB, [link("bc", capacity=4)], [drone(count=2)]),
-        ("links-full", "full: b – c (bc)."),
+        ("links-full", "full: b – c."),
         every("links", capacity=10),
     ),
     "a full drone": (
@@ -182,7 +182,7 @@ CASES = {
         scenario(
             [A, node("b", 9), depot("c", 50)], AB, [link("bc", capacity=4)], [drone(capacity=4)]
         ),
-        ("all-full", "quad-1 and b – c (bc)"),
+        ("all-full", "quad-1 and b – c"),
         lambda made, cause: changed(changed(made, "links", capacity=10), "fleet", capacity=10),
     ),
     "busy elsewhere": (
@@ -242,7 +242,18 @@ def test_the_way_with_fewest_full_links_is_the_one_named():
     links = [link("ac", capacity=1), link("cb", capacity=1), link("ab", capacity=1, cost=5)]
     made = triangle(AB, links=links, fleet=[])
     (cause,) = undelivered_causes(made, best_plan(made))
-    assert cause.sentence == "Links on its way are full: a – b (ab)."
+    assert cause.sentence == "Links on its way are full: a – b."
+
+
+@pytest.mark.parametrize(("direction", "names"), [("both", "a – b (ab)"), ("one-way", "a → b")])
+def test_a_link_shows_its_id_only_if_another_reads_alike(direction, names):
+    links = [
+        link("ab", capacity=1, direction=direction),
+        link("ba", direction=direction, down=True),
+    ]
+    made = triangle(AB, links=links, fleet=[])
+    (cause,) = undelivered_causes(made, best_plan(made))
+    assert cause.sentence == f"Links on its way are full: {names}."
 
 
 def test_the_largest_volume_comes_first():
@@ -306,6 +317,6 @@ def test_demands_to_one_hub_each_get_their_own_full_links_in_order():
     links = [link(ends, capacity=0, direction="one-way") for ends in ("ab", "bc")]
     made = triangle([demand("ac", 2), demand("bc", 1)], links=links, fleet=[])
     assert [cause.sentence for cause in undelivered_causes(made, best_plan(made))] == [
-        "Links on its way are full: a → b (ab) and b → c (bc).",
-        "Links on its way are full: b → c (bc).",
+        "Links on its way are full: a → b and b → c.",
+        "Links on its way are full: b → c.",
     ]

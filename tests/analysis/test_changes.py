@@ -72,6 +72,6 @@ def test_the_crews_hear_of_repairs_that_came_or_went_but_not_of_those_done():
     old = replace(plan, built=Built(links=("bc", "cd")), scenario_digest=None)
     rows = sheet(old, replace(plan, built=Built(links=("ab",))), now).rows
     assert [row.cells[1] for row in rows] == [
-        "To be repaired: Link a – b (ab).",
-        "No longer to be repaired: Link b – c (bc).",
+        "To be repaired: Link a – b.",
+        "No longer to be repaired: Link b – c.",
     ]

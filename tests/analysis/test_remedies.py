@@ -103,7 +103,7 @@ CASES = {
     ),
     "secure data": (
         mesh([demand("ab", secure=True)], link("ab", protocol="open")),
-        ("secure", "may not cross the open link a – b (ab)"),
+        ("secure", "may not cross the open link a – b"),
         ["Let it cross open links, unencrypted"],
     ),
     "secure data, and the drone is full": (
@@ -124,17 +124,17 @@ CASES = {
     ),
     "a whole demand": (
         mesh([demand("ab", whole=True)], link("ab", capacity=6)),
-        ("whole", "a – b (ab) has room for only 6 GB of its 10 GB"),
-        ["Let it be split", "Widen a – b (ab) to 10 GB"],
+        ("whole", "a – b has room for only 6 GB of its 10 GB"),
+        ["Let it be split", "Widen a – b to 10 GB"],
     ),
     "an exclusive link": (
         mesh([*AB, demand("ba", 20)], link("ab", exclusive=True)),
-        ("exclusive", "taken: a – b (ab), by b → a (ba)"),
-        ["Share a – b (ab)"],
+        ("exclusive", "taken: a – b, by b → a"),
+        ["Share a – b"],
     ),
     "a repair too dear": (
         mesh(AB, link("ab", down=True, build_cost=5000)),
-        ("repair-cost", "Repairing link a – b (ab) costs 5,000, and would save at most 990"),
+        ("repair-cost", "Repairing link a – b costs 5,000, and would save at most 990"),
         ["Raise its priority to 6"],
     ),
     "a depot too dear to repair": (
@@ -153,8 +153,8 @@ CASES = {
     ),
     "a link with no capacity, which no priority opens": (
         mesh(AB, link("ab", capacity=0), penalty=0.5),
-        ("links-full", "Links on its way are full: a – b (ab). Even with room"),
-        ["Widen a – b (ab) to 10 GB and raise its priority to 3"],
+        ("links-full", "Links on its way are full: a – b. Even with room"),
+        ["Widen a – b to 10 GB and raise its priority to 3"],
     ),
     "only the fair share is worth its cost": (
         mesh(AB, link("ab", cost=150), fairness=Fairness(share=0.5, weight=3)),
@@ -230,7 +230,7 @@ def test_room_that_a_long_lap_does_not_really_have_is_no_part_of_a_remedy():
     quad = drone(range=200_000, speed=15)
     made = scenario(nodes, [demand("ab", 70), demand("cb")], [link("ca", capacity=0)], [quad])
     causes = {x.demand: x for x in undelivered_causes(made, flown(made, "ab"), remedied=2)}
-    assert causes["cb"].remedies[0].action == "Widen c – a (ca) to 10 GB and add 1 more quad"
+    assert causes["cb"].remedies[0].action == "Widen c – a to 10 GB and add 1 more quad"
 
 
 @pytest.mark.parametrize(

@@ -150,7 +150,7 @@ def test_kml_and_gpx_show_the_repairs_and_the_laps_and_kml_imports_as_the_networ
         folder.findtext("{*}name"): [x.text for x in folder.iterfind("{*}Placemark/{*}name")]
         for folder in ElementTree.parse(kml).iterfind(".//{*}Folder")
     }
-    assert folders["To repair or put up"] == ["isle", "isle – clinic (l1)"]
+    assert folders["To repair or put up"] == ["isle", "isle – clinic"]
     assert len(folders["Delivery times"]) == 3
     assert "Repair isle" in gpx.read_text("utf-8")
     assert all(
