@@ -10,12 +10,27 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Matrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
+Entries = tuple[Ints, Ints, Floats | float]
+"""The rows, the columns and the values of some entries of a matrix."""
 
 
 def ones_at(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:
     """Built directly, since going by way of coordinates takes several times as long."""
     starts = np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=shape[0]))])
     return csr_array((np.ones(len(rows)), columns[np.argsort(rows, kind="stable")], starts), shape)
+
+
+def matrix_of(shape: tuple[int, int], *parts: Entries) -> Matrix:
+    rows, columns = (np.concatenate([part[side] for part in parts]) for side in (0, 1))
+    values = np.concatenate([np.zeros(len(where)) + value for where, _, value in parts])
+    return csr_array((values, (rows, columns)), shape)
+
+
+def entries(matrix: Matrix, rows: Ints) -> tuple[Ints, Ints]:
+    """Of each entry in some rows: which of those rows it is in, and its place in the matrix."""
+    first = matrix.indptr[rows].astype(np.int64)
+    counts = matrix.indptr[rows + 1] - first
+    return np.repeat(np.arange(len(rows)), counts), runs(first, counts)
 
 
 def runs(starts: Ints, lengths: Ints) -> Ints:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import block_diag, csr_array
 
-from opac_gui.solver.arrays import Ints, ones_at, positions
-from opac_gui.solver.fleet import Design, Setup, Stops
+from opac_gui.solver.arrays import Floats, Ints, Matrix, ones_at, positions
+from opac_gui.solver.fleet import Design, Setup, Stops, turned
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.flow.paths import Paths
@@ -44,10 +44,8 @@ class Completion:
             rides = loop_rides(problem, kind, stops, laps)
             count, ends = len(rides.board), problem.depot_nodes[[rides.board, rides.alight]]
             uses = np.repeat(np.arange(count), rides.use_counts), rides.used
-            usage, costs = (
-                ones_at(*uses, (count, len(rides.capacity))),
-                np.full(count, kind.ride_cost),
-            )
+            usage = ones_at(*uses, (count, len(rides.capacity)))
+            costs = np.full(count, kind.ride_cost)
             capacity = np.append(graph.capacity, rides.capacity)
             graph = graph.extended(ends[0], ends[1], costs, usage, rides.seconds)
             graph = replace(graph, capacity=capacity)
@@ -66,7 +64,7 @@ class Completion:
         if (most - fewest + 1) * firsts * len(stops) ** 2 > _MOST_RIDES:
             raise MemoryError
         return [
-            _Service(slot, stops[first:] + stops[:first], laps)
+            _Service(slot, turned(stops, first), laps)
             for laps in range(fewest, most + 1)
             for first in range(firsts)
         ]
@@ -82,13 +80,12 @@ class Completion:
         extra = [drones[x].cost(stops, laps) - drones[x].cost(stops) for x, stops, laps in services]
         loops, loop_of = np.unique(slots[self._choices], return_inverse=True)
         group = np.append(np.zeros(len(self._repairs), np.int64), 1 + loop_of)
-        return DesignNetwork(
-            graph=graph,
-            demands=problem.demands,
-            exclusive=exclusive_links(problem, graph),
+        return network_over(
+            problem,
+            graph,
             needs=block_diag([repairs.needs[:, self._repairs], rides[:, self._choices]], "csr"),
             cost=np.append(repairs.cost[self._repairs], np.array(extra)[self._choices]),
-            groups=ones_at(group, np.arange(len(group)), (1 + len(loops), len(group))),
+            group=group,
             most=np.append(repairs.most - len(self._forced), np.ones(len(loops), np.int64)),
         )
 
@@ -115,13 +112,14 @@ def undivided(problem: Problem, flow: Flow) -> Flow:
         return flow
     from opac_gui.solver.network.rounding import rounded  # Deferred: it loads numba.
 
-    graph, nothing = flow.graph, np.empty(0, np.int64)
-    openings = csr_array((len(graph.tail), 0)), np.empty(0), csr_array((0, 0)), nothing
-    exclusive = exclusive_links(problem, graph)
-    network = DesignNetwork(graph, problem.demands, exclusive, *openings)
+    graph, none = flow.graph, np.empty(0, np.int64)
+    network = network_over(problem, graph, csr_array((len(graph.tail), 0)), np.empty(0), none, none)
     return Flow.along(graph, problem.demands, rounded(network, flow), flow.bound)
 
 
-def exclusive_links(problem: Problem, graph: Graph) -> Ints:
-    """`Problem.exclusive` for a graph with rides."""
-    return np.append(problem.exclusive, np.full(len(graph.tail) - len(problem.exclusive), -1))
+def network_over(
+    problem: Problem, graph: Graph, needs: Matrix, cost: Floats, group: Ints, most: Ints
+) -> DesignNetwork:
+    """The problem's demands on a graph of its mesh and some rides, with these openings."""
+    exclusive = np.append(problem.exclusive, np.full(len(graph.tail) - len(problem.exclusive), -1))
+    return DesignNetwork(graph, problem.demands, exclusive, needs, cost, group, most)

@@ -18,6 +18,7 @@ Design = tuple[Stops, ...]
 """A loop for each of `Problem.drones`."""
 
 _MOST_BANDS = 4
+_T = TypeVar("_T")
 _Metres = TypeVar("_Metres", float, Floats)
 
 
@@ -271,10 +272,18 @@ class DroneType:
         if not stops:
             return stops
         if self.has_first_stop:
-            first = stops.index(next((stop for stop in like if stop in stops), stops[0]))
-            return stops[first:] + stops[:first]
-        first = stops.index(min(stops) if self.home is None else self.home)
-        return stops[first:] + stops[:first]
+            return turned(stops, stops.index(next((x for x in like if x in stops), stops[0])))
+        return turned(stops, stops.index(min(stops) if self.home is None else self.home))
+
+
+def turned(stops: Stops, first: int) -> Stops:
+    """The same loop, written from another of its places."""
+    return stops[first:] + stops[:first]
+
+
+def with_slot(values: tuple[_T, ...], slot: int, value: _T) -> tuple[_T, ...]:
+    """A design, or a setup's laps, with one drone's entry replaced."""
+    return (*values[:slot], value, *values[slot + 1 :])
 
 
 def _total(metres: Floats, stops: Stops) -> float:

@@ -172,10 +172,8 @@ def loop_constraints(layer: VariableBlock) -> list[Constraint]:
         constraints.append(
             Constraint([visit, layer.drones], [1, -1], 0 if depot == kind.home else -np.inf)
         )
-    shares = kind.drain[kind.legs] / (kind.range or 1)
-    constraints.append(
-        Constraint([*layer.legs.tolist(), layer.drones], [*shares.tolist(), -1])
-    )  # (1e)
+    shares = kind.drain[kind.legs] / (kind.range or 1)  # (1e)
+    constraints.append(Constraint([*layer.legs.tolist(), layer.drones], [*shares.tolist(), -1]))
     if kind.most_air(len(visits)) < kind.range:
         shares = (kind.air[kind.legs] + kind.stop_metres) / kind.clock_range
         constraints.append(Constraint([*layer.legs.tolist(), layer.drones], [*shares.tolist(), -1]))

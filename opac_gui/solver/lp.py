@@ -107,10 +107,8 @@ class LinearProgram:
 
     def basic(self) -> tuple[Flags, Flags]:
         """Which variables, and which rows' slacks, are in the basis."""
-        variables, rows = (
-            np.zeros(self._highs.getNumCol(), bool),
-            np.zeros(self._highs.getNumRow(), bool),
-        )
+        variables = np.zeros(self._highs.getNumCol(), bool)
+        rows = np.zeros(self._highs.getNumRow(), bool)
         members = np.asarray(self._highs.getBasicVariables()[1])
         variables[members[members >= 0]] = True
         rows[-1 - members[members < 0]] = True

@@ -12,10 +12,16 @@ from typing import TextIO
 import mip
 import numpy as np
 
-from opac_gui.solver.arrays import Floats
+from opac_gui.solver.arrays import Floats, Matrix
 from opac_gui.solver.child import SCRATCH
 from opac_gui.solver.lp import SolverFault
 
+SCALED_COST = 1e4
+"""What the best known answer should cost in the objective of a new model."""
+NOISE = 1e-6
+"""The share of that cost which the tolerances of HiGHS may hide."""
+_SMALLEST_IN_SCALE = 0.01
+"""Of that cost. Further down, those tolerances begin to show in a bound."""
 _POLL_SECONDS = 0.1
 
 
@@ -49,6 +55,28 @@ def set_options(model: mip.Model, **options: bool | float | str) -> None:
             solver._model, name.encode(), str(value).encode()
         ):
             raise SolverFault(f"HiGHS refused the option {name} = {value}")
+
+
+def prepare_for_proof(model: mip.Model, presolve: bool) -> None:
+    """A proof is made with presolve and then without, since either can go wrong on near ties."""
+    # At the usual tolerance, a leg that is a millionth open carries data.
+    set_options(model, mip_feasibility_tolerance=1e-8, presolve="on" if presolve else "off")
+
+
+def is_in_scale(cost: float, best: float) -> bool:
+    """Whether a model that was scaled to the cost `best` measures another exactly."""
+    return cost >= _SMALLEST_IN_SCALE * best
+
+
+def believed(bound: float, best: float) -> float:
+    """A bound of such a model, less what its tolerances may hide."""
+    return bound if is_in_scale(bound, best) else bound - NOISE * best
+
+
+def confirmed(proof: float, second: MipResult, best: float) -> float:
+    """What stands of a proof after a second run. One that ran out of time without finding anything
+    cheaper takes nothing from it."""
+    return min(proof, second.bound) if second.is_finished or proof > best * (1 + NOISE) else proof
 
 
 def minimise(
@@ -122,6 +150,14 @@ def _logged(file: TextIO, size: int) -> Iterator[list[Floats]]:
                 values.append(float(line.split()[-1]))
                 new += [np.array(values)] if len(values) == size else []
         yield new
+
+
+def row_sums(variables: Sequence[mip.Var], matrix: Matrix) -> Iterator[tuple[int, mip.LinExpr]]:
+    """Each row of a matrix that has entries, with its weighted sum of the variables."""
+    for row in np.flatnonzero(np.diff(matrix.indptr)).tolist():
+        part = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        members = map(variables.__getitem__, matrix.indices[part].tolist())
+        yield row, weighted(members, matrix.data[part].tolist())
 
 
 def weighted(variables: Iterable[mip.Var], weights: Iterable[float]) -> mip.LinExpr:

@@ -9,11 +9,8 @@ from opac_gui.solver.problem import Problem
 
 def outline(problem: Problem, loops: Sequence[Loop], built: Built | None) -> Outline:
     """As much of a plan as can be done now; the scenario may have changed since."""
-    design, laps, usable = (
-        list(problem.grounded),
-        list(problem.most_laps(problem.grounded)),
-        problem.flights.index,
-    )
+    design, laps = list(problem.grounded), list(problem.most_laps(problem.grounded))
+    usable = problem.flights.index
     pins = dict(enumerate((pin.drone, pin.stops) for pin in problem.scenario.pinned))
     for loop in loops:
         slot = next((x for x, pin in pins.items() if pin == (loop.drone, loop.stops)), None)

@@ -13,7 +13,7 @@ from opac_gui.solver.state import SearchState
 
 def design_bounds(state: SearchState, design: Design) -> Iterator[float]:
     """Rising bounds on the plans that fly a design, until none of them can beat the best."""
-    problem, start = state.problem, state.best.flow if state.best else None
+    problem, start = state.problem, state.best_flow
     flying = problem.flying_cost(design)
     if problem.is_plain:
         yield flying + state.route(design, start, state.cost).flow.bound

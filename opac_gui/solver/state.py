@@ -43,10 +43,9 @@ class SearchState:
         self.bound, self._aim = 0.0, options.gap
         self.steadiness: Steadiness | None = None
         self._start, self._held = start, set[Stops]()
-        self.last = outline(problem, start, built)
-        self.leader, self.leader_setup = self.last
-        """As much of the last plan as can be flown; and the design of the best plan of any worker,
-        which is that until there is one."""
+        self.last = self.leader = outline(problem, start, built)
+        """As much of the last plan as can be flown; and the best plan of any worker, which is that
+        until there is one."""
         self.send: Callable[[Report], None] = lambda report: None
         self._send_plan: Callable[[Callable[[], Plan]], None] = lambda build: None
         self._inbox: SimpleQueue[News] = SimpleQueue()
@@ -65,8 +64,17 @@ class SearchState:
         return self.deadline - time.monotonic()
 
     @property
-    def leading(self) -> Outline:
-        return Outline(self.leader, self.leader_setup)
+    def best_flow(self) -> Flow | None:
+        """Of this worker's best plan, to start a routing from."""
+        return self.best.flow if self.best else None
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.bound / self.cost if self.cost else 0.0
+
+    def tolerance(self, share: float) -> float:
+        """How exact a routing must be: within a share of the gap, or a tenth of the one sought."""
+        return max(0.1 * self.options.gap, share * self.gap)
 
     @property
     def good_enough(self) -> float:
@@ -82,7 +90,7 @@ class SearchState:
             elif isinstance(news, Rival) and news.cost / self.problem.cost_unit < self.cost:
                 self.cost = news.cost / self.problem.cost_unit
                 self._aim = self.options.aim(self.problem.scenario, news.cost, news.spent)
-                self.leader, self.leader_setup = outline(self.problem, news.loops, news.built)
+                self.leader = outline(self.problem, news.loops, news.built)
         if self.seconds_left <= 0:
             raise TimeoutError
         return self.bound >= self.good_enough
@@ -102,7 +110,7 @@ class SearchState:
         """
         problem = self.problem
         if setup is None:
-            design, built = within_crews(problem, design, self.leader_setup.built)
+            design, built = within_crews(problem, design, self.leader.setup.built)
             setup = Setup(problem.most_laps(design), built)
             floor = problem.flying_cost(design) + problem.repairs.total(built)
         else:
@@ -148,7 +156,7 @@ class SearchState:
         cost = self.fixed_cost(design, setup) + flow.cost
         self.best = Solution(design, setup, prices_from or flow, cost)
         if cost <= self.cost * (1 + ROUNDING):
-            self.cost, self.leader, self.leader_setup = min(self.cost, cost), design, setup
+            self.cost, self.leader = min(self.cost, cost), Outline(design, setup)
             spent = cost - float(flow.shortfall @ problem.demands.penalty)
             self._aim = self.options.aim(problem.scenario, cost, spent)
             self._announce(design, setup, flow)

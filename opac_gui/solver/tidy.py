@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from opac_gui.solver.arrays import Floats, Ints
-from opac_gui.solver.fleet import Design, DroneType, Setup, Stops
+from opac_gui.solver.fleet import Design, DroneType, Setup, Stops, turned, with_slot
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.rides import design_graph, ride_loads
@@ -32,7 +32,7 @@ def tidied(
             rides = board[aboard], alight[aboard], volume[aboard]
             room = kind.carries(setup.laps[slot])
             shorter = kind.rotated(_shortest(kind, stops, room, *rides), like=stops)
-        changed = (*design[:slot], shorter, *design[slot + 1 :])
+        changed = with_slot(design, slot, shorter)
         is_safe = not (shorter and shorter != stops and problem.demands.mind_time)
         if is_safe or _carries(problem, changed, setup, flow):
             design = changed
@@ -55,7 +55,7 @@ def trimmed(problem: Problem, design: Design, setup: Setup, flow: Flow) -> Setup
         fewest = min(most, max(kind.laps, int(np.ceil(peak / kind.hold / _SLACK))))
 
         def will_do(count: int, slot: int = slot) -> bool:
-            fewer = Setup((*laps[:slot], count, *laps[slot + 1 :]), built)
+            fewer = Setup(with_slot(tuple(laps), slot, count), built)
             return _carries(problem, design, fewer, flow)
 
         may_need_more = problem.demands.mind_time or kind.handling < np.inf
@@ -90,12 +90,12 @@ def shorter_loops(
     """The loop without a run of spare stops, or with a crossing undone, where that is no longer."""
     count = len(stops)
     for first in range(count):
-        turned = stops[first:] + stops[:first]
         for dropped in range(1, min(count - 2, longest_run) + 1):
             if not spare[(first + dropped - 1) % count]:
                 break
-            if kind.is_no_longer(turned[dropped:], stops) and kind.can_fly(turned[dropped:]):
-                yield turned[dropped:]
+            rest = turned(stops, first)[dropped:]
+            if kind.is_no_longer(rest, stops) and kind.can_fly(rest):
+                yield rest
     here, ahead = np.array(stops), np.roll(stops, -1)
     drain = kind.all_legs.drain
     legs = drain[here, ahead]

@@ -131,10 +131,8 @@ def ascend(search: PartSearch, branch: EdgeBranch, unit: float) -> Steps:
                 branch.bound = math.inf
                 return
             branch.keep(kept)
-            direction, stars = (
-                direction[kept],
-                StarRelaxation(part, branch.edges, branch.taken, unit),
-            )
+            direction = direction[kept]
+            stars = StarRelaxation(part, branch.edges, branch.taken, unit)
         yield
         bounds.append(best)
         if len(bounds) > patience and best - bounds[-1 - patience] < _STALLED * margin:

@@ -9,11 +9,9 @@ from scipy.sparse import coo_array, csgraph
 
 from opac_gui.model.alert_parts import Edge, Part
 from opac_gui.solver.arrays import Floats
-from opac_gui.solver.mip_model import new_model, weighted
+from opac_gui.solver.mip_model import SCALED_COST, new_model, weighted
 
 _MOST_TERMS = 5e6
-_SCALED_COST = 1e4
-"""What the best known tree costs in the objective."""
 _WHOLE_FLOW, _SHORT = 10**6, 1e-3
 """Flows are checked in whole numbers, and count as violated if they fall short by this share."""
 
@@ -22,7 +20,7 @@ class SmtModel:
     """Model (1). Arc e runs along edge e, and arc e + len(edges) back."""
 
     def __init__(self, part: Part, cost_to_beat: float, seed: int = 0, gap: float = 0.0) -> None:
-        self.part, self.unit = part, cost_to_beat / _SCALED_COST
+        self.part, self.unit = part, cost_to_beat / SCALED_COST
         self.edges = np.argwhere(np.triu(np.isfinite(part.power)))
         self.tail, self.head = self.edges.T.ravel(), self.edges[:, ::-1].T.ravel()
         count, power = len(self.edges), part.power[self.tail, self.head]

@@ -132,6 +132,5 @@ def _choose_stars(
     return total
 
 
-_cheapest_stars = jitted(
-    _choose_stars, fastmath=True
-)  # It meets no infinity, and adds in any order.
+# Fast arithmetic is safe: it meets no infinity, and may add in any order.
+_cheapest_stars = jitted(_choose_stars, fastmath=True)

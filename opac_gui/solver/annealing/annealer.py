@@ -20,7 +20,7 @@ from opac_gui.solver.annealing.tables import (
     Network,
     resources,
 )
-from opac_gui.solver.fleet import DroneType, Outline, Setup, Stops
+from opac_gui.solver.fleet import DroneType, Outline, Setup, Stops, with_slot
 from opac_gui.solver.outline import within_crews
 from opac_gui.solver.problem import Problem
 
@@ -136,11 +136,9 @@ class Annealer:
         loop, laps, options = self._loop(extra, kind), int(self._chain.best.laps[extra]), []
         alike = [slot for slot in self._free if drones[slot] is kind]
         for slot in self._rng.sample(alike, min(len(alike), _DRONES_TRIED)):
-            loops = (*design[:slot], loop, *design[slot + 1 :])
+            loops = with_slot(design, slot, loop)
             loops, built = within_crews(self._problem, loops, setup.built)
-            changed = Outline(
-                loops, Setup((*setup.laps[:slot], laps, *setup.laps[slot + 1 :]), built)
-            )
+            changed = Outline(loops, Setup(with_slot(setup.laps, slot, laps), built))
             options.append((self._settle(changed, cooling), changed, slot))
         return min(options)[1:]
 
@@ -223,10 +221,8 @@ class Annealer:
         fleet.fixed_cost[slot], fleet.metre_cost[slot] = kind.fixed_cost, kind.lap_metre_cost
         fleet.ride_cost[slot] = kind.ride_cost
         speed = fleet.speed[slot] = kind.drone.speed
-        fleet.period_metres[slot], fleet.most_laps[slot] = (
-            min(FAR, kind.period * RANGE_SLACK * speed),
-            kind.most_laps,
-        )
+        fleet.period_metres[slot] = min(FAR, kind.period * RANGE_SLACK * speed)
+        fleet.most_laps[slot] = kind.most_laps
         fleet.turnaround_metres[slot] = kind.drone.turnaround_seconds * speed
         fleet.stop_metres[slot] = kind.stop_metres * np.isfinite(kind.period)
         self._capacity[first_leg : first_leg + self._depots] = kind.carries(1)

@@ -180,8 +180,8 @@ def fit(fleet: Fleet, loops: Loops, slot: int, keep: int, also: int, stretch: fl
     """Make a loop one that can be flown: add its home, and eject stops until it is short enough.
 
     Stops that save much length go first, as do those that another loop serves; `keep` and `also`
-    go last.
-    The loop may stay `stretch` times as long as its reach. At times it flies fewer laps instead.
+    go last. The loop may stay `stretch` times as long as its reach. At times it flies fewer laps
+    instead.
     """
     lengths = fleet.metres[DRAIN, fleet.kind[slot]]
     stops, home = loops.stops[slot], fleet.home[slot]
@@ -197,14 +197,10 @@ def fit(fleet: Fleet, loops: Loops, slot: int, keep: int, also: int, stretch: fl
         if size > 1 and drain <= reach * stretch:
             break
         for place in range(size):
-            a, b, c = (
-                stops[place - 1 if place else size - 1],
-                stops[place],
-                stops[(place + 1) % size],
-            )
-            score = (
-                max(0.0, lengths[a, b] + lengths[b, c] - lengths[a, c]) + 0.02 * fleet.range[slot]
-            )
+            a, c = stops[place - 1 if place else size - 1], stops[(place + 1) % size]
+            b = stops[place]
+            score = max(0.0, lengths[a, b] + lengths[b, c] - lengths[a, c])
+            score += 0.02 * fleet.range[slot]
             score *= random.random() * (2.0 if loops.visits[b] > 1 else 1.0)
             score = -2.0 if b == home else -1.0 if b in (keep, also) else score
             if score > highest:

@@ -74,9 +74,8 @@ def _grow(fleet: Fleet, loops: Loops, slot: int) -> None:
     chance, spare = 0.6 * random.random(), room(fleet, loops, slot)
     for _ in range(2 + below(30)):
         depot = near(fleet, slot, loops.stops[slot, below(loops.count[slot])])
-        if (not loops.visits[depot] or random.random() < chance) and place_of(
-            loops, slot, depot
-        ) < 0:
+        is_wanted = not loops.visits[depot] or random.random() < chance
+        if is_wanted and place_of(loops, slot, depot) < 0:
             place, added = best_place(fleet, loops, slot, depot)
             if added <= spare:
                 put(loops, slot, place, depot)

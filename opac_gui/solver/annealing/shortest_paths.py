@@ -85,11 +85,8 @@ def _fill_hops(network: Network, loops: Loops, view: int) -> None:
             hop_price[a, b] = FAR
     for row in range(ground.transfers):
         connection = ground.transfer[row, 0] + view % ground.classes * ground.transfers
-        a, b, price = (
-            ground.transfer[row, 1],
-            ground.transfer[row, 2],
-            found.connection_price[connection],
-        )
+        a, b = ground.transfer[row, 1], ground.transfer[row, 2]
+        price = found.connection_price[connection]
         hop[a, b] = segment = found.best_segment[connection]
         if way != BY_PRICE and price < FAR:
             price = money * price + time * (ground.seconds[segment] + _A_HOP)
@@ -184,11 +181,8 @@ def trace(
         path[0], path[1] = 1, found.best_segment[ground.ways[demand, 4]]
         return True
     here, end, count = ground.depot[first], ground.depot[last], 1
-    path[1], hop_price, between = (
-        found.best_segment[first],
-        found.hop_price[view],
-        found.price[view],
-    )
+    hop_price, between = found.hop_price[view], found.price[view]
+    path[1] = found.best_segment[first]
     while here != end:
         count += 1
         best, onward, found.passed[count] = hop_price[here, end], end, here

@@ -25,6 +25,7 @@ _LAST_SECONDS = 0.3
 """Are kept for routing the last design."""
 _PROMISING = 0.9
 """A design whose rough cost is below this share of the best is routed before its anneal ends."""
+_PRECISION = 0.002
 _NEAR = 0.1
 """A design is polished if it is no dearer than the best by more than this share of the gap."""
 
@@ -36,7 +37,7 @@ class Annealing:
         self._state, self._annealer = state, Annealer(state.problem, state.seed)
         self._rng = random.Random(state.seed)
         self._costs: dict[Outline, float] = {}
-        self._found = state.leading
+        self._found = state.leader
         self.failures = 0
         """Anneals in a row that have gained nothing."""
         self.only_refines = False
@@ -56,19 +57,19 @@ class Annealing:
         while True:
             needed = thorough * (_LEAST_FRESH if is_first else 1.2)
             if self.only_refines:
-                yield from self._anneal(state.leading, _REFINE, short / 3)
+                yield from self._anneal(state.leader, _REFINE, short / 3)
             elif self._seconds_left > needed and (is_first or self._rng.random() < 0.6):
                 yield from self._anneal(grounded, _FRESH, thorough, _FRESH_SHARE)
                 yield from self._polish_if_near(short)
                 is_first = False
             elif _LEAST_FRESH * thorough > limit:
-                yield from self._anneal(state.leading, _HURRIED, limit / 5)
+                yield from self._anneal(state.leader, _HURRIED, limit / 5)
             elif self._seconds_left > short and self._rng.random() < 0.7:
-                start, held = self._annealer.redeployed(state.leading, _SHIFT)
+                start, held = self._annealer.redeployed(state.leader, _SHIFT)
                 yield from self._anneal(start, _SHIFT, short, _FRESH_SHARE, held)
                 yield from self._polish_if_near(short / 2)
             else:
-                yield from self._anneal(state.leading, _POLISH, short)
+                yield from self._anneal(state.leader, _POLISH, short)
 
     @property
     def _seconds_left(self) -> float:
@@ -115,9 +116,6 @@ class Annealing:
     def _route(self) -> None:
         state = self._state
         if self._found not in self._costs:
-            gap = max(0.1 * state.options.gap, 0.002 * (1 - state.bound / (state.cost or 1)))
-            flow = state.best.flow if state.best else None
-            design, setup = self._found
-            self._costs[self._found] = state.route(
-                design, flow, self._near_cost, gap, setup=setup
-            ).cost
+            (design, setup), gap = self._found, state.tolerance(_PRECISION)
+            solution = state.route(design, state.best_flow, self._near_cost, gap, setup=setup)
+            self._costs[self._found] = solution.cost

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from opac_gui.solver import settling
-from opac_gui.solver.completion import exclusive_links
+from opac_gui.solver.completion import network_over
 from opac_gui.solver.flow.graph import Graph
 from opac_gui.solver.flow.paths import Paths
 from opac_gui.solver.network.problem import DesignNetwork
@@ -24,15 +24,9 @@ def designed_mesh_bounds(state: SearchState, graph: Graph) -> Iterator[float]:
     problem, repairs = state.problem, state.problem.repairs
     if len(repairs) or problem.is_indivisible:
         rides = csr_array((len(graph.tail) - len(problem.mesh.tail), len(repairs)))
-        network = DesignNetwork(
-            graph=graph,
-            demands=problem.demands,
-            exclusive=exclusive_links(problem, graph),
-            needs=vstack([repairs.needs, rides], format="csr"),
-            cost=repairs.cost,
-            groups=csr_array(np.ones((1, len(repairs)))),
-            most=np.array([repairs.most]),
-        )
+        needs = vstack([repairs.needs, rides], format="csr")
+        crews = np.zeros(len(repairs), np.int64)
+        network = network_over(problem, graph, needs, repairs.cost, crews, np.array([repairs.most]))
         request = _RelaxedRequest(state, network)
         for bound in islice(settling.prove(network, request), _MOST_STEPS):
             yield bound

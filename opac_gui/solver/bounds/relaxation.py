@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, times
+from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, matrix_of, times
 from opac_gui.solver.bounds.deadline_rows import DeadlineRows
 from opac_gui.solver.bounds.enumeration import LoopEnumeration
 from opac_gui.solver.bounds.linking_rows import LinkingRow, LinkingRows, Usage, broken_rows
@@ -188,17 +188,11 @@ class Relaxation:
         rows, fixed = LinkingRows.of(new, self._network), len(self._fixed_cost)
         path, row, weight = rows.entries(self._crossings, self._owner)
         design, cuts = rows.design.tocoo(), np.flatnonzero(np.diff(rows.resources.indptr) == 0)
-        matrix = csr_array(
-            (
-                np.concatenate([design.data, -np.ones(len(cuts)), weight]),
-                (
-                    np.concatenate([design.row, cuts, row]),
-                    np.concatenate(
-                        [design.col, np.full(len(cuts), self.layers.size), fixed + path]
-                    ),
-                ),
-            ),
-            shape=(len(rows), fixed + len(self._owner)),
+        matrix = matrix_of(
+            (len(rows), fixed + len(self._owner)),
+            (design.row.astype(np.int64), design.col.astype(np.int64), design.data),
+            (cuts, np.full(len(cuts), self.layers.size), -1.0),
+            (row, fixed + path, weight),
         )
         self._lp.add_rows(matrix, rows.limit)
         self._rows = self._rows.joined(rows)
@@ -212,17 +206,11 @@ class Relaxation:
         crossings = demands.crossings(graph, arcs, owner)
         path, row, weight = self._rows.entries(crossings, owner)
         loop = np.repeat(np.arange(paths, count), [len(constraints) for constraints in loops])
-        matrix = csr_array(
-            (
-                np.concatenate([np.ones(paths), weight, -np.ones(len(loop))]),
-                (
-                    np.concatenate([np.arange(paths), path, loop]),
-                    np.concatenate(
-                        [self._constraints.shape[0] + owner, self._fixed_rows + row, *loops]
-                    ),
-                ),
-            ),
-            shape=(count, self._fixed_rows + len(self._rows)),
+        matrix = matrix_of(
+            (count, self._fixed_rows + len(self._rows)),
+            (np.arange(paths), self._constraints.shape[0] + owner, 1.0),
+            (path, self._fixed_rows + row, weight),
+            (loop, np.concatenate([owner[:0], *loops]), -1.0),
         )
         cost = times(arcs, graph.cost) + demands.tolls(graph, arcs, owner)
         cost = np.append(cost, np.zeros(len(loops)))
@@ -238,28 +226,19 @@ class Relaxation:
         """Drop the columns and rows that have long been idle, once there are enough of them."""
         self._age = np.where(self._values > 0, 0, self._age + 1)
         self._row_age = np.where(row_duals != 0, 0, self._row_age + 1)
-        old_columns, old_rows = (
-            self._age > _COLUMN_RETIREMENT_AGE,
-            self._row_age > _ROW_RETIREMENT_AGE,
-        )
+        old_columns = self._age > _COLUMN_RETIREMENT_AGE
+        old_rows = self._row_age > _ROW_RETIREMENT_AGE
         if old_columns.sum() + old_rows.sum() < 0.2 * (len(old_columns) + len(old_rows)) + 20:
             return
         basic_columns, basic_rows = self._lp.basic()
         self._age[basic_columns[len(self._fixed_cost) :]] = 0
         self._row_age[~basic_rows[self._fixed_rows :]] = 0
-        old_columns, old_rows = (
-            self._age > _COLUMN_RETIREMENT_AGE,
-            self._row_age > _ROW_RETIREMENT_AGE,
-        )
+        old_columns, old_rows = old_columns & (self._age > 0), old_rows & (self._row_age > 0)
         self._lp.remove(
             len(self._fixed_cost) + np.flatnonzero(old_columns),
             self._fixed_rows + np.flatnonzero(old_rows),
         )
         columns, rows = np.flatnonzero(~old_columns), np.flatnonzero(~old_rows)
-        self._crossings = self._crossings[columns]
-        self._owner, self._cost, self._age = (
-            self._owner[columns],
-            self._cost[columns],
-            self._age[columns],
-        )
+        self._crossings, self._owner = self._crossings[columns], self._owner[columns]
+        self._cost, self._age = self._cost[columns], self._age[columns]
         self._rows, self._row_age = self._rows[rows], self._row_age[rows]

@@ -218,9 +218,7 @@ class BranchAndPrice:
             setup = Setup(self._problem.most_laps(design), built)
             if (design, setup) not in self._tried:
                 self._tried.add((design, setup))
-                state.route(
-                    design, state.best.flow if state.best else None, state.cost, setup=setup
-                )
+                state.route(design, state.best_flow, state.cost, setup=setup)
 
     def _branch(self, node: _Node, values: Floats, proof: Round) -> None:
         self._tighten(node, proof)

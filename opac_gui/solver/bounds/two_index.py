@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from opac_gui.solver.arrays import Floats, Ints, times
+from opac_gui.solver.arrays import Floats, Ints
 from opac_gui.solver.bounds.cut_sets import (
     CutSets,
     capacity_rows,
@@ -216,8 +216,7 @@ class _TwoIndex:
     def _fixed_capacity(self, problem: Problem, cell: Ints) -> Floats:
         """What the links and the pinned loops can carry from one depot's cell to another's."""
         mesh = problem.mesh
-        limited = np.diff(mesh.usage.indptr) > 0
-        room = np.where(limited, times(mesh.usage, mesh.capacity), problem.total_volume)
+        room = np.minimum(mesh.room, problem.total_volume)
         table = self._table((cell[mesh.tail], cell[mesh.head]), room)
         for kind, stops in zip(problem.drones, problem.pinned, strict=False):
             table[stops, stops[1:] + stops[:1]] += kind.capacity

@@ -80,8 +80,14 @@ class Graph:
     @cached_property
     def room(self) -> Floats:
         """The most that each arc can carry."""
-        room, uses = np.full(len(self.tail), np.inf), self.usage.tocoo()
-        np.minimum.at(room, uses.row, self.capacity[uses.col] / np.maximum(uses.data, 1e-300))
+        return self.room_within(self.capacity)
+
+    def room_within(self, left: Floats) -> Floats:
+        """The same, with only so much left of each resource."""
+        usage, room = self.usage, np.full(len(self.tail), np.inf)
+        limited = np.flatnonzero(np.diff(usage.indptr))
+        each = left[usage.indices] / np.maximum(usage.data, 1e-300)
+        room[limited] = np.minimum.reduceat(each, usage.indptr[limited])
         return room
 
     @cached_property
@@ -139,14 +145,6 @@ class Graph:
         owners, arcs = np.concatenate([np.empty((2, 0), np.int64), *steps], axis=1)
         found, row = np.unique(owners, return_inverse=True)
         return found, ones_at(row, arcs, (len(found), len(self.tail)))
-
-    def in_order(self, arcs: Ints, source: int) -> list[int]:
-        """The arcs of one path, from its source on."""
-        leaving, ordered = dict(zip(self.tail[arcs].tolist(), arcs.tolist(), strict=True)), []
-        while source in leaving:
-            ordered.append(leaving.pop(source))
-            source = int(self.head[ordered[-1]])
-        return ordered
 
     @cached_property
     def _forward(self) -> Pairs:

@@ -1,5 +1,6 @@
 """A pool of paths with the volume on each: the columns of the flow LP."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,9 +24,13 @@ class Paths:
     """Rounds since the path was last in the basis."""
 
     @staticmethod
+    def carrying(arcs: Matrix, owner: Ints, volume: Floats) -> "Paths":
+        basic, age = np.zeros(len(owner), bool), np.zeros(len(owner), np.int64)
+        return Paths(arcs, owner, volume, basic, age)
+
+    @staticmethod
     def unused(arcs: Matrix, owner: Ints) -> "Paths":
-        count = len(owner)
-        return Paths(arcs, owner, np.zeros(count), np.zeros(count, bool), np.zeros(count, np.int64))
+        return Paths.carrying(arcs, owner, np.zeros(len(owner)))
 
     @staticmethod
     def undelivered(graph: Graph, owner: Ints) -> "Paths":
@@ -68,6 +73,17 @@ class Paths:
 
     def carried(self, demands: Demands) -> Floats:
         return totals(self.owner, self.volume * self.delivers, len(demands))
+
+    def walked_back(self, graph: Graph, demands: Demands) -> Iterator[tuple[int, list[int]]]:
+        """The owner of each path, and its arcs from the target back."""
+        rows = np.split(self.arcs.indices, self.arcs.indptr[1:-1])
+        for owner, arcs in zip(self.owner.tolist(), rows, strict=False):
+            leaving = dict(zip(graph.tail[arcs].tolist(), arcs.tolist(), strict=True))
+            here, ordered = int(demands.source[owner]), []
+            while here in leaving:
+                ordered.append(leaving.pop(here))
+                here = int(graph.head[ordered[-1]])
+            yield owner, ordered[::-1]
 
     def moved(self, old: Graph, new: Graph, demands: Demands) -> "Paths":
         """The paths that may also be taken in another graph."""

@@ -60,7 +60,7 @@ def bound(state: SearchState) -> None:
     # With rules that only the tree knows, a wide gap says less about the plan.
     near = _NEAR if state.problem.is_plain else _FAR
     while not state.is_proven():
-        began, gap = time.monotonic(), 1 - state.bound / state.cost if state.cost else 0.0
+        began, gap = time.monotonic(), state.gap
         in_tree, most = stage == "tree", 0.1 if gap < near else _SEARCH_PER_IDLE_PROOF
         is_far = gap >= _FAR and state.problem.is_plain
         patience = usual * (_FINITE_PATIENCE if not in_tree else 0.2 if is_far else 1)

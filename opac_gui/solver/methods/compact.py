@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
-import mip
 import numpy as np
 
-from opac_gui.solver.arrays import Matrix
 from opac_gui.solver.methods.arc_flow import ArcFlow, LegGraph
 from opac_gui.solver.methods.loop_model import LoopModel, prove
 from opac_gui.solver.methods.start import design_network, route_first_designs
-from opac_gui.solver.mip_model import watched, weighted
+from opac_gui.solver.mip_model import row_sums, watched
 from opac_gui.solver.settling import arc_model
 from opac_gui.solver.state import SearchState
 
@@ -43,18 +41,12 @@ def _add_flows(loops: LoopModel, state: SearchState) -> None:
         model.add_var(obj=cost, ub=upper)
         for cost, upper in zip(costs.tolist(), flow.upper.tolist(), strict=True)
     ]
-
-    def sums(matrix: Matrix) -> Iterator[mip.LinExpr]:
-        for first, last in zip(matrix.indptr, matrix.indptr[1:], strict=False):
-            members = [amounts[each] for each in matrix.indices[first:last].tolist()]
-            yield weighted(members, matrix.data[first:last].tolist())
-
-    for net, supply in zip(sums(flow.balance), flow.supply.tolist(), strict=True):
-        model.add_constr(net == supply)
+    for row, net in row_sums(amounts, flow.balance):
+        model.add_constr(net == float(flow.supply[row]))
     rooms = legs.graph.capacity[: legs.first_leg].tolist()
     rooms += [
         hold * loops.design[leg]
         for hold, leg in zip(legs.capacities.tolist(), legs.variables, strict=True)
     ]
-    for load, room in zip(sums(flow.load), rooms, strict=True):
-        model.add_constr(load <= room)
+    for row, load in row_sums(amounts, flow.load):
+        model.add_constr(load <= rooms[row])

@@ -15,7 +15,17 @@ import numpy as np
 from opac_gui.solver.arrays import Floats
 from opac_gui.solver.layers import Constraint, Layers, VariableBlock, loop_constraints
 from opac_gui.solver.lp import SolverFault
-from opac_gui.solver.mip_model import MipResult, minimise, new_model, set_options, weighted
+from opac_gui.solver.mip_model import (
+    NOISE,
+    SCALED_COST,
+    MipResult,
+    believed,
+    is_in_scale,
+    minimise,
+    new_model,
+    prepare_for_proof,
+    weighted,
+)
 from opac_gui.solver.search.polish import polish
 from opac_gui.solver.settling import design_bounds
 from opac_gui.solver.state import SearchState
@@ -25,12 +35,6 @@ _SHARE_OF_TIME = 0.95
 """The rest is for routing the last design and handing in the bound."""
 _RANGE_STEPS = 10_000
 """The model measures legs in whole steps, of which a drone's range has this many."""
-_SCALED_COST = 1e4
-"""What the best plan costs in the objective of a new model."""
-_SMALLEST_IN_SCALE = 0.01
-"""Of that cost. Further down, the tolerances of HiGHS begin to show in a bound."""
-_NOISE = 1e-6
-"""The share of a cost that those tolerances may hide."""
 
 
 class LoopModel:
@@ -47,15 +51,13 @@ class LoopModel:
         """No design that has been ruled out costs less."""
         self.cost_to_beat = state.cost
         """Of the best plan when the model was made."""
-        self.unit = state.cost / _SCALED_COST
+        self.unit = state.cost / SCALED_COST
         """The cost that 1 in the objective stands for."""
         self.layers = layers = Layers(problem, apart=problem.bands)
         self.constant_cost = layers.pinned_cost
         """The part of every plan's cost that the objective leaves out."""
         self.model = new_model(state.options.seed, state.options.gap / 2)
-        # A leg that is a millionth open carries data.
-        set_options(self.model, mip_feasibility_tolerance=1e-8)
-        set_options(self.model, presolve="on" if presolve else "off")
+        prepare_for_proof(self.model, presolve)
         costs = np.minimum(layers.cost, 2 * self.cost_to_beat) / self.unit
         self.design = [
             self.model.add_var(obj=cost, ub=upper, var_type=mip.INTEGER)
@@ -96,9 +98,7 @@ class LoopModel:
         seconds = self._state.seconds_left * _SHARE_OF_TIME
         result = minimise(self.model, self.design, seconds, relax)
         self.ran_out_of_time = not result.is_finished
-        bound = result.bound * self.unit + self.constant_cost
-        if not self.is_in_scale(bound):
-            bound -= _NOISE * self.cost_to_beat
+        bound = believed(result.bound * self.unit + self.constant_cost, self.cost_to_beat)
         bound = min(bound, self._excluded_bound)
         if bound == math.inf:
             raise SolverFault("HiGHS found no design, though flying nothing is one")
@@ -112,15 +112,11 @@ class LoopModel:
                 return max(design_bounds(state, design))
         return 0.0
 
-    def is_in_scale(self, cost: float) -> bool:
-        """Whether a cost is large enough for this model to measure it exactly."""
-        return cost >= _SMALLEST_IN_SCALE * self.cost_to_beat
-
     def exclude(self, result: MipResult) -> bool:
         """Rule out a solution that is in range only as rounded, or cheap only within tolerances.
         Say if it was, and so if solving again is of any use."""
         values, layers = result.values, self.layers.layers
-        as_dear_as_the_best = self._state.cost * (1 - _NOISE)
+        as_dear_as_the_best = self._state.cost * (1 - NOISE)
         if values is None or result.bound >= as_dear_as_the_best:
             return False
         if overlong := next((layer for layer in layers if layer.loop(values) is None), None):
@@ -165,13 +161,14 @@ def prove(state: SearchState, bounds: Callable[[LoopModel], Iterator[float]]) ->
                     first_proof = bound
                     break
                 state.raise_bound(bound)
-                if state.is_proven() or loops.ran_out_of_time or not loops.is_in_scale(state.cost):
+                has_outgrown = not is_in_scale(state.cost, loops.cost_to_beat)
+                if state.is_proven() or loops.ran_out_of_time or has_outgrown:
                     break
             else:
                 first_proof = first_proof if loops.ran_out_of_time else 0.0
                 break
             if loops.ran_out_of_time:
                 break
-    if state.bound < state.good_enough and first_proof <= state.cost * (1 + _NOISE):
+    if state.bound < state.good_enough and first_proof <= state.cost * (1 + NOISE):
         state.raise_bound(first_proof)
     polish(state)

@@ -17,7 +17,7 @@ def route_without_spares(state: SearchState) -> float:
     If the problem is plain and there is nothing to choose, that is the whole solve.
     """
     problem = state.problem
-    flying, setup = problem.flying_cost(problem.grounded), state.leader_setup
+    flying, setup = problem.flying_cost(problem.grounded), state.leader.setup
     if problem.pinned or not problem.is_plain:
         bare = design_graph(problem, ((),) * len(problem.drones), Setup(setup.laps, frozenset()))
         state.post_mesh_alone(state.engine.solve(bare, gap=_ROUGH))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -35,10 +34,10 @@ class RouteAnnealer:
         """With a relaxation's prices, and how far it chooses each opening."""
         self._formulation, self._rng = formulation, rng
         graph, demands, finder = formulation.graph, formulation.demands, formulation.finder
-        self._net, nodes = _wiring(formulation), graph.node_count
+        self._net, nodes = _arc_arrays(formulation), graph.node_count
         ends = demands.source, demands.target, demands.volume, demands.size, demands.penalty
         rules = demands.deadline, demands.whole, demands.class_index, demands.parent
-        self._data = rerouting.Shipments(*ends, *rules, *finder.to_go)
+        self._data = rerouting.DemandArrays(*ends, *rules, *finder.to_go)
         labels = _LABELS + len(graph.tail)
         self._work = rerouting.Scratch(
             np.zeros(nodes),
@@ -53,7 +52,7 @@ class RouteAnnealer:
         self._hints = rerouting.Hints(
             np.clip(1 - openings, 0, 1),
             times(graph.usage, prices),
-            formulation.rents(multipliers),
+            formulation.exclusive_prices(multipliers),
             self._rng.random(2 * len(graph.tail)),
         )
         self._delay_price = graph.delay_price(prices) * formulation.finder.delay_weight
@@ -102,12 +101,11 @@ class RouteAnnealer:
         length = np.zeros(len(source), np.int64)
         stored = rerouting.Routes(length, np.zeros(shape, np.int64), np.zeros(shape))
         if paths is not None:
-            steps = np.split(paths.arcs.indices.astype(np.int64), paths.arcs.indptr[1:-1])
-            for owner, volume, arcs in zip(paths.owner, paths.volume, steps, strict=False):
+            walks = paths.walked_back(graph, self._formulation.demands)
+            for (owner, arcs), volume in zip(walks, paths.volume, strict=True):
                 if (last := length[owner] + len(arcs)) <= shape[1]:
                     place = owner, slice(length[owner], last)
-                    stored.arc[place] = graph.in_order(arcs, source[owner])[::-1]
-                    stored.amount[place], length[owner] = volume, last
+                    stored.arc[place], stored.amount[place], length[owner] = arcs, volume, last
         return stored
 
     def _paths(self, stored: rerouting.Routes) -> Paths:
@@ -118,11 +116,11 @@ class RouteAnnealer:
         begins = graph.head[arc] == self._data.target[owner]
         arcs = ones_at(np.cumsum(begins) - 1, arc, (int(begins.sum()), len(graph.tail)))
         residual, volume = Residual(self._formulation), stored.amount[owner, step][begins]
-        residual.take_all(replace(Paths.unused(arcs, owner[begins]), volume=volume))
+        residual.take_all(Paths.carrying(arcs, owner[begins], volume))
         return residual.routes()
 
 
-def _wiring(formulation: Formulation) -> rerouting.Wiring:
+def _arc_arrays(formulation: Formulation) -> rerouting.ArcArrays:
     graph, finder, shares = formulation.graph, formulation.finder, formulation.shares
     delay = _ENDLESS
     if graph.delay_resource is not None:
@@ -131,7 +129,7 @@ def _wiring(formulation: Formulation) -> rerouting.Wiring:
         (matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64))
         for matrix in (graph.usage, shares)
     )
-    return rerouting.Wiring(
+    return rerouting.ArcArrays(
         *graph.out_arcs,
         graph.tail,
         graph.head,

@@ -14,25 +14,29 @@ from functools import partial
 import mip
 import numpy as np
 
-from opac_gui.solver.arrays import Floats, Ints, Matrix
-from opac_gui.solver.mip_model import MipResult, minimise, new_model, set_options, watched, weighted
+from opac_gui.solver.arrays import Entries, Floats, Matrix, matrix_of
+from opac_gui.solver.mip_model import (
+    NOISE,
+    SCALED_COST,
+    MipResult,
+    believed,
+    confirmed,
+    minimise,
+    new_model,
+    prepare_for_proof,
+    row_sums,
+    watched,
+)
 from opac_gui.solver.network.finder import Steps
 from opac_gui.solver.network.formulation import Formulation
-from opac_gui.solver.network.master import matrix_of
 from opac_gui.solver.network.problem import DesignNetwork, Requester
 from opac_gui.solver.network.rounding import repaired
 from opac_gui.solver.network.tree import NetworkTree
 
 _MOST_VARIABLES = 2_000_000
 _SHARE_OF_TIME = 0.95
-_SCALED_COST = 1e4
-"""What the best plan costs in the objective."""
 _HIGHEST_COST = 1e4
 """Of a variable, in best plans. Lowering a cost only relaxes the model."""
-_SMALLEST_IN_SCALE, _NOISE = 0.01, 1e-6
-"""Shares of the best plan's cost: a bound below the first may be wrong by the second."""
-
-_Entries = tuple[Ints, Ints, Floats | float]
 
 
 def bounds(network: DesignNetwork, requester: Requester) -> Iterator[float]:
@@ -48,10 +52,8 @@ def bounds(network: DesignNetwork, requester: Requester) -> Iterator[float]:
         first = result.bound
         with contextlib.suppress(TimeoutError):
             result = model.solve(presolve=False)
-        is_disproved = first > requester.cost * (1 + _NOISE)
-        bound = min(first, result.bound) if result.is_finished or is_disproved else first
-        result = replace(result, bound=bound)
-    if result.bound <= requester.cost * (1 + _NOISE):
+        result = replace(result, bound=confirmed(first, result, requester.cost))
+    if result.bound <= requester.cost * (1 + NOISE):
         yield result.bound
     if result.is_finished:
         yield from NetworkTree(formulation, requester).bounds()
@@ -63,6 +65,7 @@ class ArcModel:
 
     def __init__(self, formulation: Formulation, requester: Requester) -> None:
         self._formulation, self._requester = formulation, requester
+        self._graph, self._demands = formulation.graph, formulation.demands
         demands, link = formulation.demands, formulation.link
         if len(demands) * len(link) > _MOST_VARIABLES:
             raise MemoryError
@@ -77,8 +80,7 @@ class ArcModel:
         self._tree = NetworkTree(formulation, requester)
 
     def _usable_steps(self) -> Steps:
-        formulation = self._formulation
-        graph, demands = formulation.graph, formulation.demands
+        formulation, graph, demands = self._formulation, self._graph, self._demands
         finder, kind = formulation.finder, demands.class_index
         usable = np.isfinite(finder.weights)[kind] & ~formulation.closed(formulation.root)
         usable &= graph.room >= finder.need[:, None]
@@ -89,11 +91,7 @@ class ArcModel:
 
     def _balances(self) -> tuple[Matrix, Floats]:
         """(3b) to (3d), with what is given up going straight to the target."""
-        graph, demands, (owner, arc) = (
-            self._formulation.graph,
-            self._formulation.demands,
-            self._steps,
-        )
+        (owner, arc), graph, demands = self._steps, self._graph, self._demands
         nodes, each = graph.node_count, np.arange(len(demands))
         sources, targets = each * nodes + demands.source, each * nodes + demands.target
         given_up, supply = self._size - len(demands) + each, np.zeros(len(demands) * nodes)
@@ -106,13 +104,9 @@ class ArcModel:
             (targets, given_up, -1.0),
         ), supply
 
-    def _limits(self) -> Iterator[tuple[Floats, list[_Entries]]]:
+    def _limits(self) -> Iterator[tuple[Floats, list[Entries]]]:
         """Groups of rows, each with its upper limits."""
-        formulation, demands, (owner, arc) = (
-            self._formulation,
-            self._formulation.demands,
-            self._steps,
-        )
+        (owner, arc), formulation, demands = self._steps, self._formulation, self._demands
         flow, guard, network = self._flow, formulation.guard, formulation.network
         step, limit, amount = formulation.loads(self._steps)  # (3e) and (3g)
         guarded = np.flatnonzero(guard >= 0)
@@ -144,9 +138,9 @@ class ArcModel:
         """Offers each solution, and returns a bound in the network's costs."""
         formulation, requester = self._formulation, self._requester
         whole = formulation.demands.whole
-        best, unit = requester.cost, requester.cost / _SCALED_COST
+        best, unit = requester.cost, requester.cost / SCALED_COST
         model = new_model(requester.seed, (1 - requester.good_enough / best) / 2)
-        set_options(model, mip_feasibility_tolerance=1e-8, presolve="on" if presolve else "off")
+        prepare_for_proof(model, presolve)
         fixed = np.append(formulation.network.cost, np.zeros(len(self._holdings)))
         costs = np.r_[fixed, formulation.step_costs(self._steps), formulation.penalties]
         integral = np.r_[fixed >= 0, whole[self._steps.owner], whole].tolist()
@@ -156,23 +150,16 @@ class ArcModel:
                 (np.minimum(costs, _HIGHEST_COST * best) / unit).tolist(), integral, strict=True
             )
         ]
-
-        def rows(matrix: Matrix, sides: Floats) -> Iterator[tuple[mip.LinExpr, float]]:
-            for row in np.flatnonzero(np.diff(matrix.indptr)).tolist():
-                part = slice(matrix.indptr[row], matrix.indptr[row + 1])
-                members = map(variables.__getitem__, matrix.indices[part].tolist())
-                yield weighted(members, matrix.data[part].tolist()), float(sides[row])
-
-        for net, supply in rows(*self._balances()):
-            model.add_constr(net == supply)
+        balances, supply = self._balances()
+        for row, net in row_sums(variables, balances):
+            model.add_constr(net == float(supply[row]))
         for limits, parts in self._limits():
-            for load, limit in rows(matrix_of((len(limits), self._size), *parts), limits):
-                model.add_constr(load <= limit)
+            for row, load in row_sums(variables, matrix_of((len(limits), self._size), *parts)):
+                model.add_constr(load <= float(limits[row]))
         seconds = (requester.deadline - time.monotonic()) * _SHARE_OF_TIME
         run = partial(minimise, model, variables, seconds, relax=not any(integral))
         result = watched(model, self._size, run, self._route)
-        bound = result.bound * unit
-        return replace(result, bound=bound - _NOISE * best * (bound < _SMALLEST_IN_SCALE * best))
+        return replace(result, bound=believed(result.bound * unit, best))
 
     def _route(self, values: Floats) -> None:
         """Offer the best routes that agree with a solution's whole numbers. The path LP finds them

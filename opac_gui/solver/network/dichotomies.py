@@ -52,9 +52,8 @@ def _by_opening(
     formulation: Formulation, opening: int, within: Restriction
 ) -> tuple[Restriction, Restriction]:
     one, none = np.array([opening]), np.empty(0, np.int64)
-    return formulation.with_openings(within, none, one), formulation.with_openings(
-        within, one, none
-    )
+    closed = formulation.with_openings(within, none, one)
+    return closed, formulation.with_openings(within, one, none)
 
 
 def _by_delivery(

@@ -11,7 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, ones_at, runs, times, totals
+from opac_gui.solver.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Matrix,
+    entries,
+    ones_at,
+    times,
+    totals,
+)
 from opac_gui.solver.flow.paths import Paths
 from opac_gui.solver.network.finder import PathFinder, Steps, Surcharges
 from opac_gui.solver.network.problem import DesignNetwork
@@ -56,13 +65,6 @@ class DualPoint(NamedTuple):
     chosen: Flags
 
 
-def entries(matrix: Matrix, rows: Ints) -> tuple[Ints, Ints]:
-    """Of each entry in some rows: which of those rows it is in, and its place in the matrix."""
-    first = matrix.indptr[rows].astype(np.int64)
-    counts = matrix.indptr[rows + 1] - first
-    return np.repeat(np.arange(len(rows)), counts), runs(first, counts)
-
-
 class Formulation:
     """A network's rows, and the search for its columns."""
 
@@ -71,11 +73,8 @@ class Formulation:
         graph, count = network.graph, len(network.cost)
         self.finder = PathFinder(graph, network.demands)
         self.penalties = self.demands.penalty * self.demands.volume
-        self.group = np.zeros(count, np.int64)
-        self.group[network.groups.indices] = entries(network.groups, np.arange(len(network.most)))[
-            0
-        ]
-        is_roomy = np.diff(network.groups.indptr) <= network.most
+        self.group = network.group
+        is_roomy = np.bincount(self.group, minlength=len(network.most)) <= network.most
         self.root = Restriction(
             (network.cost == 0) & is_roomy[self.group], network.most[self.group] > 0
         )
@@ -173,7 +172,7 @@ class Formulation:
         """For a unit of volume."""
         return np.asarray(multipliers.limits[: self.resource_count] * self._per_capacity)
 
-    def rents(self, multipliers: Multipliers) -> Floats:
+    def exclusive_prices(self, multipliers: Multipliers) -> Floats:
         """The price of each arc's exclusive link."""
         return np.asarray(np.append(multipliers.limits[self.resource_count :], 0.0)[self.link])
 
@@ -207,7 +206,7 @@ class Formulation:
         parts = [Surcharges(owner[row], arc, amount[row])]
         barred = within.all_barred
         parts.append(Surcharges(*np.divmod(barred, len(self.link)), np.full(len(barred), np.inf)))
-        charges = self.rents(multipliers)
+        charges = self.exclusive_prices(multipliers)
         parts.append(self._narrow._replace(amount=self._narrow.amount * charges[self._narrow.arc]))
         own = Surcharges(*map(np.concatenate, zip(*parts, strict=True)))
         prices = self.resource_prices(multipliers)
@@ -248,4 +247,4 @@ class Formulation:
         numbers, first, row = np.unique(path, return_index=True, return_inverse=True)
         owner, arcs = steps.owner[first], ones_at(row, steps.arc, (len(first), len(self.link)))
         volume = shares[numbers] * self.demands.volume[owner]
-        return replace(Paths.unused(arcs, owner), volume=volume)
+        return Paths.carrying(arcs, owner, volume)

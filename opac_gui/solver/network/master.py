@@ -7,9 +7,8 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from opac_gui.solver.arrays import Flags, Floats, Ints, Matrix, positions, totals
+from opac_gui.solver.arrays import Flags, Floats, Ints, matrix_of, positions, totals
 from opac_gui.solver.flow.paths import Paths
 from opac_gui.solver.lp import LinearProgram
 from opac_gui.solver.network.finder import Steps
@@ -116,12 +115,10 @@ class PathMaster:
 
     def add_routes(self, routes: Paths) -> None:
         """The paths of a solution, of which a demand may have several."""
-        graph, source = self._formulation.graph, self._formulation.demands.source
         ranks, layers = Counter[int](), defaultdict[int, list[tuple[int, int]]](list)
-        steps = np.split(routes.arcs.indices.astype(np.int64), routes.arcs.indptr[1:-1])
-        for owner, arcs in zip(routes.owner.tolist(), steps, strict=False):
+        for owner, arcs in routes.walked_back(self._formulation.graph, self._formulation.demands):
             ranks[owner] += 1
-            layers[ranks[owner]] += [(owner, x) for x in graph.in_order(arcs, source[owner])[::-1]]
+            layers[ranks[owner]] += [(owner, x) for x in arcs]
         for layer in layers.values():
             self.add_paths(Steps(*np.array(layer, np.int64).reshape(-1, 2).T))
 
@@ -161,10 +158,8 @@ class PathMaster:
             openings, given_up, shares = np.split(values, [self._openings, self._first_path])
             value = float(values @ np.r_[formulation.network.cost, self._penalties, self._costs])
             prices = np.maximum(-duals, 0)
-            limits, linking = (
-                prices[self._demands : self._first_group],
-                prices[self._first_linking :],
-            )
+            limits = prices[self._demands : self._first_group]
+            linking = prices[self._first_linking :]
             multipliers = Multipliers(limits, self._codes, linking)
             self._path_age = np.where(shares > 0, 0, self._path_age + 1)
             self._row_age = np.where(linking > 0, 0, self._row_age + 1)
@@ -239,10 +234,3 @@ class PathMaster:
 
     def paths(self, shares: Floats) -> Paths:
         return self._formulation.paths(*self.used(shares), shares)
-
-
-def matrix_of(shape: tuple[int, int], *parts: tuple[Ints, Ints, Floats | float]) -> Matrix:
-    """From the rows, the columns and the values of some groups of entries."""
-    rows, columns = (np.concatenate([part[side] for part in parts]) for side in (0, 1))
-    values = np.concatenate([np.zeros(len(where)) + value for where, _, value in parts])
-    return csr_array((values, (rows, columns)), shape)

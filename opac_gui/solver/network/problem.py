@@ -29,8 +29,8 @@ class DesignNetwork:
     """Arcs by openings. A path through a node's opening crosses two arcs that need it."""
     cost: Floats
     """Of each opening."""
-    groups: Matrix
-    """Groups by openings. Each opening is in just one."""
+    group: Ints
+    """Of each opening."""
     most: Ints
     """How many of each group may be chosen."""
 

@@ -21,7 +21,7 @@ _NO, _YES = cast(list[bool], list(np.array([False, True])))
 """Arguments. For each plain constant numba would compile the function once more."""
 
 
-class Wiring(NamedTuple):
+class ArcArrays(NamedTuple):
     """The arcs, with `first_use` and `first_need` as the row starts of two sparse matrices."""
 
     order: Ints
@@ -45,7 +45,7 @@ class Wiring(NamedTuple):
     """The last is the total delay, in seconds of whole demands."""
 
 
-class Shipments(NamedTuple):
+class DemandArrays(NamedTuple):
     """The demands, with `row` and the next two as in `ToGo`."""
 
     source: Ints
@@ -92,13 +92,13 @@ class Hints(NamedTuple):
     """How far each opening is left closed."""
     price: Floats
     """For a unit on each arc."""
-    rent: Floats
+    exclusive_price: Floats
     """For each arc's exclusive link."""
     noise: Floats
     """Random shares, two for each arc."""
 
 
-class Whim(NamedTuple):
+class CostBias(NamedTuple):
     """How one move sees the costs."""
 
     thrift: float
@@ -131,7 +131,13 @@ class Scratch(NamedTuple):
 
 @inner
 def _lay(
-    net: Wiring, data: Shipments, use: Occupancy, routes: Routes, k: int, first: int, sign: int
+    net: ArcArrays,
+    data: DemandArrays,
+    use: Occupancy,
+    routes: Routes,
+    k: int,
+    first: int,
+    sign: int,
 ) -> float:
     """Put a demand's steps from `first` on into use, or out of it. Returns the change in cost."""
     change, kind = 0.0, data.kind[k]
@@ -158,12 +164,12 @@ def _lay(
 
 @inner
 def _cheapest(
-    net: Wiring,
-    data: Shipments,
+    net: ArcArrays,
+    data: DemandArrays,
     use: Occupancy,
     hints: Hints,
     work: Scratch,
-    whim: Whim,
+    bias: CostBias,
     k: int,
     limits: tuple[float, float, bool],
 ) -> int:
@@ -194,23 +200,22 @@ def _cheapest(
             for entry in range(net.first_use[arc], net.first_use[arc + 1]):
                 room = min(room, (net.capacity if pushes else use.room)[net.resource[entry]])
             if link >= 0 and not (use.holds[link] and use.holder[link] == data.parent[k]):
-                fixed = (
-                    np.inf if use.holds[link] and not pushes else whim.steering * hints.rent[arc]
-                )
+                is_taken = use.holds[link] > 0 and not pushes
+                fixed = np.inf if is_taken else bias.steering * hints.exclusive_price[arc]
             for entry in range(net.first_need[arc], net.first_need[arc + 1]):
                 opening = net.opening[entry]
                 if use.users[opening]:
                     continue
-                if opening == whim.shut or use.vacancies[net.group[opening]] <= 0:
+                if opening == bias.shut or use.vacancies[net.group[opening]] <= 0:
                     fixed = np.inf
-                elif opening != whim.free:
-                    share = whim.thrift * (1 - whim.trust * (1 - hints.unwanted[opening]))
+                elif opening != bias.free:
+                    share = bias.thrift * (1 - bias.trust * (1 - hints.unwanted[opening]))
                     fixed += share * net.share[entry] * net.cost[opening]
             if room < need:
                 continue
-            unit = net.weight[kind, arc] + whim.steering * hints.price[arc] + fixed / room
-            unit += (net.toll[kind, arc] + whim.delay_price * net.seconds[kind, arc]) / size
-            dearer = cost + unit * (1 + whim.noise * hints.noise[arc + whim.offset])
+            unit = net.weight[kind, arc] + bias.steering * hints.price[arc] + fixed / room
+            unit += (net.toll[kind, arc] + bias.delay_price * net.seconds[kind, arc]) / size
+            dearer = cost + unit * (1 + bias.noise * hints.noise[arc + bias.offset])
             key = dearer + data.cost_to_go[row, head]
             if not key < limit or count == len(work.heap):
                 continue
@@ -236,20 +241,20 @@ def _cheapest(
 
 @inner
 def _send(
-    net: Wiring,
-    data: Shipments,
+    net: ArcArrays,
+    data: DemandArrays,
     use: Occupancy,
     hints: Hints,
     work: Scratch,
     routes: Routes,
-    whim: Whim,
+    bias: CostBias,
     k: int,
     limit: float,
 ) -> float:
     """Route what is left of a demand, path by path. Returns the change in cost."""
     change, deadline = 0.0, data.deadline[k]
     while use.left[k] > _CRUMB * data.volume[k]:
-        label = _cheapest(net, data, use, hints, work, whim, k, (limit, deadline, _NO))
+        label = _cheapest(net, data, use, hints, work, bias, k, (limit, deadline, _NO))
         if label < 0:
             break
         first, amount, seconds = routes.length[k], use.left[k], work.labels[label, 1]
@@ -300,15 +305,15 @@ def _below(count: int) -> int:
 
 @inner
 def _aim(
-    net: Wiring,
-    data: Shipments,
+    net: ArcArrays,
+    data: DemandArrays,
     use: Occupancy,
     hints: Hints,
     work: Scratch,
     routes: Routes,
     delay_price: float,
-) -> tuple[Whim, int, int]:
-    """Choose a move and mark its nodes. Returns its whim, the demand that goes first or -1, and
+) -> tuple[CostBias, int, int]:
+    """Choose a move and mark its nodes. Returns its bias, the demand that goes first or -1, and
     how many ends of a step must be marked for its demand to be ruined."""
     for node in range(len(work.marked)):
         work.marked[node] = 0
@@ -334,7 +339,7 @@ def _aim(
                 arc = other if is_rarer else arc
         entry = net.first_need[arc] + _below(net.first_need[arc + 1] - net.first_need[arc])
         shut, ends = net.opening[entry], 1 + 2 * (np.random.random() < 0.6)
-    whim = Whim(
+    bias = CostBias(
         min(1.0, 0.2 + 1.3 * np.random.random()),
         np.random.random() * (np.random.random() < 0.5),
         np.random.random() * (np.random.random() < 0.5),
@@ -347,40 +352,38 @@ def _aim(
     if shut >= 0 or free >= 0 or np.random.random() < 0.5:
         work.marked[net.tail[arc]] = 1
         work.marked[net.head[arc]] = np.random.random() < 0.7
-        return whim, leader, ends
-    label = _cheapest(net, data, use, hints, work, whim, k, (np.inf, data.deadline[k], _YES))
+        return bias, leader, ends
+    label = _cheapest(net, data, use, hints, work, bias, k, (np.inf, data.deadline[k], _YES))
     while label > 0:
         arc, label = work.links[label, 1], work.links[label, 0]
         work.marked[net.tail[arc]] = work.marked[net.head[arc]] = 1
-    return whim, k, 2
+    return bias, k, 2
 
 
 @inner
 def _choose(
-    net: Wiring,
-    data: Shipments,
+    net: ArcArrays,
+    data: DemandArrays,
     use: Occupancy,
     work: Scratch,
     routes: Routes,
-    aim: tuple[Whim, int, int],
+    aim: tuple[CostBias, int, int],
 ) -> int:
     """List the demands to ruin, in the order of their return. Returns how many."""
-    (whim, leader, ends), demands = aim, len(data.source)
-    most = _MOST_RUINED if whim.free >= 0 or np.random.random() < 0.1 else _FEW_RUINED
+    (bias, leader, ends), demands = aim, len(data.source)
+    most = _MOST_RUINED if bias.free >= 0 or np.random.random() < 0.1 else _FEW_RUINED
     count, hit, wanting = 0, 2 + _below(most), _below(most // 3)
     for place in range(demands):  # `work.ruined` is shuffled as it is read.
         other = place + _below(demands - place)
         k, work.ruined[other] = work.ruined[other], work.ruined[place]
         work.ruined[place] = k
-        must, is_hit = (
-            k == leader,
-            work.marked[data.source[k]] + work.marked[data.target[k]] >= ends,
-        )
+        must = k == leader
+        is_hit = work.marked[data.source[k]] + work.marked[data.target[k]] >= ends
         for step in range(routes.length[k]):
             arc = routes.arc[k, step]
             is_hit |= work.marked[net.tail[arc]] + work.marked[net.head[arc]] >= ends
-            for entry in range(net.first_need[arc], net.first_need[arc + 1] * (whim.shut >= 0)):
-                must |= net.opening[entry] == whim.shut
+            for entry in range(net.first_need[arc], net.first_need[arc + 1] * (bias.shut >= 0)):
+                must |= net.opening[entry] == bias.shut
         if is_hit and hit and not must:
             must, hit = True, hit - 1
         elif wanting and use.left[k] > _CRUMB * data.volume[k]:
@@ -390,21 +393,21 @@ def _choose(
             if k == leader:
                 work.ruined[count], work.ruined[0] = work.ruined[0], k
             count += 1
-        if not hit and whim.shut < 0 and (leader < 0 or work.ruined[0] == leader):
+        if not hit and bias.shut < 0 and (leader < 0 or work.ruined[0] == leader):
             break
     return count
 
 
 @inner
-def _most_gain(data: Shipments, k: int) -> float:
+def _most_gain(data: DemandArrays, k: int) -> float:
     least = data.cost_to_go[data.row[k], data.source[k]]
     return float(data.volume[k] * max(0.0, data.penalty[k] - least))
 
 
 @jitted_in_place
 def anneal(
-    net: Wiring,
-    data: Shipments,
+    net: ArcArrays,
+    data: DemandArrays,
     use: Occupancy,
     hints: Hints,
     work: Scratch,
@@ -428,7 +431,7 @@ def anneal(
             for k in range(len(data.source)):
                 _copy(routes, best, k)
         aim = _aim(net, data, use, hints, work, routes, delay_price)
-        count, whim = _choose(net, data, use, work, routes, aim), aim[0]
+        count, bias = _choose(net, data, use, work, routes, aim), aim[0]
         allowed = -temperature * np.log(1 - np.random.random()) - delay_price * use.room[-1]
         change, hope, searches = 0.0, 0.0, searches - 1
         for place in range(count):
@@ -442,8 +445,8 @@ def anneal(
             if slack < 0:
                 break
             gain = _most_gain(data, k)
-            limit = data.penalty[k] + min(0.0, (1 + whim.steering) * slack - gain) / data.volume[k]
-            change += _send(net, data, use, hints, work, routes, whim, k, limit * (1 + whim.noise))
+            limit = data.penalty[k] + min(0.0, (1 + bias.steering) * slack - gain) / data.volume[k]
+            change += _send(net, data, use, hints, work, routes, bias, k, limit * (1 + bias.noise))
             hope, searches = hope - gain, searches - 1
         if change <= allowed + delay_price * use.room[-1]:
             cost += change

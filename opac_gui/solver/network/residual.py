@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from opac_gui.solver.arrays import Flags, Floats, Ints, ones_at, times, totals
+from opac_gui.solver.arrays import Flags, Floats, Ints, entries, ones_at, times, totals
 from opac_gui.solver.flow.paths import Paths
 from opac_gui.solver.network.finder import NO_SURCHARGES, Steps
-from opac_gui.solver.network.formulation import Formulation, entries
+from opac_gui.solver.network.formulation import Formulation
 
 _OVERHANG = 4e-13
 """Of a capacity: sums that fill it exactly must not fail on rounding."""
@@ -56,7 +56,8 @@ class Residual:
         wanting = self.left > 10 * _OVERHANG * demands.volume
         if wanting.sum() > _FEW:  # One search for all weeds out the hopeless far more quickly.
             nothing = np.zeros(len(self._graph.tail))
-            prices = np.where(self._arc_room() > _CRUMB * demands.volume.min(), 0.0, np.inf)
+            room = self._graph.room_within(self._room)
+            prices = np.where(room > _CRUMB * demands.volume.min(), 0.0, np.inf)
             limit = np.where(wanting, demands.penalty, -np.inf)
             wanting = np.isfinite(finder.for_all(prices, nothing, 0.0, NO_SURCHARGES, limit)[0])
         found = np.flatnonzero(wanting)
@@ -68,7 +69,7 @@ class Residual:
         row = np.repeat(np.arange(-1, len(owner)), list(map(len, steps)))
         arcs = ones_at(row, np.concatenate(steps), (len(owner), len(self._graph.tail)))
         volume = np.array([volume for _, _, volume in self._singles], float)
-        return replace(Paths.unused(arcs, owner), volume=volume).joined(*self._batches)
+        return Paths.carrying(arcs, owner, volume).joined(*self._batches)
 
     def take_all(self, paths: Paths) -> None:
         """As much of each path as still fits, in their order. Whole demands go in one piece."""
@@ -174,17 +175,10 @@ class Residual:
             costs = np.where(self._opened, 0.0, np.where(may_open, network.cost, np.inf))
             charges = waiting + times(formulation.shares, costs) * (demands.size[demand] / left)
             holder = self._holder[formulation.link]
-            room = np.where((holder < 0) | (holder == demands.parent[demand]), self._arc_room(), 0)
+            is_free = (holder < 0) | (holder == demands.parent[demand])
+            room = np.where(is_free, graph.room_within(self._room), 0)
             arcs = finder.for_one(demand, times(graph.usage, prices), charges, room, deadline)
             steps = Steps(np.full(len(arcs), demand), arcs)
             gain = demands.penalty[demand] - formulation.step_costs(steps).sum() / volume
             if not (len(arcs) and self._take(demand, arcs, left, gain)):
                 return
-
-    def _arc_room(self) -> Floats:
-        usage = self._graph.usage
-        room, limited = np.full(usage.shape[0], np.inf), np.flatnonzero(np.diff(usage.indptr))
-        room[limited] = np.minimum.reduceat(
-            self._room[usage.indices] / usage.data, usage.indptr[limited]
-        )
-        return room

@@ -36,7 +36,8 @@ def repaired(
     if doubtful is not None and doubtful.any():
         paths = paths[times(paths.arcs, times(network.needs, doubtful.astype(float))) == 0]
     gain = demands.penalty[paths.owner] - paths.unit_costs(network.graph, demands)
-    paths = _reordered(paths, np.argsort(-gain * paths.volume, kind="stable"))
+    order = np.argsort(-gain * paths.volume, kind="stable")
+    paths = Paths.carrying(paths.arcs[order], paths.owner[order], paths.volume[order])
     whole = demands.whole[paths.owner]
     in_pieces = whole & (paths.volume < _ENTIRE * demands.volume[paths.owner])
     routes, left = filled(paths[~in_pieces], paths[in_pieces])
@@ -58,7 +59,3 @@ def _filled(
         for demand in residual.worth_routing():
             residual.route(demand, steering)
     return residual.routes(), residual.left
-
-
-def _reordered(paths: Paths, order: Ints) -> Paths:
-    return replace(Paths.unused(paths.arcs[order], paths.owner[order]), volume=paths.volume[order])

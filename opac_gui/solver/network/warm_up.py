@@ -20,8 +20,5 @@ def warm_up() -> None:
     formulation = Formulation(Completion(Problem(scenario), ()).network)
     multipliers = formulation.no_multipliers()
     start = formulation.answer(formulation.dual(multipliers, formulation.root))
-    next(
-        RouteAnnealer(formulation, multipliers, np.empty(0), np.random.default_rng(0)).run(
-            start, 1, 0.0
-        )
-    )
+    annealer = RouteAnnealer(formulation, multipliers, np.empty(0), np.random.default_rng(0))
+    next(annealer.run(start, 1, 0.0))

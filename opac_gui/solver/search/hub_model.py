@@ -10,7 +10,7 @@ import numpy as np
 import pyvrp
 
 from opac_gui.solver.arrays import Floats, Ints
-from opac_gui.solver.fleet import Design, DroneType, Outline, Setup
+from opac_gui.solver.fleet import Design, DroneType, Outline, Setup, turned
 from opac_gui.solver.outline import within_crews
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.search.hub_traffic import Client, HubTraffic, Vehicle
@@ -123,18 +123,15 @@ class HubModel:
     def routes(self, design: Design, setup: Setup) -> list[pyvrp.Route]:
         """Routes that follow the loops of a design as far as the model can. They may not fit."""
         routes, served = [], set[int]()
-        free, slots = (
-            [each.count for each in self._vehicles],
-            range(len(self._problem.pinned), len(design)),
-        )
-        for slot in slots:
+        free = [each.count for each in self._vehicles]
+        for slot in range(len(self._problem.pinned), len(design)):
             drone, stops, laps = self._problem.drones[slot].drone, design[slot], setup.laps[slot]
             for number, vehicle in sorted(
                 enumerate(self._vehicles), key=lambda x: abs(x[1].kind.laps - laps)
             ):
                 if vehicle.kind.drone is drone and vehicle.start in stops and free[number]:
                     first, chosen = stops.index(vehicle.start), []
-                    for stop in stops[first:] + stops[:first]:
+                    for stop in turned(stops, first):
                         for index in self._clients_at.get((vehicle.hub, stop), ()):
                             if self.clients[index].job not in served:
                                 served.add(self.clients[index].job)

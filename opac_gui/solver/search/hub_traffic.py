@@ -83,11 +83,8 @@ class HubTraffic:
             self._choose_hubs()
 
     def _choose_hubs(self) -> None:
-        groups, volume, lengths = (
-            self._group[self._ends],
-            self._volume,
-            self._problem.flights.lengths,
-        )
+        groups, volume = self._group[self._ends], self._volume
+        lengths = self._problem.flights.lengths
         self._hub, hubs = np.full(len(volume), -1), list[int]()
         members = np.bincount(self._group[np.unique(self._ends)], minlength=len(self._group))
         usual = np.clip(_PROMINENCE * members / members.sum(), *_HUB_SHARES) * volume.sum()

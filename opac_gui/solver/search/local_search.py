@@ -34,12 +34,12 @@ class LocalSearch:
         """The best cost that this search has seen."""
         self._floors: dict[Design, float] = {}
         """A lower bound on the cost of each design that has been routed with `_built`."""
-        self._built = state.leader_setup.built
+        self._built = state.leader.setup.built
 
     def steps(self) -> Iterator[None]:
         """Runs for ever, pausing after each design that it tries."""
         state, proposals = self._state, self._proposals
-        proposals.move_to(self._route(state.leader, None, math.inf, state.leader_setup))
+        proposals.move_to(self._route(state.leader.design, None, math.inf, state.leader.setup))
         yield
         yield from self._fill()
         for _ in self._descend(_THOROUGH):
@@ -68,7 +68,7 @@ class LocalSearch:
         if state.cost >= self._known * (1 - ROUNDING):
             return None
         self._known = state.cost
-        return self._route(state.leader, state.best, math.inf, state.leader_setup)
+        return self._route(state.leader.design, state.best, math.inf, state.leader.setup)
 
     def _perhaps_best(self, base: Solution) -> Solution:
         """Now and then, go back to the best solution, and finish its routing."""
@@ -82,10 +82,9 @@ class LocalSearch:
     def _route(
         self, design: Design, start: Solution | None, cutoff: float, setup: Setup | None = None
     ) -> Solution:
-        state = self._state
-        gap = max(0.1 * state.options.gap, _PRECISION * (1 - state.bound / (state.cost or 1)))
-        if self._built != state.leader_setup.built:
-            self._built, self._floors = state.leader_setup.built, {}
+        state, gap = self._state, self._state.tolerance(_PRECISION)
+        if self._built != state.leader.setup.built:
+            self._built, self._floors = state.leader.setup.built, {}
         solution = state.route(design, start.flow if start else None, cutoff, gap, setup=setup)
         self._known = min(self._known, solution.cost)
         self._floors[design] = (

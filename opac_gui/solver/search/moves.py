@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from opac_gui.solver.fleet import DroneType, Stops
+from opac_gui.solver.fleet import DroneType, Stops, turned
 
 _LONGEST_DETOUR = 7
 """Stops that one move may add along corridors."""
@@ -60,12 +60,10 @@ class Moves:
         """A flyable loop like this one; the same loop if a few tries find none."""
         for _ in range(12):
             first = self._rng.randrange(len(stops))
-            changed = self._rng.choice(self._moves)(stops[first:] + stops[:first])
+            changed = self._rng.choice(self._moves)(turned(stops, first))
             like = stops if not self.kind.has_first_stop or self._rng.random() < _STAYS else ()
-            if changed and (fitted := self.kind.rotated(self.fitted(changed), like)) not in (
-                (),
-                stops,
-            ):
+            fitted = self.kind.rotated(self.fitted(changed), like) if changed else ()
+            if fitted not in ((), stops):
                 return fitted
         return stops
 
@@ -156,8 +154,8 @@ class Moves:
         if not ends:
             return ()
         end = self._rng.choice(ends)
-        turned = (stops[0], *stops[end:0:-1], *stops[end + 1 :])
-        return turned if self._rng.random() < 0.5 else turned[::-1]
+        changed = (stops[0], *stops[end:0:-1], *stops[end + 1 :])
+        return changed if self._rng.random() < 0.5 else changed[::-1]
 
     def _reroute(self, stops: Stops) -> Stops:
         """Drop a run of stops and close the gap by another way through unvisited depots."""
@@ -171,7 +169,7 @@ class Moves:
         if len(once) < 2:
             return ()
         first = self._rng.randrange(len(once))
-        return self._reroute(once[first:] + once[:first])
+        return self._reroute(turned(once, first))
 
     def _way(self, start: int, end: int, taken: set[int]) -> Stops | None:
         """The stops of a random way from start to end, by a short depth-first search."""

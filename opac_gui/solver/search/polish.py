@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from itertools import islice
 
-from opac_gui.solver.fleet import Design
+from opac_gui.solver.fleet import Design, with_slot
 from opac_gui.solver.options import ROUNDING
 from opac_gui.solver.problem import Problem
 from opac_gui.solver.search.steady import SteadySearch
@@ -26,7 +26,7 @@ def polish(state: SearchState) -> None:
         return
     winner, setup = state.best.design, state.best.setup
     if state.best.cost > state.cost:
-        winner, setup = state.leader, state.leader_setup
+        winner, setup = state.leader
     state.route(winner, state.best.flow, ties_win=True, setup=setup)
     while (best := state.best) is not None and len(tried) < tries:
         design = next((x for x in _simpler(problem, best.design) if x not in tried), None)
@@ -47,8 +47,8 @@ def _steady(search: SteadySearch) -> None:
 def _simpler(problem: Problem, design: Design) -> Iterator[Design]:
     flying = [slot for slot in range(len(problem.pinned), len(design)) if design[slot]]
     for slot in reversed(flying):
-        yield (*design[:slot], (), *design[slot + 1 :])
+        yield with_slot(design, slot, ())
     for slot in flying:
         kind, stops = problem.drones[slot], design[slot]
         for shorter in shorter_loops(kind, stops, [True] * len(stops), longest_run=2):
-            yield (*design[:slot], kind.rotated(shorter, stops), *design[slot + 1 :])
+            yield with_slot(design, slot, kind.rotated(shorter, stops))

@@ -54,8 +54,7 @@ class Portfolio:
         aside = _REFINING if is_felt else _SIDELINED
         self._add(local, lambda: aside if self._is_annealing or self._hubs_lead() else 1.0)
         if state.problem.has_setups:
-            setups = SetupSearch(state)
-            self._add(setups.steps(), lambda: _TUNING)
+            self._add(SetupSearch(state).steps(), lambda: _TUNING)
         if state.steadiness:
             self._add(SteadySearch(state, state.steadiness).steps(), lambda: _STEADYING)
         in_open_air = not any(kind.is_confined for kind in state.problem.spare)
@@ -85,7 +84,7 @@ class Portfolio:
 
     def _add_vehicle_routing(self) -> None:
         state, problem = self._state, self._state.problem
-        flow = state.route(problem.grounded, state.best.flow if state.best else None, gap=0.01).flow
+        flow = state.route(problem.grounded, state.best_flow, gap=0.01).flow
         traffic = HubTraffic(problem, flow)
         if traffic.share < _LEAST_HUB_SHARE or find_spec("pyvrp") is None:
             return

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from opac_gui.solver.arrays import times
-from opac_gui.solver.fleet import Design, Outline, Setup
+from opac_gui.solver.fleet import Design, Setup, turned, with_slot
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.state import SearchState
 
+_PRECISION = 0.002
 _REPAIRS_TRIED = 6
 """Of those that the data would use most, in one pass."""
 
@@ -22,31 +23,22 @@ class SetupSearch:
         self._state, self._problem = state, state.problem
         self._rng = random.Random(state.seed)
         self._tried: set[tuple[Design, Setup]] = set()
-        self._exhausted: Outline | None = None
-
-    @property
-    def is_idle(self) -> bool:
-        return self._exhausted == self._state.leading
 
     def steps(self) -> Iterator[None]:
         """Runs for ever, pausing after each routing."""
         state = self._state
         while True:
-            leader = state.leading
-            start = state.best.flow if state.best else None
-            gap = max(0.1 * state.options.gap, 0.002 * (1 - state.bound / (state.cost or 1)))
-            flow = state.route(leader[0], start, gap=gap, setup=leader[1]).flow
+            leader, gap = state.leader, state.tolerance(_PRECISION)
+            flow = state.route(leader.design, state.best_flow, gap=gap, setup=leader.setup).flow
             yield
             for change in self._changes(*leader, flow):
-                if leader != state.leading:
+                if leader != state.leader:
                     break
                 if change not in self._tried:
                     self._tried.add(change)
                     state.route(change[0], flow, state.cost, gap, setup=change[1])
                     yield
-            else:
-                self._exhausted = leader
-            while self.is_idle:
+            while leader == state.leader:
                 yield
 
     def _changes(self, design: Design, setup: Setup, flow: Flow) -> list[tuple[Design, Setup]]:
@@ -56,11 +48,11 @@ class SetupSearch:
             most = kind.laps_on(stops) if stops else 0
             for count in sorted({2 * laps[slot] // 3, laps[slot] - 1, laps[slot] + 1, most}):
                 if kind.laps <= count <= most and count != laps[slot]:
-                    other = (*laps[:slot], count, *laps[slot + 1 :])
+                    other = with_slot(laps, slot, count)
                     changes.append((design, Setup(other, setup.built)))
             if kind.has_first_stop and slot >= len(problem.pinned):
-                turned = (stops[first:] + stops[:first] for first in range(1, len(stops)))
-                changes += [((*design[:slot], x, *design[slot + 1 :]), setup) for x in turned]
+                loops = (turned(stops, first) for first in range(1, len(stops)))
+                changes += [(with_slot(design, slot, x), setup) for x in loops]
         self._rng.shuffle(changes)
         return changes
 

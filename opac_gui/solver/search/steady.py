@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from opac_gui.solver.fleet import Design, Setup
+from opac_gui.solver.fleet import Design, Setup, with_slot
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.messages import Steady
 from opac_gui.solver.search.local_search import LocalSearch
@@ -25,12 +25,12 @@ class SteadySearch(SearchState):
         yield next(local)
         while True:
             self.bound = main.bound
-            if seen != main.leading:
-                design, setup = seen = main.leading
-                self.route(design, main.best.flow if main.best else None, self.cost, setup=setup)
+            if seen != main.leader:
+                design, setup = seen = main.leader
+                self.route(design, main.best_flow, self.cost, setup=setup)
                 yield from self._blend(design, self.last.design)
                 yield from self._blend(self.last.design, design)
-            for _ in range(len(self.leader)):
+            for _ in range(len(self.leader.design)):
                 yield next(local)
 
     def fixed_cost(self, design: Design, setup: Setup) -> float:
@@ -43,11 +43,11 @@ class SteadySearch(SearchState):
 
     def _blend(self, design: Design, other: Design) -> Iterator[None]:
         """Give one drone after another its loop in `other`, wherever that is no dearer."""
-        start, other = self.best.flow if self.best else None, self._aligned(other)
+        start, other = self.best_flow, self._aligned(other)
         current = self.route(self._aligned(design), start)
         for slot, stops in list(enumerate(other)) * 2:
             if stops != current.design[slot]:
-                changed = (*current.design[:slot], stops, *current.design[slot + 1 :])
+                changed = with_slot(current.design, slot, stops)
                 trial = self.route(changed, current.flow, current.cost)
                 current = trial if trial.cost <= current.cost else current
                 yield

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from opac_gui.solver.arrays import Floats, Ints, times, totals
+from opac_gui.solver.arrays import Floats, Ints, totals
 from opac_gui.solver.fleet import Stops
 from opac_gui.solver.flow.engine import Flow
 from opac_gui.solver.flow.pricing import Pricing
@@ -33,11 +33,8 @@ class MeshCosts:
         self.problem = problem
         mesh, demands, depots = problem.mesh, problem.demands, problem.depot_nodes
         demands = demands.sample(_MOST_DEMANDS)
-        self.volume, self.deadline, self._closed = (
-            demands.volume,
-            demands.deadline,
-            flow.graph.closed,
-        )
+        self.volume, self.deadline = demands.volume, demands.deadline
+        self._closed = flow.graph.closed
         self._prices = flow.prices[: len(mesh.capacity)]
         access = Pricing(mesh, demands).access(
             mesh, flow.graph.weights(flow.prices)[: len(mesh.tail)], depots
@@ -64,8 +61,7 @@ class MeshCosts:
     def throughput(self) -> Floats:
         """The most that the links at each depot can bring or take away, with its own data."""
         problem, mesh = self.problem, self.problem.mesh
-        limited = np.diff(mesh.usage.indptr) > 0
-        room = np.where(limited, times(mesh.usage, mesh.capacity), 2 * problem.total_volume)
+        room = np.minimum(mesh.room, 2 * problem.total_volume)
         demands, nodes = problem.demands, mesh.node_count
         own = sum(totals(end, demands.volume, nodes) for end in (demands.source, demands.target))
         return (totals(mesh.tail, room, nodes) + own)[problem.depot_nodes]

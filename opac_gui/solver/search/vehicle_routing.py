@@ -100,7 +100,7 @@ class VehicleRouting:
 
     def _adopt_leader(self) -> None:
         """Pool the loops of the best plan of any worker, and go on from it if it is better."""
-        routes = self._model.routes(*self._state.leading)
+        routes = self._model.routes(*self._state.leader)
         self._pool.add(routes, self._strict.cost(self._best))
         self._keep(pyvrp.Solution(self._model.data, routes))
 
@@ -114,14 +114,12 @@ class VehicleRouting:
 
     def _route_best(self) -> None:
         state = self._state
-        design, setup = found = self._model.outline(self._best, state.leader_setup.built)
+        design, setup = found = self._model.outline(self._best, state.leader.setup.built)
         if found not in self._routed:
             self._routed.add(found)
-            flow = state.best.flow if state.best else None
-            gap = max(0.1 * state.options.gap, 1e-3 * state.problem.is_large)
-            self.cost = min(
-                self.cost, state.route(design, flow, 1.05 * state.cost, gap, setup=setup).cost
-            )
+            gap = max(state.tolerance(0), 1e-3 * state.problem.is_large)
+            solution = state.route(design, state.best_flow, 1.05 * state.cost, gap, setup=setup)
+            self.cost = min(self.cost, solution.cost)
 
 
 def _adapted(penalty: float, broken: int) -> float:
