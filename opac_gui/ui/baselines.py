@@ -9,8 +9,10 @@ _OPENED, _EXPORTED, _LAST = "the plan as opened", "the plan as exported", "the l
 
 
 class Baselines(QObject):
-    """Pilots know the plan that was opened or exported, whatever was tried since. So unless the
-    user picks another, that one is compared with."""
+    """Remembers the plans that were opened, exported or finished, and which one is picked.
+
+    By default that is the last one opened or exported, since it is the one that the pilots have.
+    """
 
     changed = Signal()
 
@@ -36,7 +38,7 @@ class Baselines(QObject):
 
     @property
     def name(self) -> str:
-        """Of the one to compare with, if there is any."""
+        """The name of the plan to compare with. It is empty if there is none."""
         return self._picked if self._picked in self.offered else next(iter(self.offered), "")
 
     @property
@@ -78,5 +80,5 @@ class Baselines(QObject):
 
 
 def _same(a: Plan, b: Plan | None) -> bool:
-    """A better bound, or a pin, makes no other plan of it."""
+    """Whether two plans differ at most in their bound or their pins."""
     return b is not None and a.routes is b.routes and a.loops == b.loops

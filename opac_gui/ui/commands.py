@@ -14,7 +14,9 @@ from opac_gui.model.scenario import Kind
 from opac_gui.ui import dialogs, help, preferences
 from opac_gui.ui.basemap.dialogs import MAP_FILTER, PICTURE_FILTER, AddressDialog, use_basemap_file
 from opac_gui.ui.files.exporting import OFFERED, paper, with_appendix
-from opac_gui.ui.files.pickers import pick_files
+from opac_gui.ui.files.pickers import pick_file
+from opac_gui.ui.finding import ask_place
+from opac_gui.ui.search_settings import ask_options
 from opac_gui.ui.terrain.files import ask_elevation
 from opac_gui.ui.theme import apply_chosen_theme
 from opac_gui.ui.workbench import Workbench
@@ -28,7 +30,7 @@ def _always(w: Workbench) -> bool:
     return True
 
 
-def _open(w: Workbench) -> bool:
+def _has_map(w: Workbench) -> bool:
     return w.is_working
 
 
@@ -48,14 +50,16 @@ def _selected(*kinds: Kind) -> Rule:
     return lambda w: any(map(w.document.selected, kinds))
 
 
-_anything = _selected(*(kind.name for kind in ON_MAP))
+_has_selection = _selected(*(kind.name for kind in ON_MAP))
 
 
 @dataclass(frozen=True)
 class Command:
+    """An entry of a menu. `when` says whether it is enabled."""
+
     label: str
     run: Rule
-    when: Rule = _open
+    when: Rule = _has_map
     keys: str | Key = ""
     """A standard key of the system, or some keys with spaces between them."""
     icon: str = ""
@@ -114,7 +118,7 @@ COMMANDS: dict[str, Command] = {
     "recover": Command(
         "Reco&ver unsaved work…", lambda w: w.autosave.offer_recovery(False), _always
     ),
-    "save": Command("&Save", lambda w: w.storage.save(), _open, Key.Save, "save"),
+    "save": Command("&Save", lambda w: w.storage.save(), _has_map, Key.Save, "save"),
     "save_as": Command("Save &as…", lambda w: w.storage.save_as(), keys="Ctrl+Shift+S"),
     **{each.extension: _export(each) for each in OFFERED},
     **{each: _setting("export/paper", each, each, paper) for each in PAPERS},
@@ -139,24 +143,24 @@ COMMANDS: dict[str, Command] = {
         "Ctrl+Shift+Z Ctrl+Y",
         "redo",
     ),
-    "cut": Command("Cu&t", lambda w: w.editing.cut(), _anything, Key.Cut),
-    "copy": Command("&Copy", lambda w: w.editing.copy(), _anything, Key.Copy),
+    "cut": Command("Cu&t", lambda w: w.editing.cut(), _has_selection, Key.Cut),
+    "copy": Command("&Copy", lambda w: w.editing.copy(), _has_selection, Key.Copy),
     "paste": Command("&Paste", lambda w: w.editing.paste(), _always, Key.Paste),
-    "delete": Command("&Delete", lambda w: w.editing.delete(), _anything, "Del Backspace"),
+    "delete": Command("&Delete", lambda w: w.editing.delete(), _has_selection, "Del Backspace"),
     "select_all": Command("Select &all", lambda w: w.editing.select_all(), keys=Key.SelectAll),
     "properties": Command("&Edit fields", lambda w: w.inspector.focus_first_field(), keys="F2"),
     "depot": _flag("depot", "Is a dep&ot", "Shift+D", "node"),
     "down": _flag("down", "Is do&wn", "Shift+X", "node", "link"),
     "repair": Command(
         "Can be repa&ired…",
-        lambda w: w.preparer.ask_repair_cost(),
+        lambda w: w.editing.ask_repair_cost(),
         lambda w: any(w.editing.all_are("down", kind) for kind in ("node", "link")),
     ),
     "reverse": Command("Re&verse", lambda w: w.editing.reverse(), _selected("link", "demand")),
     "settings": Command("&Scenario settings", lambda w: w.show_settings()),
     "add_demands": Command("Add &demands…", lambda w: w.preparer.add_demands(), _has_nodes),
     "link_nodes": Command("&Link by radio range…", lambda w: w.preparer.link_nodes(), _has_nodes),
-    "elevation": Command("&Elevation…", lambda w: ask_elevation(w, w.document), _open),
+    "elevation": Command("&Elevation…", lambda w: ask_elevation(w, w.document)),
     "suggest_relays": Command(
         "Suggest rela&ys…",
         lambda w: w.preparer.suggest_relays(w.optimise),
@@ -176,9 +180,7 @@ COMMANDS: dict[str, Command] = {
     "fit": Command("&Fit the network", lambda w: w.view.navigator.fit(), keys="F", icon="fit"),
     "zoom_in": Command("Zoom &in", lambda w: w.view.zoom_by(_ZOOM), keys="+ = Ctrl++"),
     "zoom_out": Command("Zoom &out", lambda w: w.view.zoom_by(1 / _ZOOM), keys="- Ctrl+-"),
-    "find": Command(
-        "Find or &go to…", lambda w: dialogs.ask_place(w, w.document, w.view), keys=Key.Find
-    ),
+    "find": Command("Find or &go to…", lambda w: ask_place(w, w.view), keys=Key.Find),
     "focus_map": Command("Keyboard to the &map", lambda w: w.view.setFocus(), keys="F6"),
     "play": Command("Pla&y or pause", lambda w: w.view.playback.toggle(), _has_plan, "Space"),
     "nodes": _tab("nodes", "&Nodes", "Ctrl+1"),
@@ -203,15 +205,14 @@ COMMANDS: dict[str, Command] = {
     ),
     "tile_file": Command(
         "Open an offline &map…",
-        lambda w: pick_files(w, "Background", MAP_FILTER, lambda paths: w.storage.open(paths[:1])),
+        lambda w: pick_file(w, "Background", MAP_FILTER, lambda path: w.storage.open([path])),
         _on_earth,
     ),
     "picture": Command(
         "Place a &picture…",
-        lambda w: pick_files(
-            w, "Background", PICTURE_FILTER, lambda paths: use_basemap_file(w, w.document, paths[0])
+        lambda w: pick_file(
+            w, "Background", PICTURE_FILTER, partial(use_basemap_file, w, w.document)
         ),
-        _open,
     ),
     "no_basemap": Command(
         "&Remove the offline map or picture",
@@ -220,7 +221,7 @@ COMMANDS: dict[str, Command] = {
     ),
     **{f"look_{value}": _setting("look", value, label, _look) for value, label in _LOOKS.items()},
     "optimise": Command(
-        "&Optimise", lambda w: w.optimise(), lambda w: _open(w) and not w.optimiser.running, "F5"
+        "&Optimise", lambda w: w.optimise(), lambda w: _has_map(w) and not w.optimiser.running, "F5"
     ),
     "stop": Command(
         "&Stop", lambda w: w.optimiser.stop(), lambda w: w.optimiser.running, "Shift+F5"
@@ -235,7 +236,7 @@ COMMANDS: dict[str, Command] = {
         lambda w: w.editing.toggle_automatic_penalty(),
         checked=lambda w: is_automatic(w.document.scenario),
     ),
-    "advanced": Command("&Advanced…", lambda w: dialogs.ask_options(w, w.optimiser), _always),
+    "advanced": Command("&Advanced…", lambda w: ask_options(w, w.optimiser), _always),
     **{name: _analysis(name, analysis) for name, analysis in ANALYSES.items()},
     "alerts": Command("Alert network", lambda w: w.show_alerts(), _has_nodes),
     "add_loop": Command(

@@ -47,12 +47,14 @@ def same_problem(a: Scenario, b: Scenario) -> bool:
     return digest(a) == digest(b)
 
 
-def settled(plan: Plan | None) -> Plan | None:
+def as_stopped(plan: Plan | None) -> Plan | None:
     """The plan with the status "searching" turned into "cancelled", as a file must have it."""
     return replace(plan, status="cancelled") if plan and plan.status == "searching" else plan
 
 
 class Document(QObject):
+    """Every change goes through `edit`, which keeps the plan in step with the scenario."""
+
     scenario_changed = Signal()
     edited = Signal(object)
     """After a new undo step, with the scenario as it was before."""
@@ -117,7 +119,7 @@ class Document(QObject):
             self.mark_unsaved()
 
     def for_saving(self) -> Scenario:
-        return replace(self.scenario, plan=settled(self.last_plan))
+        return replace(self.scenario, plan=as_stopped(self.last_plan))
 
     def mark_saved(self, path: Path) -> None:
         self.path, self._saved_plan = path, self.last_plan
@@ -154,6 +156,11 @@ class Document(QObject):
         elif plan is not None:
             self.set_plan(with_colours_of(self.last_plan, plan), scenario)
 
+    def require_unedited(self, before: Scenario) -> None:
+        """Raise `InputError` if work in the background would undo an edit made since it began."""
+        if self.scenario is not before:
+            raise InputError("the scenario was edited meanwhile, so nothing was changed; try again")
+
     def change(self, text: str, refs: Iterable[Ref], /, **fields: Any) -> None:
         """Set some fields of these items, as an undo step."""
         self.change_each(text, dict.fromkeys(refs, fields))
@@ -162,7 +169,7 @@ class Document(QObject):
         """Set fields item by item, as an undo step. The plan follows a change of ids."""
         changed = edits.change_each(self.scenario, changes)
         plan = self.plan and renamed_plan(self.plan, self.scenario, changed, changes)
-        self.edit(text, changed, plan=settled(plan), ids=new_ids(changes))
+        self.edit(text, changed, plan=as_stopped(plan), ids=new_ids(changes))
 
     def configure(self, text: str, /, **fields: Any) -> None:
         """Set some fields of the scenario itself, as an undo step."""

@@ -7,21 +7,24 @@ from PySide6.QtGui import QCursor, QGuiApplication
 from opac_gui.formats.json_text import parse_json
 from opac_gui.formats.native import scenario_from_json, scenario_to_json
 from opac_gui.model import edits, fragments
+from opac_gui.model.fields import fields_of
 from opac_gui.model.kinds import ON_MAP, placed_points
 from opac_gui.model.penalty import is_automatic, with_automatic_penalty
-from opac_gui.model.scenario import Kind, Ref
+from opac_gui.model.scenario import Kind, Node, Ref, Scenario
+from opac_gui.model.units import format_number
 from opac_gui.ui.canvas.view import MapView
-from opac_gui.ui.document import Document
 from opac_gui.ui.files.storage import Storage, local_files
+from opac_gui.ui.forms.form import FormDialog, Values
 
 _COPIED = '{"format":"opac",'
 """Copied items are a small scenario, which starts like this."""
 _BESIDE = QPointF(24, 24)
+_USUAL_REPAIR = 500.0
 
 
 class Editing:
-    def __init__(self, document: Document, view: MapView, storage: Storage) -> None:
-        self._document, self._view, self._storage = document, view, storage
+    def __init__(self, view: MapView, storage: Storage) -> None:
+        self._document, self._view, self._storage = view.state.document, view, storage
         self.menu_point: QPoint | None = None
         """Where on the map the context menu is open."""
 
@@ -52,6 +55,29 @@ class Editing:
             document.configure("Fix the penalty", auto_penalty=None)
         else:
             document.edit("Work out the penalty", with_automatic_penalty(document.scenario))
+
+    def ask_repair_cost(self) -> None:
+        scenario = self._document.scenario
+        items = {ref: edits.item(scenario, ref) for ref in self.selected("node", "link")}
+        down = {ref: item.build_cost for ref, item in items.items() if item.down}
+        if not down:
+            return
+        known = [cost for cost in down.values() if cost is not None]
+
+        def run(values: Values) -> None:
+            self._document.change("Change repair cost", down, **values)
+
+        FormDialog(
+            self._view.window(),
+            scenario,
+            title="Can be repaired",
+            intro=f"The plan may have crews repair {'any of these' if len(down) > 1 else 'this'}. "
+            f"Give the cost of one repair{_beside_a_flight(scenario)}. "
+            "Leave it empty for what is beyond repair.",
+            fields=[(fields_of(Node)["build_cost"], max(known, default=_USUAL_REPAIR))],
+            verb="OK",
+            run=run,
+        ).open()
 
     def reverse(self) -> None:
         scenario = self._document.scenario
@@ -93,3 +119,8 @@ class Editing:
         wishes = [self.menu_point, view.mapFromGlobal(QCursor.pos()) if view.underMouse() else None]
         inside = (at for at in (*wishes, beside) if at is not None and view.rect().contains(at))
         return QPointF(next(inside, view.rect().center()))
+
+
+def _beside_a_flight(scenario: Scenario) -> str:
+    costs = [drone.cost for drone in scenario.fleet]
+    return f", where flying a drone costs {format_number(min(costs))} or more" if costs else ""

@@ -6,19 +6,20 @@ from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from opac_gui.model.errors import OpacError
 from opac_gui.ui import preferences
 from opac_gui.ui.commands import COMMANDS, CONTEXT_MENU, MENU_BAR, MENUS, Command
 from opac_gui.ui.forms.form import commit_typing
 from opac_gui.ui.icons import icon
-from opac_gui.ui.messages import show_error
-from opac_gui.ui.panels.welcome import examples
+from opac_gui.ui.messages import showing_errors
+from opac_gui.ui.panels.start_screen import examples
 from opac_gui.ui.tools import TOOLS
 from opac_gui.ui.widgets import tooltip, without_mnemonic
 from opac_gui.ui.workbench import Workbench
 
 
 class Menus(QObject):
+    """An action for each command and tool, the menus, and the context menu of the map."""
+
     refreshed = Signal()
 
     def __init__(self, window: Workbench) -> None:
@@ -42,11 +43,9 @@ class Menus(QObject):
 
     def run(self, name: str) -> None:
         commit_typing()
-        try:
+        with showing_errors(self._window):
             if COMMANDS[name].when(self._window):
                 COMMANDS[name].run(self._window)
-        except OpacError as fault:
-            show_error(self._window, fault)
         self.refresh()
 
     def refresh(self) -> None:

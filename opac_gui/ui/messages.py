@@ -1,6 +1,7 @@
 """Message boxes and the base of dialogs. They never block, and show the user's text as text."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
@@ -33,6 +34,15 @@ def show_error(parent: QWidget | None, fault: object, details: str = "") -> QMes
     box.setDetailedText(details)
     box.open()
     return box
+
+
+@contextmanager
+def showing_errors(parent: QWidget) -> Iterator[None]:
+    """End the block with a message if it raises `OpacError`."""
+    try:
+        yield
+    except OpacError as fault:
+        show_error(parent, fault)
 
 
 def inform(parent: QWidget, text: str) -> None:

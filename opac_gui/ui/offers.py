@@ -8,13 +8,12 @@ from PySide6.QtCore import QObject
 from opac_gui.analysis.changes import loop_changes
 from opac_gui.model.clock import time_limits
 from opac_gui.model.defaults import MAX_LAPS
-from opac_gui.model.errors import InputError
 from opac_gui.model.periods import with_rates_kept
 from opac_gui.model.plan import Plan
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import counted, format_duration, format_number
 from opac_gui.ui.canvas.view import MapView
-from opac_gui.ui.messages import show_error
+from opac_gui.ui.messages import showing_errors
 
 _REPAIRABLE = "If crews could repair these nodes, the plan can choose which are worth it."
 
@@ -66,9 +65,6 @@ class Offers(QObject):
             )
 
     def _keep_rates(self, earlier_hours: float) -> None:
-        try:
+        with showing_errors(self._card.window()):
             scaled = with_rates_kept(self._document.scenario, earlier_hours)
-        except InputError as fault:
-            show_error(self._card.window(), fault)
-        else:
             self._document.edit("Keep the rates of data", scaled)

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -14,12 +13,12 @@ from opac_gui.model.errors import InputError
 from opac_gui.model.fields import Field, fields_of
 from opac_gui.model.renaming import new_ids
 from opac_gui.model.scenario import Demand, Drone, Kind, Link, Node, Ref, Scenario
-from opac_gui.model.units import counted, format_number
+from opac_gui.model.units import counted
 from opac_gui.terrain.ground import ground_of
 from opac_gui.ui.canvas.state import WhatIfPreview
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.forms.form import FormDialog, Values
-from opac_gui.ui.messages import inform, open_aside, show_error
+from opac_gui.ui.messages import inform, open_aside
 from opac_gui.ui.tasks import run_with_dialog
 
 _PATTERNS = {
@@ -31,17 +30,8 @@ _PATTERNS = {
 _ABOUT_ELEVATION = " To use the ground, first drop an elevation file on the window."
 _RADIO_METRES = 2000.0
 _USUAL_DEPOTS = 12
-_USUAL_REPAIR = 500.0
-
-
-def _shown(field: Field, **changes: Any) -> Field:
-    """A record's field, for a dialog that folds nothing away."""
-    return dataclasses.replace(field, rare=False, **changes)
-
-
-_BUILD_COST = _shown(fields_of(Node)["build_cost"])
-_PUT_UP = _shown(
-    _BUILD_COST,
+_PUT_UP = dataclasses.replace(
+    fields_of(Node)["build_cost"],
     label="Cost to put up",
     tip="With a cost the links do not exist yet, and the plan chooses which to put up.",
     blank="they work already",
@@ -49,6 +39,8 @@ _PUT_UP = _shown(
 
 
 class Preparer:
+    """The commands of the Prepare menu. Each asks a question and makes one undo step."""
+
     def __init__(self, window: QWidget, view: MapView, tell: Callable[[str], object]) -> None:
         self._window, self._view, self._tell = window, view, tell
         self._document = view.state.document
@@ -136,29 +128,6 @@ class Preparer:
             self._commit(before, after, added)
 
         run_with_dialog(self._window, f"Adding {kind}s", lambda _: change(before), done)
-
-    def ask_repair_cost(self) -> None:
-        scenario, kinds = self._document.scenario, ("node", "link")
-        items = {r: edits.item(scenario, r) for r in self._document.selection if r.kind in kinds}
-        down = {ref: item.build_cost for ref, item in items.items() if item.down}
-        if not down:
-            return
-        known = [cost for cost in down.values() if cost is not None]
-
-        def run(values: Values) -> None:
-            self._document.change("Change repair cost", down, **values)
-
-        FormDialog(
-            self._window,
-            scenario,
-            title="Can be repaired",
-            intro=f"The plan may have crews repair {'any of these' if len(down) > 1 else 'this'}. "
-            f"Give the cost of one repair{_beside_a_flight(scenario)}. "
-            "Leave it empty for what is beyond repair.",
-            fields=[(_BUILD_COST, max(known, default=_USUAL_REPAIR))],
-            verb="OK",
-            run=run,
-        ).open()
 
     def suggest_depots(self) -> None:
         before = self._document.scenario
@@ -250,22 +219,14 @@ class Preparer:
                 scenario,
                 title="Suggest a fleet",
                 intro="\n\n".join(words),
-                fields=[(_shown(field[name]), value) for name, value in values.items()],
+                fields=[(field[name], value) for name, value in values.items()],
                 verb="Use",
                 run=adopt,
             ).open()
 
         run_with_dialog(self._window, "Measuring", lambda _: suggest_fleet(scenario, drone), offer)
 
-    def _commit(self, before: Scenario, after: Scenario, added: str) -> bool:
-        if self._document.scenario is not before:
-            show_error(self._window, "The scenario was edited meanwhile, so nothing was added")
-            return False
+    def _commit(self, before: Scenario, after: Scenario, added: str) -> None:
+        self._document.require_unedited(before)
         self._document.edit(f"Add {added}", after)
         self._tell(f"Added {added}.")
-        return True
-
-
-def _beside_a_flight(scenario: Scenario) -> str:
-    costs = [drone.cost for drone in scenario.fleet]
-    return f", where flying a drone costs {format_number(min(costs))} or more" if costs else ""

@@ -2,22 +2,25 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QLabel, QProgressBar, QProgressDialog, QWidget
 
 from opac_gui.model.errors import OpacError
 from opac_gui.model.progress import Cancelled, Progress
-from opac_gui.ui.messages import show_error
+from opac_gui.ui.messages import show_error, showing_errors
 from opac_gui.ui.widgets import delayed
 
 T = TypeVar("T")
 
 _REPORT_SECONDS = 0.05
 _DIALOG_DELAY_MS = 300
+_TICK_MS = 250
+"""A search can find better results faster than anyone could look at them."""
 _running: set["Task"] = set()
 
 
@@ -111,8 +114,11 @@ def run_with_dialog(
     on_result: Callable[[T], object],
     on_error: Callable[[OpacError], object] | None = None,
 ) -> Task:
-    """A `Task` with a progress bar and a Cancel button, which appear unless the work is quick."""
-    task = Task(parent, work, on_result, on_error)
+    """A `Task` with a progress bar and a Cancel button, which appear unless the work is quick.
+
+    `on_result` may refuse the result with an `OpacError`, which gets a message.
+    """
+    task = Task(parent, work, showing_errors(parent)(on_result), on_error)
     label = QLabel(f"{title}\n", textFormat=Qt.TextFormat.PlainText, wordWrap=True)
     dialog = QProgressDialog(parent, minimum=0, maximum=0, autoClose=False, autoReset=False)
     dialog.reset()  # Stops its own timer for showing itself.
@@ -141,7 +147,7 @@ def run_with_dialog(
 
 
 class Latest(QObject):
-    """Runs one piece of work at a time, and only ever reports on the latest that was asked for."""
+    """Runs one `Task` at a time. Of the work that waits, only the latest is ever started."""
 
     progressed = Signal(float, str)
     ended = Signal()
@@ -164,7 +170,17 @@ class Latest(QObject):
         on_result: Callable[[T], object],
         on_error: Callable[[OpacError], object] | None = None,
     ) -> None:
+        """Start the work in place of any that is under way, whose result is dropped."""
         self.cancel()
+        self.run_next(work, on_result, on_error)
+
+    def run_next(
+        self,
+        work: Callable[[Progress], T],
+        on_result: Callable[[T], object],
+        on_error: Callable[[OpacError], object] | None = None,
+    ) -> None:
+        """Let work that is under way report first, so that a stream of news cannot starve it."""
         self._next = partial(Task, self._owner, work, on_result, on_error)
         if self._task is None:
             self._start_next()
@@ -183,6 +199,72 @@ class Latest(QObject):
             self._task.ended.connect(self._start_next)
         if finished:
             self.ended.emit()
+
+
+Solve = Callable[[Callable[[Any], None], threading.Event, Progress], T]
+"""A search. It takes a function to report each better result to, and the event that stops it."""
+
+
+class BackgroundSearch(QObject):
+    """Runs one search at a time, and passes on what it has found a few times a second."""
+
+    ticked = Signal()
+    """Comes after `on_found` if there was news, and while a search runs also if there was none."""
+    progressed = Signal(float, str)
+    ended = Signal()
+    """Comes before any callback, also when the search is abandoned."""
+
+    def __init__(self, owner: QObject, on_found: Callable[[list[Any]], object]) -> None:
+        super().__init__(owner)
+        self._on_found = on_found
+        self._task: Task | None = None
+        self._stop, self._found = threading.Event(), deque[Any]()
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None
+
+    def start(
+        self,
+        solve: Solve[T],
+        on_result: Callable[[T], object],
+        on_error: Callable[[OpacError], object],
+    ) -> None:
+        self.abandon()
+        self._stop, self._found = threading.Event(), deque()
+        work = partial(solve, self._found.append, self._stop)
+        self._task = Task(self, work, on_result, on_error, self._stop)
+        self._task.progressed.connect(self.progressed)
+        self._task.ended.connect(self._end)
+        self._timer.start()
+
+    def stop(self) -> None:
+        """Have the search end soon, with its best result."""
+        self._stop.set()
+
+    def abandon(self) -> None:
+        """End the search now, and hear no more of it."""
+        if self._task is not None:
+            self._task.ended.disconnect(self._end)
+            self._task.cancel()
+            self._found = deque()
+            self._end()
+
+    def _pass_on(self) -> None:
+        if found := [self._found.popleft() for _ in range(len(self._found))]:
+            self._on_found(found)
+
+    def _tick(self) -> None:
+        self._pass_on()
+        self.ticked.emit()
+
+    def _end(self) -> None:
+        self._timer.stop()
+        self._pass_on()
+        self._task = None
+        self.ended.emit()
 
 
 def finish_all() -> None:

@@ -117,6 +117,17 @@ def toggle_button(text: str) -> QToolButton:
     return made
 
 
+def fold_button(title: str) -> QToolButton:
+    """A heading that is checked while its owner shows what is seldom needed."""
+    made = toggle_button(title)
+    made.setProperty("look", "fold")
+    made.setIcon(icon("right", "muted"))
+    made.toggled.connect(
+        lambda is_open: made.setIcon(icon("down" if is_open else "right", "muted"))
+    )
+    return made
+
+
 def thin_bar(name: str) -> QProgressBar:
     bar = named(QProgressBar(maximum=1000, textVisible=False), name)
     bar.setFixedHeight(7)
@@ -232,23 +243,6 @@ class Card(QPushButton):
 
     def minimumSizeHint(self) -> QSize:
         return self._lines.minimumSize()
-
-
-class Fold(QWidget):
-    """A heading that shows or hides what is seldom needed."""
-
-    def __init__(self, title: str, content: QWidget | None = None) -> None:
-        super().__init__()
-        content = content or QWidget(maximumHeight=0)  # Its owner follows `toggle` instead.
-        self._content, self.toggle = content, toggle_button(title)
-        self.toggle.setProperty("look", "fold")
-        self.toggle.toggled.connect(self._show)
-        self.setLayout(column(self.toggle, content, spacing=2))
-        self._show(False)
-
-    def _show(self, is_open: bool) -> None:
-        self.toggle.setIcon(icon("down" if is_open else "right", "muted"))
-        self._content.setVisible(is_open)
 
 
 class Banner(QFrame):

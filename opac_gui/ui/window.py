@@ -16,8 +16,8 @@ from opac_gui.ui.menus import Menus
 from opac_gui.ui.messages import show_error
 from opac_gui.ui.panels.problems import Guide, ProblemList
 from opac_gui.ui.panels.results import ResultsPanel
-from opac_gui.ui.panels.tables import ItemTable
-from opac_gui.ui.panels.welcome import StartScreen
+from opac_gui.ui.panels.start_screen import StartScreen
+from opac_gui.ui.tables.items import ItemTable
 from opac_gui.ui.toolbar import Toolbar
 from opac_gui.ui.widgets import column, delayed, holding, is_typing, scrolling
 from opac_gui.ui.workbench import Workbench
@@ -34,7 +34,7 @@ class MainWindow(Workbench):
         self._may_close = False
         document = self.document
         self.menus = Menus(self)
-        self.toolbar, self.welcome = Toolbar(self.menus), StartScreen(self.menus.run)
+        self.toolbar, self.start_screen = Toolbar(self.menus), StartScreen(self.menus.run)
         self.guide = Guide(self.problems, partial(self.menus.run, "optimise"))
         self.results = ResultsPanel(document, self.optimiser, self.guide, self.menus.run)
         self.tables = {kind.name: ItemTable(document, kind.name) for kind in TABLED}
@@ -61,14 +61,14 @@ class MainWindow(Workbench):
         line = self.fontMetrics().height()
         sides.setSizes([max(250, 16 * line), 700, max(290, 19 * line)])
         self._screens = QStackedWidget()
-        self._screens.addWidget(self.welcome)
+        self._screens.addWidget(self.start_screen)
         self._screens.addWidget(sides)
         self.setCentralWidget(self._screens)
         self.addToolBar(self.toolbar)
         self.setStatusBar(self.status)
         self.toolbar.hide()
         self.status.hide()
-        self.welcome.setFocus()
+        self.start_screen.setFocus()
         if not self.restoreGeometry(QByteArray.fromHex(preferences.recall("geometry").encode())):
             room = self.screen().availableSize()
             self.resize(_ROOMY.boundedTo(room * 0.9))
@@ -85,14 +85,14 @@ class MainWindow(Workbench):
         ):
             signal.connect(self._refresh)
         document.scenario_changed.connect(self._start_working)
-        document.replaced.connect(self.drawer.drop_passing)
+        document.replaced.connect(self.drawer.drop_analyses)
         document.replaced.connect(view.take_keyboard)
         document.replaced.connect(partial(view.set_tool, "select"))
         document.selection_changed.connect(delayed(self, 0, self._show_selected_fields).start)
         view.hint_changed.connect(status.set_hint)
         view.cursor_moved.connect(status.position.setText)
         status.set_hint(view.hint)
-        self.welcome.file_chosen.connect(lambda path: self.storage.open([path]))
+        self.start_screen.file_chosen.connect(lambda path: self.storage.open([path]))
         self.storage.saved.connect(lambda path: status.tell(f"Saved {path}"))
         self.storage.imported.connect(lambda: view.navigator.reveal(document.selection))
         self.autosave.failed.connect(self.storage.banner.tell)

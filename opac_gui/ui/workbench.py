@@ -43,7 +43,7 @@ class Workbench(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.is_working = False
-        """The welcome screen has made way for the map."""
+        """The start screen has made way for the map."""
         self.document = document = Document(defaults.new_work(edits.blank_scenario()), self)
         self.baselines = Baselines(document)
         self.view, self.drawer = MapView(document), Drawer()
@@ -56,10 +56,10 @@ class Workbench(QMainWindow):
         self.exporter = Exporter(
             self, document, self.storage, self.findings, self.baselines, self.optimise
         )
-        self.editing = Editing(document, self.view, self.storage)
+        self.editing = Editing(self.view, self.storage)
         self.status = StatusBar(self.drawer.tab_bar)
         self.preparer = Preparer(self, self.view, self.status.tell)
-        self.offers = Offers(self.view, self.preparer.ask_repair_cost)
+        self.offers = Offers(self.view, self.editing.ask_repair_cost)
         self.optimiser.finished.connect(self._offer_changes)
         self.fleet, self.inspector = FleetPanel(document), Inspector(document)
 
@@ -95,10 +95,10 @@ class Workbench(QMainWindow):
             self.analyses[name] = (
                 ChangesPage(self.view, analysis, self.baselines)
                 if analysis.compares
-                else kind(self.document, self.view, analysis)
+                else kind(self.view, analysis)
             )
             self.analyses[name].remedied.connect(self.optimise)
-            self.drawer.add(name, analysis.title, self.analyses[name], passing=True)
+            self.drawer.add(name, analysis.title, self.analyses[name], is_analysis=True)
         if ANALYSES[name].compares:
             self.view.offer.hide()  # It would offer this very page, over the legend.
         self.drawer.open(name)
@@ -107,7 +107,7 @@ class Workbench(QMainWindow):
     def show_alerts(self) -> None:
         if self.alerts is None:
             self.alerts = AlertsPage(self.view)
-            self.drawer.add("alerts", "Alerts", self.alerts, passing=True)
+            self.drawer.add("alerts", "Alerts", self.alerts, is_analysis=True)
         self.drawer.open("alerts")
         self.alerts.ask()
 
@@ -123,10 +123,10 @@ class Workbench(QMainWindow):
     def edit_loop(self, loop_id: str | None) -> None:
         self.optimiser.abandon()
         if plan := self.optimiser.shown_plan():
-            editor = LoopEditor(self, self.document, self.view, plan, loop_id, self.optimise)
+            editor = LoopEditor(self, self.view, plan, loop_id, self.optimise)
             open_aside(editor, self)
 
     def show_settings(self) -> None:
         self.document.select([])
-        self.inspector.form.fold.toggle.setChecked(True)
+        self.inspector.form.fold.setChecked(True)
         self.inspector.focus_first_field()

@@ -11,7 +11,7 @@ from tests.ui.user import hamlets, pdf_text, planned
 
 def test_a_network_is_drawn_optimised_watched_and_exported(user, tmp_path):
     window = user.window
-    user.click(window.welcome.new_button)
+    user.click(window.start_screen.new_button)
     user.press("Ctrl+F")
     user.fill("Go", place="18.54, -72.34")
     user.click(window.toolbar.buttons["node"])
@@ -78,7 +78,7 @@ def test_a_dropped_list_of_places_becomes_a_plan_with_the_defaults(user, tmp_pat
 
 
 def test_an_example_opens_without_a_path_so_that_saving_cannot_overwrite_it(user):
-    card = user.window.welcome.example_cards[0]
+    card = user.window.start_screen.example_cards[0]
     user.click(card)
     user.wait(lambda: user.scenario.nodes)
     assert user.scenario.name == card.accessibleName()
@@ -88,8 +88,8 @@ def test_an_example_opens_without_a_path_so_that_saving_cannot_overwrite_it(user
 def test_nothing_is_clipped_at_1280_by_720_even_with_long_names(user):
     user.start_with(planned(hamlets(name="x" * 300)))
     user.click_map("farm")
-    user.type(user.window.inspector.form.editors["name"], "<b>" + "W" * 200)
-    user.click(user.window.fleet.form.fold.toggle)
+    user.rename("<b>" + "W" * 200)
+    user.click(user.window.fleet.form.fold)
     user.wait(lambda: any("<b>WW" in each.text() for each in user.showing(QLabel)))
     user.qtbot.wait(1)
     assert (user.window.width(), user.window.height()) == (1280, 690)

@@ -283,7 +283,7 @@ def test_it_is_edited_in_its_form(user, case):
     form = user.window.fleet.form if in_fleet else user.window.inspector.form
     editor = form.editors[case.name]
     if not editor.isVisible():
-        user.click(form.fold.toggle)
+        user.click(form.fold)
     if case.field.amount:
         user.type(editor, "-5")
         assert re.match(f"{case.field.label} is -.*cannot be negative", form.error.text())

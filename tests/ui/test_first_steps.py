@@ -104,7 +104,7 @@ def test_adding_demands_to_a_lone_node_says_what_is_missing(user):
 
 def test_the_fields_of_a_selection_are_scrolled_into_sight(user):
     user.start_with(hamlets())
-    user.click(user.window.fleet.form.fold.toggle)
+    user.click(user.window.fleet.form.fold)
     user.click_map("farm")
     last = user.window.inspector.form.editors["y"]
     user.wait(lambda: last.visibleRegion().boundingRect() == last.rect())

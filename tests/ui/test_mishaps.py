@@ -13,7 +13,7 @@ from PySide6.QtCore import QLockFile
 from PySide6.QtGui import QTextDocumentFragment, QTextLayout
 from PySide6.QtWidgets import QLabel
 
-from opac_gui.analysis import sweep
+from opac_gui.analysis import prepare, sweep
 from opac_gui.formats.native import load_scenario, save_scenario
 from opac_gui.maps.overlay import side_by_side
 from opac_gui.model import problems
@@ -23,6 +23,7 @@ from opac_gui.solver import supervisor
 from opac_gui.solver.options import Update
 from opac_gui.ui import tasks
 from opac_gui.ui.files import exporting
+from opac_gui.ui.panels import results
 from tests.ui.user import hamlets, planned
 
 ENDED_BY_THE_SYSTEM = """
@@ -58,11 +59,6 @@ def held(gate, work, reached=None):
     return later
 
 
-def rename(user, name, enter=True):
-    user.come_back()
-    user.type(user.window.inspector.form.editors["name"], name, enter)
-
-
 def leave_behind(user, name, content):
     folder = user.window.autosave.copy.parent
     folder.mkdir(parents=True, exist_ok=True)
@@ -71,9 +67,7 @@ def leave_behind(user, name, content):
 
 
 def test_reloading_asks_about_a_plan_made_since_the_file_changed(user, tmp_path):
-    save_scenario(hamlets(), path := tmp_path / "a.opac")
-    user.drop(path)
-    user.wait(lambda: user.document.path == path)
+    path = user.open_saved(hamlets(), tmp_path / "a.opac")
     save_scenario(hamlets(name="Theirs"), path)
     user.window.storage.check_disk()
     user.document.set_plan(plan := planned(hamlets()).plan, user.scenario)
@@ -87,7 +81,7 @@ def test_reloading_asks_about_a_plan_made_since_the_file_changed(user, tmp_path)
 def test_a_dropped_file_asks_about_what_is_still_being_typed(user, tmp_path):
     save_scenario(hamlets(), path := tmp_path / "a.opac")
     user.start_with(hamlets())
-    rename(user, "Half typed", enter=False)
+    user.rename("Half typed", enter=False)
     user.drop(path)
     assert "Save the changes to Half typed" in user.answer("Cancel")
 
@@ -102,7 +96,7 @@ def test_a_failed_autosave_is_retried_and_told_again_for_the_next_scenario(user,
         disk.setattr(os, "fsync", full)
         for name in ("First", "Second"):
             user.start_with(hamlets())
-            rename(user, name)
+            user.rename(name)
             user.wait(banner.isVisible)
             assert "Autosave does not work" in banner.text.text()
     user.wait(autosave.copy.exists)
@@ -146,6 +140,31 @@ def test_an_export_that_an_edit_overtook_says_so(user, gate, tmp_path, monkeypat
     gate.set()
     user.wait(user.window.exporter.banner.isVisible)
     assert "changed meanwhile" in user.window.exporter.banner.text.text()
+
+
+def test_links_that_an_edit_overtook_are_not_added(user, gate, monkeypatch):
+    user.start_with(hamlets())
+    monkeypatch.setattr(prepare, "link_within", held(gate, prepare.link_within))
+    monkeypatch.setattr(tasks, "_DIALOG_DELAY_MS", 60_000)
+    user.choose("link_nodes")
+    user.fill("Link", reach="9 km")
+    user.rename()
+    gate.set()
+    assert "edited meanwhile" in user.answer("OK")
+    assert user.scenario == hamlets(name="Storm")
+
+
+def test_a_big_plan_is_summed_up_in_the_background_and_never_shown_stale(user, gate, monkeypatch):
+    user.start_with(planned(hamlets()))
+    headline = user.window.results.headline
+    assert (headline.isVisible(), headline.text()) == (True, "68% delivered")
+    monkeypatch.setattr(results, "_SUMMED_AT_ONCE", 0)
+    monkeypatch.setattr(results, "summarise", held(gate, results.summarise))
+    user.start_with(planned(hamlets(penalty=90.0), ("hq", "farm")))
+    assert not headline.isVisible()
+    gate.set()
+    user.wait(headline.isVisible)
+    assert headline.text() == "28% delivered"
 
 
 def test_stop_does_not_wait_for_a_search_that_is_slow_to_wind_up(user, gate, monkeypatch):

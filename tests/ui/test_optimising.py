@@ -63,7 +63,7 @@ def test_an_edit_ends_the_search_but_a_new_name_does_not(user, endless):
     user.start_with(hamlets())
     user.press("F5")
     user.wait(lambda: user.document.plan)
-    user.type(user.window.inspector.form.editors["name"], "Storm")
+    user.rename()
     assert user.window.optimiser.running
     assert user.document.plan
     user.drag("farm", (500, 200))

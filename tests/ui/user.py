@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
 )
 
+from opac_gui.formats.native import save_scenario
 from opac_gui.model import edits
 from opac_gui.model.flights import Flights
 from opac_gui.model.record import replace
@@ -128,6 +129,11 @@ class User:
         if enter:
             QTest.keyClick(field, Qt.Key.Key_Return)
 
+    def rename(self, name="Storm", enter=True):
+        """Type a name for the scenario: the least edit that leaves unsaved work."""
+        self.come_back()
+        self.type(self.window.inspector.form.editors["name"], name, enter)
+
     def spot(self, place):
         if isinstance(place, str):
             return self.view.state.screen_point(self.scenario.node_by_id[place].point).toPoint()
@@ -150,6 +156,12 @@ class User:
         handle = self.window.windowHandle()
         QApplication.sendEvent(handle, QDragEnterEvent(at.toPoint(), copy, content, LEFT, PLAIN))
         QApplication.sendEvent(handle, QDropEvent(at, copy, content, LEFT, PLAIN))
+
+    def open_saved(self, scenario, path):
+        save_scenario(scenario, path)
+        self.drop(path)
+        self.wait(lambda: self.document.path == path)
+        return path
 
     def showing(self, kind):
         return [each for each in self.window.findChildren(kind) if each.isVisible()]

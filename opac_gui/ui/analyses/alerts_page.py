@@ -2,10 +2,9 @@
 
 import dataclasses
 import threading
-from collections import deque
+from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
@@ -13,7 +12,7 @@ from opac_gui.analysis.alerts import AlertNetwork, alert_network, saved_alert_ne
 from opac_gui.analysis.results import ResultRow
 from opac_gui.model.alerts import Alerts, AlertTree
 from opac_gui.model.errors import OpacError
-from opac_gui.model.fields import Field, fields_of
+from opac_gui.model.fields import fields_of
 from opac_gui.model.hearing import alerts_digest, alerts_of, is_in_watts, with_alerts
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Ref, Scenario
@@ -22,16 +21,15 @@ from opac_gui.solver.options import AlertOptions
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.panels.tables import ListTable
-from opac_gui.ui.tasks import Latest, Task
+from opac_gui.ui.search_settings import search_fields
+from opac_gui.ui.tables.results import ResultGrid
+from opac_gui.ui.tasks import BackgroundSearch, Latest
 from opac_gui.ui.widgets import button, column, label, row, say, tooltip
 
-_TICK_MS = 300
 _HOW_TO_START = (
     "Select the nodes that must be able to warn each other: drag a box, or Shift-click them. "
     "Any other node may relay."
 )
-_METHODS = {"auto": "Automatic (recommended)", "smt": "MIP", "smt-flow": "MIP with flows"}
 
 
 class AlertsPage(QWidget):
@@ -42,11 +40,10 @@ class AlertsPage(QWidget):
         self._view, self._document = view, view.state.document
         self.options = AlertOptions(time_limit=20)
         self.network: AlertNetwork | None = None
-        self._search: Task | None = None
-        self._stop, self._searched_for = threading.Event(), _question(self._document.scenario)
-        self._newest: deque[AlertTree] = deque(maxlen=1)
-        self._describing, self._timer = Latest(self), QTimer(self, interval=_TICK_MS)
-        self._timer.timeout.connect(self._show_newest)
+        self._describing, self._search = Latest(self), BackgroundSearch(self, self._show_newest)
+        self._search.progressed.connect(self._show_progress)
+        self._search.ended.connect(self._describing.cancel)
+        self._searched_for = _problem(self._document.scenario)
         self.status, self.warning = label(), label(tone="danger")
         self.take_button = button("", self.take_selection)
         self.run_button = button("Plan", self._run_or_stop)
@@ -55,7 +52,7 @@ class AlertsPage(QWidget):
         menu.addAction("Select the members", self._select_members)
         menu.addAction("Settings…", self._ask_settings)
         menu.addAction("Remove the alert network", self._remove)
-        self.table = ListTable("Alert network")
+        self.table = ResultGrid("Alert network")
         self.table.chosen.connect(self._pick)
         words = column(self.status, self.warning, spacing=2)
         top = row(words, self.take_button, self.run_button, self.more_button, margin=6, grow=words)
@@ -68,7 +65,7 @@ class AlertsPage(QWidget):
 
     @property
     def running(self) -> bool:
-        return self._search is not None
+        return self._search.running
 
     def ask(self) -> None:
         """Plan for the selected nodes or else the members, unless that is done or under way."""
@@ -88,23 +85,18 @@ class AlertsPage(QWidget):
         self.run()
 
     def run(self) -> None:
-        self._abandon()
-        self._describing.cancel()
         scenario, options = self._document.scenario, self.options
-        stop, newest = threading.Event(), deque[AlertTree](maxlen=1)
-        self._stop, self._newest, self._searched_for = stop, newest, _question(scenario)
 
-        def search(progress: Progress) -> AlertTree:
+        def search(
+            found: Callable[[AlertTree], None], stop: threading.Event, progress: Progress
+        ) -> AlertTree:
             from opac_gui.solver.alerts.solve import solve_alerts  # Deferred: slow to load.
 
-            return solve_alerts(
-                scenario, options, on_tree=newest.append, stop=stop, progress=progress
-            )
+            return solve_alerts(scenario, options, on_tree=found, stop=stop, progress=progress)
 
-        self._search = Task(self, search, self._finish, self._fail, stop)
-        self._search.progressed.connect(self._show_progress)
-        self._search.ended.connect(self._end)
-        self._timer.start()
+        self._describing.cancel()
+        self._searched_for = _problem(scenario)
+        self._search.start(search, self._finish, self._fail)
         self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -118,22 +110,15 @@ class AlertsPage(QWidget):
     def _run_or_stop(self) -> None:
         if not self.running:
             self.run()
-        elif self.network or self._newest:
-            self._stop.set()
+        elif self.network or self._describing.running:
+            self._search.stop()
         else:  # It is still working out who hears whom.
             self._abandon()
 
     def _abandon(self) -> None:
-        if self._search is not None:
-            self._search.ended.disconnect(self._end)
-            self._search.cancel()
-            self._end()
+        if self.running:
+            self._search.abandon()
             self._follow()
-
-    def _end(self) -> None:
-        self._search = None
-        self._timer.stop()
-        self._describing.cancel()
 
     def _finish(self, tree: AlertTree) -> None:
         self._document.edit("Plan the alerts", with_alerts(self._document.scenario, tree=tree))
@@ -146,18 +131,17 @@ class AlertsPage(QWidget):
     def _show_progress(self, fraction: float, step: str) -> None:
         say(self.status, f"{step}… {fraction:.0%}", "muted")
 
-    def _show_newest(self) -> None:
-        if self._newest and not self._describing.running:
-            scenario, tree = self._document.scenario, self._newest.pop()
-            self._describing.run(lambda _: alert_network(scenario, tree), self._present)
+    def _show_newest(self, trees: list[AlertTree]) -> None:
+        scenario = self._document.scenario
+        self._describing.run_next(lambda _: alert_network(scenario, trees[-1]), self._present)
 
     def _follow(self) -> None:
         scenario = self._document.scenario
-        question = _question(scenario)
-        if self.network and _question(self.network.scenario) != question:
+        problem = _problem(scenario)
+        if self.network and _problem(self.network.scenario) != problem:
             self._present(None)
         if self.running:
-            if question != self._searched_for:
+            if problem != self._searched_for:
                 self._abandon()
         elif scenario.alerts and scenario.alerts.tree and self.isVisible():
             self._describing.run(partial(saved_alert_network, scenario), self._present, self._fail)
@@ -234,16 +218,15 @@ class AlertsPage(QWidget):
             "two nodes takes, in watts. Otherwise it grows with their distance.",
             fields=[
                 *((fields_of(Alerts)[name], getattr(scenario.alerts, name)) for name in names),
-                (Field("time_limit", "Time limit", "number", unit="s"), options.time_limit),
-                (Field("method", "Method", "choice", choices=_METHODS), options.method),
+                *search_fields(options),
             ],
             verb="Plan",
             run=apply,
         ).open()
 
 
-def _question(scenario: Scenario) -> object:
-    """What a tree answers, with the ids that it is told in."""
+def _problem(scenario: Scenario) -> object:
+    """What a tree depends on: the digest, and the nodes' ids, which the digest leaves out."""
     return scenario.alerts and (
         alerts_digest(scenario),
         [x.id for x in scenario.nodes if not x.down],

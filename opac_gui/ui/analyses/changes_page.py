@@ -1,6 +1,5 @@
 """The page that compares the plan with an earlier one. While it is open, so does the map."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -16,18 +15,20 @@ from opac_gui.ui.analyses.page import AnalysisPage
 from opac_gui.ui.baselines import Baselines
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.document import Answer
-from opac_gui.ui.files.pickers import pick_files
+from opac_gui.ui.files.pickers import pick_file
 from opac_gui.ui.tasks import run_with_dialog
 from opac_gui.ui.widgets import button, named
 
 
 class ChangesPage(AnalysisPage):
+    """The table of changes, with a choice of the earlier plan."""
+
     def __init__(self, view: MapView, analysis: Analysis, baselines: Baselines) -> None:
         self._baselines, self._state = baselines, view.state
         self.against = named(QComboBox(), "The plan to compare with")
         self.against.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         saved = button("Saved plan…", self._choose_file)
-        super().__init__(view.state.document, view, analysis, self.against, saved)
+        super().__init__(view, analysis, self.against, saved)
         self.against.activated.connect(lambda _: baselines.pick(self.against.currentData()))
         baselines.changed.connect(self._compare_again)
         self.document.plan_changed.connect(self._follow)
@@ -63,12 +64,12 @@ class ChangesPage(AnalysisPage):
             self._state.compare_with(self._baselines.chosen)
 
     def _choose_file(self) -> None:
-        def read(paths: Sequence[Path]) -> None:
-            work = partial(_saved_plan, paths[0], self.document.scenario)
-            keep = partial(self._baselines.pick, paths[0].name)
-            run_with_dialog(self.window(), f"Opening {paths[0].name}", work, keep)
+        def read(path: Path) -> None:
+            work = partial(_saved_plan, path, self.document.scenario)
+            keep = partial(self._baselines.pick, path.name)
+            run_with_dialog(self.window(), f"Opening {path.name}", work, keep)
 
-        pick_files(self.window(), "Compare with", "Saved plans (*.opac *.json)", read)
+        pick_file(self.window(), "Compare with", "Saved plans (*.opac *.json)", read)
 
 
 def _saved_plan(path: Path, now: Scenario, progress: Progress) -> Answer:

@@ -12,9 +12,8 @@ from opac_gui.model.units import format_number
 from opac_gui.solver.options import ROUNDING
 from opac_gui.ui.analyses.page import AnalysisPage
 from opac_gui.ui.canvas.view import MapView
-from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
-from opac_gui.ui.panels.chart import TEXT_POINTS, Chart, quieten
+from opac_gui.ui.panels.chart import TEXT_POINTS, Chart, style_axes
 from opac_gui.ui.theme import Theme
 from opac_gui.ui.widgets import say
 
@@ -25,9 +24,9 @@ if TYPE_CHECKING:
 class SweepPage(AnalysisPage):
     """The table of a sweep, with its chart and a choice of the type of drone."""
 
-    def __init__(self, document: Document, view: MapView, analysis: Analysis) -> None:
+    def __init__(self, view: MapView, analysis: Analysis) -> None:
         self.types = Choice("Type of drone")
-        super().__init__(document, view, analysis, self.types)
+        super().__init__(view, analysis, self.types)
         self.chart = Chart("Delivery and cost for each choice")
         self.body.insertWidget(0, self.chart, 3)
         self.body.setStretch(1, 5)
@@ -35,7 +34,7 @@ class SweepPage(AnalysisPage):
         self.chart.picked.connect(self.adopt)
         self.table.clicked.connect(lambda index: self.adopt(index.row()))
         self.table.activated.connect(lambda index: self.adopt(index.row()))
-        document.scenario_changed.connect(self._follow_fleet)
+        self.document.scenario_changed.connect(self._follow_fleet)
         self._follow_fleet()
 
     @property
@@ -95,7 +94,7 @@ def _draw(sweep: Sweep, figure: "Figure", theme: Theme) -> None:
         (delivery, "Delivered", [100 * point.fraction for point in points], theme.accent),
         (cost, "Cost", [outlay(point.scenario, point.plan) for point in points], theme.warning),
     ):
-        quieten(axes, theme)
+        style_axes(axes, theme)
         axes.locator_params(nbins=2)
         axes.plot(values, heights, "o-", color=colour, markersize=5, clip_on=False, zorder=3)
         axes.set_ylabel(name, color=colour, fontsize=TEXT_POINTS)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QListWidget, QListWidgetItem, Q
 
 from opac_gui.analysis import adjust
 from opac_gui.analysis.laps import lap_seconds
-from opac_gui.analysis.summary import summarise
+from opac_gui.analysis.summary import Summary, summarise
 from opac_gui.analysis.timetable_tables import climbing_note, format_reach, reserve_note
 from opac_gui.model.errors import OpacError
 from opac_gui.model.plan import Plan
@@ -16,7 +16,6 @@ from opac_gui.model.progress import Progress
 from opac_gui.model.repairs import can_be_built
 from opac_gui.model.units import counted, format_duration
 from opac_gui.ui.canvas.view import MapView
-from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
 from opac_gui.ui.messages import Dialog, sentence
 from opac_gui.ui.tasks import Latest
@@ -31,13 +30,13 @@ class LoopEditor(Dialog):
     def __init__(
         self,
         parent: QWidget,
-        document: Document,
         view: MapView,
         plan: Plan,
         loop_id: str | None,
         optimise: Callable[[], object],
     ) -> None:
         super().__init__(parent, f"Stops of {loop_id}" if loop_id else "Add a loop")
+        document = view.state.document
         self._document, self._view, self._optimise = document, view, optimise
         self._scenario, self._plan, self._loop_id = document.scenario, plan, loop_id
         self._router = Latest(self)
@@ -106,20 +105,21 @@ class LoopEditor(Dialog):
             if (not node.down or can_be_built(node)) and node.id not in stops:
                 self.depots.addItem(node.label, node.id)
 
-        def reroute(_: Progress) -> adjust.Adjusted:
+        def reroute(_: Progress) -> tuple[adjust.Adjusted, Summary, Summary]:
             if loop_id is None:
-                return adjust.add_loop(scenario, plan, drone, stops)
-            return adjust.change_stops(scenario, plan, loop_id, stops)
+                adjusted = adjust.add_loop(scenario, plan, drone, stops)
+            else:
+                adjusted = adjust.change_stops(scenario, plan, loop_id, stops)
+            return adjusted, summarise(scenario, plan), summarise(*adjusted)
 
         if len(stops) < 2:
             self._router.cancel()
-            self._settle(None, "Add two or more stops.", "muted")
+            self._show_outcome(None, "Add two or more stops.", "muted")
         else:
-            self._settle(None, "Working out the cost…", "muted")
-            self._router.run(reroute, self._show, self._refuse)
+            self._show_outcome(None, "Working out the cost…", "muted")
+            self._router.run(reroute, lambda done: self._show(*done), self._refuse)
 
-    def _show(self, adjusted: adjust.Adjusted) -> None:
-        before, after = summarise(self._scenario, self._plan), summarise(*adjusted)
+    def _show(self, adjusted: adjust.Adjusted, before: Summary, after: Summary) -> None:
         loops = adjusted.plan.loops
         loop = next((each for each in loops if each.id == self._loop_id), loops[-1])
         lap, climbing = lap_seconds(self._scenario, loop), climbing_note(self._scenario, loop)
@@ -135,13 +135,13 @@ class LoopEditor(Dialog):
         if after.repairs != before.repairs:
             lines.append(f"{after.repairs} (was {before.repairs})")
         lines.append(f"Cost {after.cost} (was {before.cost})")
-        self._settle(adjusted, "\n".join(lines), "")
+        self._show_outcome(adjusted, "\n".join(lines), "")
         self._view.set_preview(adjusted.scenario, adjusted.plan, frozenset())
 
     def _refuse(self, fault: OpacError) -> None:
-        self._settle(None, f"{fault}." if self._loop_id else sentence(fault), "danger")
+        self._show_outcome(None, f"{fault}." if self._loop_id else sentence(fault), "danger")
 
-    def _settle(self, adjusted: adjust.Adjusted | None, text: str, tone: str) -> None:
+    def _show_outcome(self, adjusted: adjust.Adjusted | None, text: str, tone: str) -> None:
         self.adjusted = adjusted
         say(self.outcome, text, tone)
         self.keep_button.setEnabled(adjusted is not None)

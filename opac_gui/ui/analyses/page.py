@@ -12,10 +12,9 @@ from opac_gui.model.errors import OpacError
 from opac_gui.model.progress import Progress
 from opac_gui.ui.analyses.remedy_cards import remedy_cards
 from opac_gui.ui.canvas.view import MapView
-from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
 from opac_gui.ui.panels.drawer import focus_table
-from opac_gui.ui.panels.tables import ListTable
+from opac_gui.ui.tables.results import ResultGrid
 from opac_gui.ui.tasks import Latest
 from opac_gui.ui.widgets import button, clear, column, delayed, holding, label, row, say, thin_bar
 
@@ -26,11 +25,10 @@ class AnalysisPage(QWidget):
     remedied = Signal()
     """A remedy has changed the scenario, which is now worth a new search."""
 
-    def __init__(
-        self, document: Document, view: MapView, analysis: Analysis, *controls: QWidget
-    ) -> None:
+    def __init__(self, view: MapView, analysis: Analysis, *controls: QWidget) -> None:
         super().__init__()
-        self.document, self._view, self._analysis = document, view, analysis
+        self.document = document = view.state.document
+        self._view, self._analysis = view, analysis
         self.result: ResultTable | None = None
         self._picked: ResultRow | None = None
         self.subject = document.scenario
@@ -38,13 +36,13 @@ class AnalysisPage(QWidget):
         self._routes: object = None
         self._work = Latest(self)
         self._work.progressed.connect(self._show_progress)
-        self._work.ended.connect(self._rest)
+        self._work.ended.connect(self._show_idle)
         self.status, self._bar = label(), thin_bar("Progress")
         self._bar.setFixedWidth(140)
         self.run_button = button("Run", self._run_or_cancel)
         self.follow_up_button = button("", self._follow_up)
         self._remedies, self._remedy_search = row(margin=(6, 0)), Latest(self)
-        self.table = ListTable(analysis.title)
+        self.table = ResultGrid(analysis.title)
         self.table.chosen.connect(self._pick)
         self.body = row(self.table)
         self._content = holding(self.body)
@@ -57,7 +55,7 @@ class AnalysisPage(QWidget):
         self._pause = delayed(self, 300, self.ask)
         document.scenario_changed.connect(self._check)
         document.plan_changed.connect(self._check)
-        self._rest()
+        self._show_idle()
 
     def chosen_drone(self) -> str:
         """The type of drone to analyse, on a page that offers a choice."""
@@ -122,7 +120,7 @@ class AnalysisPage(QWidget):
         if self._picked and self._picked.what_if:
             self._view.state.end_preview()
         self.result = self._picked = None
-        self._rest(reason)
+        self._show_idle(reason)
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._analysis.quick:
@@ -187,7 +185,7 @@ class AnalysisPage(QWidget):
 
     def _finish(self, result: ResultTable) -> None:
         self.result = result
-        self._rest()
+        self._show_idle()
         self.present(result)
         if self.hasFocus():
             focus_table(self)
@@ -195,7 +193,7 @@ class AnalysisPage(QWidget):
     def _fail(self, fault: OpacError) -> None:
         say(self.status, sentence(fault), "danger")
 
-    def _rest(self, reason: str = "") -> None:
+    def _show_idle(self, reason: str = "") -> None:
         say(self.status, reason or " ", "muted")
         self._bar.hide()
         self.follow_up_button.hide()

@@ -15,19 +15,18 @@ from opac_gui.analysis.naming import listed
 from opac_gui.analysis.results import AnalysisRequest, Findings
 from opac_gui.exports import FIRMWARES, PAPERS, ExportOptions, Firmware, Format, Paper, export
 from opac_gui.formats.files import Written
-from opac_gui.model.errors import InputError
 from opac_gui.model.fields import Field, fields_of
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Drone, Scenario
 from opac_gui.ui import preferences
 from opac_gui.ui.baselines import Baselines
-from opac_gui.ui.document import Document, settled
+from opac_gui.ui.document import Document, as_stopped
 from opac_gui.ui.files.pickers import pick_target
 from opac_gui.ui.files.storage import Storage
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.forms.wording import Wording
-from opac_gui.ui.messages import Answers, ask, show_error
+from opac_gui.ui.messages import Answers, ask, show_error, showing_errors
 from opac_gui.ui.tasks import run_with_dialog
 from opac_gui.ui.widgets import Banner
 
@@ -46,6 +45,8 @@ def with_appendix() -> bool:
 
 
 class Exporter:
+    """Leads from a format, by way of any warnings and questions, to the written files."""
+
     def __init__(
         self,
         window: QWidget,
@@ -109,29 +110,25 @@ class Exporter:
 
     def _choose_file(self, chosen: Format) -> None:
         suggestion = self._storage.suggested_path(chosen.extension)
-        pick_target(self._window, "Export", chosen.file_filter, suggestion, self._confirm)
+        confirm = partial(self._confirm, chosen)
+        pick_target(self._window, "Export", chosen.file_filter, suggestion, confirm)
 
-    def _confirm(self, path: Path) -> None:
+    def _confirm(self, chosen: Format, path: Path) -> None:
         """The file dialog has asked about `path`, but not about the files that go beside it."""
-        try:
-            others = exports.files_in_the_way(self._document.scenario, self._document.plan, path)
-        except InputError as fault:
-            show_error(self._window, fault)
-            return
-        if not others:
-            self._write(path)
-            return
         answers: Answers = {
-            "Choose another &name…": partial(
-                self._choose_file, exports.FORMATS[path.suffix.lower()]
-            ),
+            "Choose another &name…": partial(self._choose_file, chosen),
             "&Replace": partial(self._write, path),
             "Cancel": None,
         }
-        ask(self._window, f"{exports.in_the_way_in_words(others)}.", answers)
+        scenario, plan = self._document.scenario, self._document.plan
+        with showing_errors(self._window):
+            if others := exports.files_in_the_way(scenario, plan, path):
+                ask(self._window, f"{exports.in_the_way_in_words(others)}.", answers)
+            else:
+                self._write(path)
 
     def _write(self, path: Path) -> None:
-        scenario, plan = self._document.scenario, settled(self._document.plan)
+        scenario, plan = self._document.scenario, as_stopped(self._document.plan)
         findings, earlier = dict(self._findings()), self._baselines.revised
         options = ExportOptions(
             paper=paper(), appendix=with_appendix(), firmware=_firmware(), findings=findings

@@ -33,6 +33,12 @@ def pick_files(
     dialog.open()
 
 
+def pick_file(parent: QWidget, title: str, filters: str, chosen: Callable[[Path], object]) -> None:
+    dialog = _dialog(parent, title, filters, lambda paths: chosen(paths[0]))
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.open()
+
+
 def pick_target(
     parent: QWidget,
     title: str,

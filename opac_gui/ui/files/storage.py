@@ -28,7 +28,9 @@ from opac_gui.ui.terrain.files import add_elevation
 from opac_gui.ui.widgets import Banner
 
 Done = Callable[[bool], object]
+"""Is told whether the work is safe to leave: saved, or given up."""
 Stamp = tuple[int, int] | None
+"""A file's time and size, or None if it is missing."""
 _SCENARIOS = "OPAC scenarios (*.opac)"
 _WATCH_MS = 2000
 
@@ -62,6 +64,8 @@ def _ignore(succeeded: bool) -> None:
 
 
 class Storage(QObject):
+    """Reads and writes the document's file in the background, and watches it for changes."""
+
     saved = Signal(object)
     imported = Signal()
 
@@ -75,6 +79,7 @@ class Storage(QObject):
         self._saving: Task | None = None
         self._opening: Task | None = None
         self._generation = 0
+        """Counts the scenarios opened, so that a slow save is not credited to the next one."""
         self.watch = QTimer(self, interval=_WATCH_MS)
         self.watch.timeout.connect(self.check_disk)
         self.watch.start()

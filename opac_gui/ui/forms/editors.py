@@ -1,10 +1,10 @@
 """The widget for each kind of field."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, QStringListModel, Qt
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtCore import QEvent, QSize, QStringListModel, Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -13,6 +13,8 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QPushButton,
+    QStyle,
+    QStyleOptionFrame,
 )
 
 from opac_gui.model.fields import Field
@@ -26,6 +28,9 @@ MIXED = object()
 Commit = Callable[[Field, Callable[[], Any]], None]
 """Takes a field and a way to get its new value, which may raise `InputError`."""
 _VARIOUS = "various"
+_PADDING = 5
+_WIDEST_LINES = 14
+"""The width that a field may ask for, in heights of a line: that of the panel."""
 _HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
 
@@ -38,6 +43,8 @@ def name_completer(edit: QLineEdit, scenario: Scenario) -> QCompleter:
 
 
 class TextEditor(QLineEdit):
+    """A field that is typed in. It commits on Enter, or when it is left."""
+
     def __init__(self, field: Field, commit: Commit) -> None:
         super().__init__()
         self._field, self._commit = field, commit
@@ -51,6 +58,29 @@ class TextEditor(QLineEdit):
         self.setPlaceholderText(_VARIOUS if value is MIXED else "")
         self.setText(self._shown)
         self.setCursorPosition(0)
+        self.updateGeometry()
+
+    def minimumSizeHint(self) -> QSize:
+        """Room for a name, so that the form gives a long one a row to itself."""
+        size, metrics = super().minimumSizeHint(), self.fontMetrics()
+        if self._field.holds in ("text", "node"):
+            wanted = metrics.horizontalAdvance(self._shown) + 2 * _PADDING
+            size.setWidth(max(size.width(), min(wanted, _WIDEST_LINES * metrics.height())))
+        return size
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Text that is still too long ends in an ellipsis, until the field has the focus."""
+        room = self.rect().adjusted(_PADDING, 0, -_PADDING, 0)
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, room.width())
+        if self.hasFocus() or text == self.text():
+            super().paintEvent(event)
+            return
+        self.initStyleOption(frame := QStyleOptionFrame())
+        with QPainter(self) as painter:
+            self.style().drawPrimitive(
+                QStyle.PrimitiveElement.PE_PanelLineEdit, frame, painter, self
+            )
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
 
     def commit(self) -> None:
         # Text that was not touched is rounded, and must not replace the exact value.
@@ -94,8 +124,11 @@ class FlagEditor(QCheckBox):
 class Choice(QComboBox):
     """A list that stays narrow, and that scrolling the panel past it does not change."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, entries: Mapping[Any, str] | None = None) -> None:
+        """`entries` has the words for each value."""
         super().__init__()
+        for value, words in (entries or {}).items():
+            self.addItem(words, value)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -129,6 +162,8 @@ class ChoiceEditor(Choice):
 
 
 class DepotsEditor(QPushButton):
+    """A button that opens a list of the depots to tick."""
+
     def __init__(self, field: Field, commit: Commit) -> None:
         super().__init__()
         self._field, self._commit = field, commit

@@ -24,7 +24,17 @@ from opac_gui.model.scenario import Scenario
 from opac_gui.ui.forms.editors import EDITORS, MIXED, Choice, Commit, Editor, TextEditor
 from opac_gui.ui.forms.wording import Wording
 from opac_gui.ui.messages import Question, sentence
-from opac_gui.ui.widgets import Fold, button, column, label, named, row, say, set_tone, tooltip
+from opac_gui.ui.widgets import (
+    button,
+    column,
+    fold_button,
+    label,
+    named,
+    row,
+    say,
+    set_tone,
+    tooltip,
+)
 
 Values = dict[str, Any]
 
@@ -47,6 +57,8 @@ def common_values(fields: Sequence[Field], items: Sequence[Any]) -> Values:
 
 
 class Form(QWidget):
+    """A row for each field. The rare ones are folded away under More."""
+
     def __init__(self, fields: Sequence[Field], apply: Callable[[Field, Any], object]) -> None:
         """`apply` takes each new value, or refuses it with `InputError`."""
         super().__init__()
@@ -57,7 +69,7 @@ class Form(QWidget):
         self._presented: tuple[Scenario, Values] | None = None
         self._prominent: Container[str] = ()
         self._headings: dict[str, QWidget] = {}
-        self.fold = Fold("More")
+        self.fold = fold_button("More")
         self._column = column(self._rows[False])
         self.setLayout(self._column)
         self._add_rows([field for field in fields if not field.rare])
@@ -69,7 +81,7 @@ class Form(QWidget):
                 self._rows[True].addRow(self._headings[group])
             self._add_rows([field for field in fields if field.rare and field.group == group])
         self.fold.setVisible(any(field.rare for field in fields))
-        self.fold.toggle.toggled.connect(self._arrange)
+        self.fold.toggled.connect(self._arrange)
         self._column.addWidget(self.error)
         self.error.hide()
 
@@ -100,10 +112,8 @@ class Form(QWidget):
         self._clear_error()
 
     def _arrange(self) -> None:
-        values, is_open = (
-            self._presented[1] if self._presented else {},
-            self.fold.toggle.isChecked(),
-        )
+        values = self._presented[1] if self._presented else {}
+        is_open = self.fold.isChecked()
         for field in self.fields:
             wanted = is_open or not field.rare or field.name in self._prominent
             editor = self.editors[field.name]
@@ -149,6 +159,7 @@ def _rows() -> QFormLayout:
     rows.setContentsMargins(0, 0, 0, 0)
     rows.setVerticalSpacing(5)
     rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
     return rows
 
 
@@ -168,7 +179,7 @@ class FormDialog(Question):
     ) -> None:
         super().__init__(parent, title, lambda: run(dict(self._values)))
         self._values = {field.name: value for field, value in fields}
-        self.form = Form([field for field, _ in fields], self._take)
+        self.form = Form([dataclasses.replace(x, rare=False) for x, _ in fields], self._take)
         self.form.present(scenario, self._values)
         self.problem = self.form.error
         explanation = label(intro)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QWidget
@@ -14,22 +13,14 @@ from opac_gui.formats.importing.reading import KINDS, Reading, field_of, label_o
 from opac_gui.formats.importing.tables import Table
 from opac_gui.formats.importing.values import units_of
 from opac_gui.model.record import Point
-from opac_gui.ui.widgets import column, holding, named, row, scrolling
+from opac_gui.ui.forms.editors import Choice
+from opac_gui.ui.widgets import column, holding, row, scrolling
 
 _ONLY_OURS = ("guessed", "polygon")
 _USUAL = ("id", "y", "x", "position", "radius", "status")
 """The roles that are offered from the start, beside the fields that forms do not fold away."""
 _MOST_OFFERED = 1000
 _ROWS_IN_VIEW = 5
-
-
-def narrow_combo(name: str, entries: Mapping[Any, str]) -> QComboBox:
-    """A list that long entries do not widen. `entries` has the words for each value."""
-    combo = named(QComboBox(minimumContentsLength=8), name)
-    for value, words in entries.items():
-        combo.addItem(words, value)
-    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    return combo
 
 
 class ColumnChooser(QWidget):
@@ -44,8 +35,8 @@ class ColumnChooser(QWidget):
         self._guesses: Mapping[Table, Reading] = {}
         self._tables: list[Table] = []
         self._near: Point | None = None
-        self.table = narrow_combo("Table", {})
-        self.kind = narrow_combo("What the table holds", KINDS)
+        self.table = Choice("Table")
+        self.kind = Choice("What the table holds", KINDS)
         self.kind.setMinimumContentsLength(3)  # So that it and the box beside it fill one column.
         self.kind.view().setMinimumWidth(140)
         self.every_role = QCheckBox("A&ll fields")
@@ -118,11 +109,11 @@ class ColumnChooser(QWidget):
         self.roles, self.units = {}, {}
         for role in self._offered_roles():
             label, field = label_of(role), field_of(reading.kind, role)
-            combo = narrow_combo(f"Column for {label}", {"": "(none)"} | examples)
+            combo = Choice(f"Column for {label}", {"": "(none)"} | examples)
             combo.view().setMinimumWidth(260)
             combo.activated.connect(partial(self._choose_column, role))
             if units := field and units_of(field):
-                unit = narrow_combo(f"Unit of {label}", {"": "Unit"} | {u: u for u in units})
+                unit = Choice(f"Unit of {label}", {"": "Unit"} | {u: u for u in units})
                 unit.setMinimumContentsLength(4)
                 unit.activated.connect(partial(self._choose_unit, role))
                 self.units[role] = unit

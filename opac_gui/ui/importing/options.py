@@ -1,13 +1,13 @@
 """The choices about an import as a whole. The rare ones stay folded away."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QSpinBox, QWidget
 
 from opac_gui.formats.importing.choices import Choices
 from opac_gui.formats.importing.readers.text import ENCODINGS
 from opac_gui.formats.importing.tables import DEGREES, PLANE
-from opac_gui.ui.importing.column_chooser import narrow_combo
-from opac_gui.ui.widgets import column, row, toggle_button
+from opac_gui.ui.forms.editors import Choice
+from opac_gui.ui.widgets import column, fold_button, row
 
 _AUTOMATIC = "Automatic"
 _SYSTEMS = {_AUTOMATIC: None, "Latitude and longitude": DEGREES, "Metres on a plane": PLANE}
@@ -23,22 +23,21 @@ class ImportOptions(QWidget):
         super().__init__()
         self.zones = QCheckBox("Take outlines and circles as no-fly &zones")
         self.zones.setChecked(True)
-        self.more = toggle_button("&More options")
-        self.more.setAutoRaise(True)
-        self.system = narrow_combo("Coordinate system", {name: name for name in _SYSTEMS})
+        self.more = fold_button("&More options")
+        self.system = Choice("Coordinate system", {name: name for name in _SYSTEMS})
         self.system.setEditable(True)
-        self.decimal = narrow_combo("Decimal mark", _MARKS)
-        self.text_encoding = narrow_combo("Text encoding", {None: _AUTOMATIC} | ENCODINGS)
+        self.decimal = Choice("Decimal mark", _MARKS)
+        self.text_encoding = Choice("Text encoding", {None: _AUTOMATIC} | ENCODINGS)
         self.snap = QSpinBox(suffix=" m", minimum=-1, maximum=100_000)
         self.snap.setSpecialValueText(_AUTOMATIC)
         self.snap.setKeyboardTracking(False)
         self.snap.setValue(-1)
         self._folded = QWidget()
         self._lay_out()
-        self._unfold(False)
+        self._folded.hide()
         self.zones.hide()
 
-        self.more.toggled.connect(self._unfold)
+        self.more.toggled.connect(self._folded.setVisible)
         self.text_encoding.activated.connect(self.encoding_changed)
         for signal in (
             self.zones.toggled,
@@ -65,10 +64,6 @@ class ImportOptions(QWidget):
             grid.addWidget(field, 1, place)
             grid.setColumnStretch(place, 1)
         self.setLayout(column(row(self.more, self.zones, None), self._folded))
-
-    def _unfold(self, shown: bool) -> None:
-        self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
-        self._folded.setVisible(shown)
 
     def _system_typed(self) -> None:
         if self.system.currentText() != self._system_used:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialogButtonBox, QLabel, QProgressBar, QRadioButton, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QRadioButton, QWidget
 from shiboken6 import isValid
 
 from opac_gui.formats.importing.assemble import Imported, assemble, contents, landmark
@@ -28,7 +28,7 @@ from opac_gui.ui.importing.sketch import Sketch, SketchContent, sketch_content
 from opac_gui.ui.importing.statuses import StatusChooser
 from opac_gui.ui.messages import Dialog, sentence
 from opac_gui.ui.tasks import Latest
-from opac_gui.ui.widgets import button, clear, column, label, row, say, without_mnemonic
+from opac_gui.ui.widgets import button, clear, column, label, row, say, thin_bar, without_mnemonic
 
 _Guesses = dict[Table, Reading]
 
@@ -53,14 +53,8 @@ class ImportPreview(Dialog):
         self._work = Latest(self)
         self._scenario: Scenario | None = None
 
-        self.headline = QLabel(textFormat=Qt.TextFormat.PlainText)
-        font = self.headline.font()
-        font.setBold(True)
-        font.setPointSizeF(font.pointSizeF() * 1.25)
-        self.headline.setFont(font)
-        self.headline.setMinimumWidth(1)  # A long file name must not widen the dialog.
-        self.progress = QProgressBar(maximum=100, textVisible=False)
-        self.progress.setFixedSize(160, 8)
+        self.headline, self.progress = label(look="headline"), thin_bar("Progress")
+        self.progress.setFixedWidth(160)
         self.sketch, self.notes = Sketch(), NotesView()
         self.columns, self.options = ColumnChooser(), ImportOptions()
         self.statuses = StatusChooser()
@@ -124,7 +118,7 @@ class ImportPreview(Dialog):
         self.warning.clear()
 
     def _show_progress(self, fraction: float, step: str) -> None:
-        self.progress.setValue(round(100 * fraction))
+        self.progress.setValue(round(self.progress.maximum() * fraction))
         self.headline.setText(f"{step}…")
 
     def _end(self, headline: str) -> None:

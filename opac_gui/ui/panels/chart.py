@@ -23,6 +23,8 @@ TEXT_POINTS = 8
 
 
 class Chart(QWidget):
+    """Shows a drawing, and draws it anew for another size or theme."""
+
     picked = Signal(int)
     """The index of the mark nearest to a click."""
 
@@ -33,7 +35,7 @@ class Chart(QWidget):
         self.mark_pixels: list[float] = []
         self._drawing: Drawing | None = None
         self._marks: Sequence[float] = ()
-        self._renderer, self._stale = Latest(self), False
+        self._renderer = Latest(self)
 
     def draw(self, drawing: Drawing, marks: Sequence[float] = ()) -> None:
         """`marks` are the x values, on the first axes, that a click can pick."""
@@ -48,18 +50,14 @@ class Chart(QWidget):
         self._drawing, self.image, self.mark_pixels = None, QImage(), []
 
     def _render(self) -> None:
-        # A picture that is under way is finished first, or a stream of news would starve them all.
-        self._stale = self._renderer.running
-        if self._drawing and self.isVisible() and not self._stale:
+        if self._drawing and self.isVisible():
             size = (self.width(), self.height(), self.devicePixelRatioF())
             work = partial(_picture, self._drawing, self._marks, current_theme(), *size)
-            self._renderer.run(work, self._show)
+            self._renderer.run_next(work, self._show)
 
     def _show(self, result: tuple[QImage, list[float]]) -> None:
         self.image, self.mark_pixels = result
         self.update()
-        if self._stale:
-            self._render()
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Show, QEvent.Type.Resize, QEvent.Type.PaletteChange):
@@ -98,7 +96,7 @@ def _picture(
     return image, [figure.axes[0].transData.transform((x, 0))[0] / scale for x in marks]
 
 
-def quieten(axes: "Axes", theme: Theme) -> None:
+def style_axes(axes: "Axes", theme: Theme) -> None:
     """Make axes look like the rest of the window."""
     axes.set_facecolor("none")
     axes.spines[:].set_visible(False)

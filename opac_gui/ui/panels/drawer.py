@@ -13,18 +13,20 @@ def focus_table(page: QWidget) -> None:
 
 
 class Drawer(QStackedWidget):
+    """A page for each table or analysis. Its `tab_bar` stands in the status bar."""
+
     def __init__(self) -> None:
         super().__init__()
         self.tabs: dict[str, QToolButton] = {}
         self.pages: dict[str, QWidget] = {}
         self._tab_row = row(spacing=2)
-        self._passing: set[str] = set()
+        self._analyses: set[str] = set()
         self.tab_bar = holding(self._tab_row)
         self.setMinimumHeight(150)
         self.hide()
 
-    def add(self, name: str, title: str, page: QWidget, passing: bool = False) -> None:
-        """The `passing` pages share one place for a tab, which the one last opened takes."""
+    def add(self, name: str, title: str, page: QWidget, is_analysis: bool = False) -> None:
+        """The pages of analyses share one place for a tab, which the one last opened takes."""
         tab = self.tabs[name] = toggle_button(title)
         tab.setIconSize(QSize(12, 12))
         tab.setIcon(icon("up", "muted"))
@@ -33,14 +35,14 @@ class Drawer(QStackedWidget):
         self._tab_row.addWidget(tab)
         self.pages[name] = page
         self.addWidget(page)
-        if passing:
-            self._passing.add(name)
+        if is_analysis:
+            self._analyses.add(name)
             tab.hide()
 
     def open(self, name: str) -> None:
         for other, tab in self.tabs.items():
             tab.setChecked(other == name)
-            if {name, other} <= self._passing:
+            if {name, other} <= self._analyses:
                 tab.setVisible(other == name)
         self.setCurrentWidget(self.pages[name])
         self.show()
@@ -51,11 +53,11 @@ class Drawer(QStackedWidget):
             tab.setChecked(False)
         self.hide()
 
-    def drop_passing(self) -> None:
-        """Take away the tab of the passing pages, and fold if one of them is open."""
-        if any(self.tabs[name].isChecked() for name in self._passing):
+    def drop_analyses(self) -> None:
+        """Take away the tab of the analyses, and fold if one of them is open."""
+        if any(self.tabs[name].isChecked() for name in self._analyses):
             self.fold()
-        for name in self._passing:
+        for name in self._analyses:
             self.tabs[name].hide()
 
     def toggle(self, name: str) -> None:

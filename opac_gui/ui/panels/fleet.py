@@ -8,14 +8,13 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from opac_gui.model import edits
-from opac_gui.model.errors import InputError
 from opac_gui.model.fields import Field
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.scenario import Drone, Ref
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.editors import Choice
 from opac_gui.ui.forms.form import Form, common_values
-from opac_gui.ui.messages import show_error
+from opac_gui.ui.messages import showing_errors
 from opac_gui.ui.widgets import column, icon_button, label, named, row, say
 
 _SHORTEST, _LONGEST, _STEPS = 500.0, 500e3, 120
@@ -28,6 +27,8 @@ class _RangeSlider(QSlider):
 
 
 class FleetPanel(QWidget):
+    """The fields of one type of drone, with a list of the types."""
+
     drone_changed = Signal(object)
     """The id of the type that is shown, or None."""
 
@@ -62,14 +63,11 @@ class FleetPanel(QWidget):
         return fleet[min(max(self.types.currentIndex(), 0), len(fleet) - 1)] if fleet else None
 
     def add_type(self) -> None:
-        try:
+        with showing_errors(self):
             scenario, _ = edits.add_drone(self._document.scenario)
-        except InputError as fault:
-            show_error(self, fault)
-            return
-        self._document.edit("Add a type of drone", scenario)
-        self.types.setCurrentIndex(len(scenario.fleet) - 1)
-        self._refresh()
+            self._document.edit("Add a type of drone", scenario)
+            self.types.setCurrentIndex(len(scenario.fleet) - 1)
+            self._refresh()
 
     def _remove_type(self) -> None:
         if drone := self.drone:

@@ -24,6 +24,8 @@ _MANY = 200
 
 
 class Inspector(QWidget):
+    """Keeps a form for each kind of item, and shows the one that the selection needs."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -10,7 +10,7 @@ from opac_gui.model.palette import loop_colour
 from opac_gui.model.units import format_length
 from opac_gui.ui.document import Document
 from opac_gui.ui.icons import icon
-from opac_gui.ui.panels.item_model import RIGHT
+from opac_gui.ui.tables.grid import RIGHT
 from opac_gui.ui.widgets import (
     button,
     claimed_key,

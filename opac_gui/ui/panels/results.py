@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
@@ -10,7 +10,7 @@ from opac_gui.analysis.causes import Cause, undelivered_causes
 from opac_gui.analysis.cautions import Caution, cautions
 from opac_gui.analysis.naming import built_refs, demand_label
 from opac_gui.analysis.particulars import cost_sentence, rule_sentences
-from opac_gui.analysis.summary import Summary, hides_penalty, summarise
+from opac_gui.analysis.summary import Summary, summarise
 from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress
 from opac_gui.model.scenario import Ref, Scenario
@@ -18,17 +18,15 @@ from opac_gui.model.units import format_duration, format_volume
 from opac_gui.ui.analyses.remedy_cards import remedy_cards
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.optimiser import Optimiser, Sample
-from opac_gui.ui.panels.chart import TEXT_POINTS, Chart, quieten
+from opac_gui.ui.optimiser import Optimiser
+from opac_gui.ui.panels.cost_chart import CostChart
 from opac_gui.ui.panels.loops import LoopsPanel
 from opac_gui.ui.tasks import Latest
-from opac_gui.ui.theme import Theme
 from opac_gui.ui.widgets import Card, button, clear, column, holding, label, say, thin_bar
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _CAUSES_SHOWN = 2
+_SUMMED_AT_ONCE = 2000
+"""A plan with more routes and demands than this is summed up in the background."""
 
 
 class _Explanation(NamedTuple):
@@ -41,6 +39,8 @@ class _Explanation(NamedTuple):
 
 
 class ResultsPanel(QWidget):
+    """What is delivered and what is not, the cost, the loops, and how the search goes."""
+
     def __init__(
         self,
         document: Document,
@@ -51,14 +51,15 @@ class ResultsPanel(QWidget):
         super().__init__()
         self._document, self._optimiser, self._guide = document, optimiser, guide
         self._run_command, self._explainer = run_command, Latest(self)
-        self._charted: tuple[int, int] | None = None
+        self._summariser = Latest(self)
+        self._summed_for: str | None = None
+        """The digest of the scenario whose plans are being shown."""
         self.headline, self.volumes = label(look="headline"), label(tone="muted")
         self.arrival, self.rules = label(look="heading"), label()
         self.fleet, self.costs = label(), label(tone="muted")
         self.quality, self.warnings = label(), label(tone="warning")
         self.loops = LoopsPanel(document)
-        self.chart = Chart("The cost of the best plan, and the least possible, over time")
-        self.chart.setFixedHeight(140)
+        self.chart = CostChart(document, optimiser)
         self._clock, self._time_bar = label(tone="muted"), thin_bar("Time used")
         self._search = holding(column(self._clock, self._time_bar))
         self._shares = [
@@ -92,17 +93,30 @@ class ResultsPanel(QWidget):
     def _refresh(self) -> None:
         scenario, plan = self._document.scenario, self._optimiser.shown_plan()
         self._guide.setVisible(plan is None and not self._optimiser.running)
-        self._plan.setVisible(plan is not None)
         self._show_search()
         self._explainer.cancel()
         self._show_explanation(scenario, _Explanation())
-        if plan is not None:
-            self._show_summary(summarise(scenario, plan), plan)
-            if not self._optimiser.running:
-                show = partial(self._show_explanation, scenario)
-                self._explainer.run(partial(_explain, scenario, plan), show)
+        self._sum_up(scenario, plan)
+        if plan is not None and not self._optimiser.running:
+            show = partial(self._show_explanation, scenario)
+            self._explainer.run(partial(_explain, scenario, plan), show)
 
-    def _show_summary(self, summary: Summary, plan: Plan) -> None:
+    def _sum_up(self, scenario: Scenario, plan: Plan | None) -> None:
+        if plan and len(plan.routes) + len(scenario.demands) <= _SUMMED_AT_ONCE:
+            self._summariser.cancel()
+            self._show_summary(plan, summarise(scenario, plan))
+        else:
+            # The last figures may stay meanwhile, if they answer the same scenario.
+            if plan is None or plan.scenario_digest != self._summed_for:
+                self._summariser.cancel()
+                self._plan.hide()
+            if plan is not None:
+                show = partial(self._show_summary, plan)
+                self._summariser.run_next(lambda _: summarise(scenario, plan), show)
+        self._summed_for = plan.scenario_digest if plan else None
+
+    def _show_summary(self, plan: Plan, summary: Summary) -> None:
+        self._plan.show()
         say(self.headline, f"{summary.share} delivered" if summary.wanted else summary.delivery)
         self.volumes.setText(summary.volumes)
         say(self.arrival, summary.arrival and f"It arrives {summary.arrival}")
@@ -143,24 +157,14 @@ class ResultsPanel(QWidget):
         self._all_causes.setVisible(bool(causes))
 
     def _show_search(self) -> None:
-        optimiser, plan = self._optimiser, self._document.plan
+        optimiser = self._optimiser
         self._search.setVisible(optimiser.running)
         if optimiser.running:
             used, limit = optimiser.seconds, optimiser.options.time_limit
             times = f"{format_duration(used)} of at most {format_duration(limit)}"
             self._clock.setText(f"Searching, {times}")
             self._time_bar.setValue(round(self._time_bar.maximum() * min(1, used / limit)))
-        history = optimiser.history
-        of_this_plan = bool(
-            history and plan and (optimiser.running or plan.cost == history[-1].cost)
-        )
-        self.chart.setVisible(of_this_plan)
-        now = optimiser.seconds if optimiser.running else 0.0
-        if plan and of_this_plan and self._charted != (state := (hash(history[-1]), int(now))):
-            self._charted = state
-            last = history[-1]._replace(seconds=max(now, history[-1].seconds))
-            title = "Cost" + " + penalty" * hides_penalty(self._document.scenario, plan)
-            self.chart.draw(partial(_draw_history, [*history, last], title))
+        self.chart.follow()
 
 
 def _explain(scenario: Scenario, plan: Plan, progress: Progress) -> _Explanation:
@@ -169,28 +173,4 @@ def _explain(scenario: Scenario, plan: Plan, progress: Progress) -> _Explanation
         cost_sentence(scenario, plan),
         cautions(scenario, plan),
         undelivered_causes(scenario, plan, progress, remedied=_CAUSES_SHOWN),
-    )
-
-
-def _draw_history(history: Sequence[Sample], title: str, figure: "Figure", theme: Theme) -> None:
-    axes = figure.add_subplot()
-    quieten(axes, theme)
-    seconds, costs, bounds = zip(*history, strict=True)
-    axes.step(seconds, costs, where="post", color=theme.accent, label="Best plan")
-    axes.step(seconds, bounds, "--", where="post", color=theme.muted, label="Least possible")
-    axes.plot(seconds[-1], costs[-1], "o", color=theme.accent, markersize=4)
-    # The first plans can cost a hundred times the last, which would flatten all that matters.
-    spread = max(costs[-1] - bounds[-1], costs[-1] * 0.1) or 1.0
-    top = min(costs[0], costs[-1] + 4 * spread) + spread / 4
-    axes.set(xlim=(0, None), ylim=(max(0.0, bounds[-1] - spread), top))
-    axes.xaxis.set_major_formatter(lambda value, _: f"{value:g} s")
-    axes.tick_params(axis="x", pad=7)  # Clear of the lowest cost.
-    axes.set_ylabel(title, color=theme.muted, fontsize=TEXT_POINTS)
-    figure.legend(
-        loc="outside upper right",
-        ncols=2,
-        frameon=False,
-        borderpad=0,
-        fontsize=TEXT_POINTS,
-        labelcolor=theme.muted,
     )

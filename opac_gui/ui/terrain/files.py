@@ -13,11 +13,11 @@ from opac_gui.model.units import format_length
 from opac_gui.terrain.concerns import ground_problems
 from opac_gui.terrain.files import elevation_file
 from opac_gui.terrain.loading import ELEVATION_SUFFIXES, with_elevation, with_paths
-from opac_gui.ui.document import Document, checked_plan, settled
+from opac_gui.ui.document import Document, as_stopped, checked_plan
 from opac_gui.ui.files.pickers import pick_files
-from opac_gui.ui.messages import Dialog, inform, show_error
+from opac_gui.ui.messages import Dialog, inform
 from opac_gui.ui.tasks import run_with_dialog
-from opac_gui.ui.widgets import button, column, label, row, tooltip
+from opac_gui.ui.widgets import button, column, label, named, row, tooltip
 
 _Then = Callable[[], object] | None
 _FILTER = f"Elevation ({' '.join(f'*{suffix}' for suffix in ELEVATION_SUFFIXES)});;All files (*)"
@@ -30,7 +30,7 @@ def _change(
     change: Callable[[Scenario], Scenario],
     then: _Then = None,
 ) -> None:
-    before, last = document.scenario, settled(document.last_plan)
+    before, last = document.scenario, as_stopped(document.last_plan)
 
     def work(_: object) -> tuple[Scenario, Plan | None, list[str]]:
         after = change(before)
@@ -39,12 +39,11 @@ def _change(
         return after, plan, [concern.text for concern in ground_problems(after)]
 
     def done(found: tuple[Scenario, Plan | None, list[str]]) -> None:
-        if document.scenario is not before:
-            show_error(window, "The scenario was edited meanwhile, so its elevation is as it was")
-            return
-        document.edit(text, found[0], plan=found[1])
-        if found[2] and not isinstance(window, ElevationDialog):
-            inform(window, "\n\n".join(found[2]))
+        after, plan, problems = found
+        document.require_unedited(before)
+        document.edit(text, after, plan=plan)
+        if problems and not isinstance(window, ElevationDialog):
+            inform(window, "\n\n".join(problems))
         if then:
             then()
 
@@ -74,8 +73,7 @@ class ElevationDialog(Dialog):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window, "Elevation")
         self._document = document
-        self.listing = QListWidget()
-        self.listing.setAccessibleName("Elevation files")
+        self.listing = named(QListWidget(), "Elevation files")
         self._first = button("Move to the &top", partial(self._move, to_top=True))
         self._remove = button("&Remove", partial(self._move, to_top=False))
         add, close = button("&Add…", partial(_pick, self, document)), button("Close", self.accept)

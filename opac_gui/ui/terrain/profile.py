@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from opac_gui.analysis.link_profile import LinkProfile, link_profile
 from opac_gui.model.units import format_length
 from opac_gui.ui.document import Document
-from opac_gui.ui.panels.chart import Chart, quieten
+from opac_gui.ui.panels.chart import Chart, style_axes
 from opac_gui.ui.tasks import Latest
 from opac_gui.ui.theme import Theme
 from opac_gui.ui.widgets import column, label, say
@@ -79,7 +79,7 @@ def _draw(profile: LinkProfile, figure: "Figure", theme: Theme) -> None:
     axes.vlines(km[[0, -1]], ground[[0, -1]], line[[0, -1]], color=theme.text, linewidth=2)
     axes.set_ylim(floor, high + 0.05 * (high - low))
     axes.margins(x=0.02)
-    quieten(axes, theme)
+    style_axes(axes, theme)
     axes.set_axisbelow(True)
     axes.xaxis.set_major_formatter(lambda value, _: format_length(1000 * value) if value else "0")
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g} m")

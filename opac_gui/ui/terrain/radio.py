@@ -20,8 +20,8 @@ from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.messages import inform
 from opac_gui.ui.tasks import run_with_dialog
 
-Commit = Callable[[Scenario, Scenario, str], bool]
-"""Takes the scenario before and after, and what was added. False if it came too late."""
+AddItems = Callable[[Scenario, Scenario, str], None]
+"""Makes the undo step, from the scenario before and after and the words for what was added."""
 
 _OWN = "own"
 _OWN_TIP = "For another radio, give its figures under Radio in the scenario's settings."
@@ -54,7 +54,7 @@ def _radio(scenario: Scenario, name: str) -> Radio:
 
 
 def ask_radio_links(
-    window: QWidget, before: Scenario, ids: list[str], scope: str, put_up: Field, commit: Commit
+    window: QWidget, before: Scenario, ids: list[str], scope: str, put_up: Field, commit: AddItems
 ) -> None:
     def run(values: Values) -> None:
         radio = _radio(before, values.pop("radio"))
@@ -68,7 +68,8 @@ def ask_radio_links(
 
     def done(found: radio_links.Linking) -> None:
         added = counted(len(found.scenario.links) - len(before.links), "link")
-        if commit(before, found.scenario, added) and found.unknown:
+        commit(before, found.scenario, added)
+        if found.unknown:
             names = listed([node.label for node in found.unknown])
             inform(window, f"Added {added}. Left out, as their ground is unknown: {names}.")
 
@@ -90,7 +91,7 @@ def ask_radio_links(
 
 
 def ask_relays(
-    window: QWidget, view: MapView, ids: list[str], commit: Commit, optimise: Callable[[], object]
+    window: QWidget, view: MapView, ids: list[str], commit: AddItems, optimise: Callable[[], object]
 ) -> None:
     document = view.state.document
     before = document.scenario
@@ -107,8 +108,7 @@ def ask_relays(
         links = found.scenario.links[len(before.links) :]
         added = f"{counted(len(found.nodes), 'relay')} and " * bool(found.nodes)
         added += counted(len(links), "link")
-        if not commit(before, found.scenario, added):
-            return
+        commit(before, found.scenario, added)
         view.navigator.reveal([Ref("link", link.id) for link in links])
         document.select(Ref("node", node.id) for node in found.nodes)
         outcome = "one" if found.parts_left == 1 else str(found.parts_left)
@@ -118,8 +118,9 @@ def ask_relays(
         view.offer.offer(f"{text} Optimise weighs that against drones.", {"Optimise": optimise})
 
     def asked(name: str, like: str, value: float, **changes: Any) -> tuple[Field, float]:
-        field = dataclasses.replace(fields_of(Node)[like], rare=False, annotation=float, **changes)
-        return dataclasses.replace(field, name=name), value
+        return dataclasses.replace(
+            fields_of(Node)[like], name=name, annotation=float, **changes
+        ), value
 
     which = "that the selected nodes are in" if ids else "that are cut off from each other"
     cost = "What it costs to put one up, in the same measure as a drone's cost to fly."

@@ -47,7 +47,7 @@ def test_the_timetable_appears_when_asked_for_and_follows_the_speed(user):
     assert not user.window.drawer.isVisible()
     page = look_at(user, "timetable")
     assert rows(page)[1] == ["quad-1", "Clinic", "0:03:20", "0:04:20", "–", "30", "30"]
-    user.click(user.window.fleet.form.fold.toggle)
+    user.click(user.window.fleet.form.fold)
     user.type(user.window.fleet.form.editors["speed"], "30")
     user.wait(lambda: page.result and rows(page)[1][2] == "0:01:40")
     times = rows(look_at(user, "delivery_times"))

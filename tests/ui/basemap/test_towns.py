@@ -49,7 +49,7 @@ def test_towns_on_both_sides_of_the_date_line_are_in_one_view():
 
 
 def test_the_empty_map_goes_to_a_town_and_names_smaller_ones_as_it_zooms_in(user):
-    user.click(user.window.welcome.new_button)
+    user.click(user.window.start_screen.new_button)
     user.wait(lambda: "Shanghai" in names_shown(user))
     assert "Jacmel" not in names_shown(user)
     assert len(names_shown(user)) < 40

@@ -17,21 +17,13 @@ from tests.ui.user import hamlets, planned
 
 @pytest.fixture
 def opened(user, tmp_path):
-    save_scenario(planned(hamlets(unknown={"owner": "relief team"})), path := tmp_path / "a.opac")
-    user.drop(path)
-    user.wait(lambda: user.document.path == path)
-    return path
-
-
-def rename(user, name="Storm"):
-    user.come_back()
-    user.type(user.window.inspector.form.editors["name"], name)
+    return user.open_saved(planned(hamlets(unknown={"owner": "relief team"})), tmp_path / "a.opac")
 
 
 def test_a_file_reopens_solved_and_keeps_unknown_fields_when_saved(user, opened):
     assert user.document.plan
     assert preferences.recent_files() == [opened]
-    rename(user)
+    user.rename()
     assert user.window.isWindowModified()
     user.press("Ctrl+S")
     user.wait(lambda: not user.window.isWindowModified())
@@ -66,7 +58,7 @@ def test_a_broken_file_gets_a_message_and_the_open_one_stays(user, opened, tmp_p
     [("Cancel", True, None), ("Don't save", False, None), ("Save", False, "Storm")],
 )
 def test_quitting_asks_before_work_is_lost(user, opened, answer, stays, name):
-    rename(user)
+    user.rename()
     user.press("Ctrl+Q")
     user.answer(answer)
     user.wait(lambda: user.window.isVisible() == stays)
@@ -75,7 +67,7 @@ def test_quitting_asks_before_work_is_lost(user, opened, answer, stays, name):
 
 def test_cancelling_the_save_also_cancels_what_would_have_replaced_the_work(user):
     user.start_with(hamlets())
-    rename(user)
+    user.rename()
     user.press("Ctrl+N")
     user.answer("Save")
     user.click_button("Cancel", user.dialog(QFileDialog))
@@ -88,7 +80,7 @@ def test_a_full_disk_leaves_the_old_file_and_keeps_the_window_open(user, opened,
 
     before = opened.read_bytes()
     monkeypatch.setattr(os, "fsync", full)
-    rename(user)
+    user.rename()
     user.press("Ctrl+Q")
     user.answer("Save")
     assert "No space left" in user.answer("OK")
@@ -106,7 +98,7 @@ def test_a_change_on_disk_is_noticed_and_can_be_loaded(user, opened):
 
 def test_saving_over_a_change_on_disk_asks_first(user, opened):
     save_scenario(hamlets(name="Theirs"), opened)
-    rename(user, "Mine")
+    user.rename("Mine")
     user.press("Ctrl+S")
     assert "changed on disk" in user.answer("Cancel")
     assert load_scenario(opened).name == "Theirs"

@@ -196,7 +196,7 @@ def test_escape_stops_a_long_read(monkeypatch, tmp_path, qtbot, parent, document
     monkeypatch.setattr("opac_gui.ui.importing.preview.read_files", endless)
     preview = ImportPreview(parent, document, [tmp_path / "big.csv"], lambda go_on: go_on())
     preview.open()
-    qtbot.waitUntil(lambda: preview.progress.value() == 50)
+    qtbot.waitUntil(lambda: 2 * preview.progress.value() == preview.progress.maximum())
     qtbot.keyClick(preview, Qt.Key.Key_Escape)
     qtbot.waitUntil(ended.is_set)
 

@@ -80,7 +80,7 @@ def test_a_second_type_gets_its_own_home_and_depots(user):
     user.start_with(hamlets())
     fleet = user.window.fleet
     user.click(fleet.add_button)
-    user.click(fleet.form.fold.toggle)
+    user.click(fleet.form.fold)
     user.type(fleet.form.editors["id"], "wing")
     QTest.keyClicks(fleet.form.editors["home"], "F")
     user.click(fleet.form.editors["depots"])
@@ -113,7 +113,7 @@ def test_a_rule_is_typed_as_people_say_it(user, name, typed, value, shown):
     user.start_with(hamlets())
     form = user.window.fleet.form
     assert not form.editors[name].isVisible()
-    user.click(form.fold.toggle)
+    user.click(form.fold)
     user.type(form.editors[name], typed)
     assert (getattr(user.scenario.fleet[0], name), form.editors[name].text()) == (value, shown)
 
@@ -122,11 +122,11 @@ def test_a_deadline_starts_the_clock_and_stopping_it_says_what_is_lost(user):
     user.start_with(hamlets())
     user.document.select([Ref("demand", "d1")])
     form = user.window.inspector.form
-    user.click(form.fold.toggle)
+    user.click(form.fold)
     user.type(form.editors["deadline"], "1 h 30 min")
     assert (user.scenario.timed, user.scenario.demands[0].deadline) == (True, 5400)
     assert "needs the clock, so it is now on" in user.view.offer.text.text()
-    user.click(form.fold.toggle)
+    user.click(form.fold)
     user.document.select([Ref("demand", "d2")])
     assert [form.editors[name].isVisible() for name in ("deadline", "whole")] == [True, False]
     user.choose("timed")
@@ -160,7 +160,7 @@ def test_fair_shares_start_from_sensible_figures_and_are_switched_off_again(user
 def test_renaming_a_type_of_drone_keeps_the_plan(user):
     user.start_with(planned(hamlets()))
     plan, form = user.document.plan, user.window.fleet.form
-    user.click(form.fold.toggle)
+    user.click(form.fold)
     user.type(form.editors["id"], "heron")
     assert [(loop.id, loop.drone) for loop in user.document.plan.loops] == [("heron-1", "heron")]
     assert current_plan(user.document.for_saving()).cost == plan.cost
@@ -199,3 +199,13 @@ def test_tab_reaches_every_control_and_comes_round(user):
     assert controls | others <= set(visited)
     fleet = [window.fleet.form.editors["range"], window.fleet.slider]
     assert visited.index(fleet[0]) + 1 == visited.index(fleet[1])
+
+
+def test_a_long_name_gets_a_row_to_itself_and_does_not_widen_the_panel(user):
+    user.start_with(hamlets(name="Storm"))
+    form = user.window.inspector.form
+    field, width = form.editors["name"], form.width()
+    assert field.width() < width
+    user.rename("Flooded valley: lower Cagayan, second day")
+    user.wait(lambda: field.width() == form.width())
+    assert form.width() == width

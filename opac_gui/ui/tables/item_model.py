@@ -1,14 +1,13 @@
-"""Items or results as Qt table models. Nothing is worked out for a row until it is seen."""
+"""Nodes, links or demands as a Qt table model. A row is put in words only when it is seen."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import attrgetter
-from typing import Any, Generic, TypeVar
+from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 
-from opac_gui.analysis.results import ResultColumn
 from opac_gui.model import edits
 from opac_gui.model.errors import InputError
 from opac_gui.model.fields import Field
@@ -17,12 +16,10 @@ from opac_gui.model.scenario import Kind, Ref, Scenario
 from opac_gui.model.usage import is_used
 from opac_gui.ui.document import Document
 from opac_gui.ui.forms.wording import Wording
+from opac_gui.ui.tables.grid import RIGHT, FlatModel, Index, Role
 from opac_gui.ui.theme import current_theme
-from opac_gui.ui.widgets import left_to_right, tooltip
+from opac_gui.ui.widgets import tooltip
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _SHOWN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _HOW_TO_DELETE = "To remove the whole row, press Delete rows"
 _DIGITS = re.compile(r"\d+")
@@ -31,43 +28,6 @@ _DIGITS = re.compile(r"\d+")
 def _natural(text: str) -> str:
     """A sort key that puts Node 2 before Node 10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(12), text.casefold())
-
-
-F = TypeVar("F", Field, ResultColumn)
-
-
-class FlatModel(QAbstractTableModel, Generic[F]):
-    """A flat table with a column for each of its fields."""
-
-    def __init__(self, fields: Sequence[F]) -> None:
-        super().__init__()
-        self.fields: Sequence[F] = fields
-        self.rows: Sequence[Any] = ()
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return len(self.rows)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return len(self.fields)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return self.fields[section].label
-        return None
-
-
-class ResultModel(FlatModel[ResultColumn]):
-    """The rows of an analysis."""
-
-    def text(self, row: int, column: int) -> str:
-        return str(self.rows[row].cells[column])
-
-    def data(self, index: Index, role: int = 0) -> Any:
-        if role in (Role.DisplayRole, Role.ToolTipRole):
-            text = self.text(index.row(), index.column())
-            return left_to_right(text) if role == Role.DisplayRole else tooltip(text)
-        numeric = self.fields[index.column()].numeric
-        return RIGHT if role == Role.TextAlignmentRole and numeric else None
 
 
 class ItemModel(FlatModel[Field]):

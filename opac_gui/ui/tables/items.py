@@ -1,4 +1,4 @@
-"""Tables that behave like a spreadsheet's: one to read, and one to edit items in."""
+"""The table in which nodes, links or demands are edited."""
 
 import csv
 import io
@@ -6,37 +6,30 @@ from functools import partial
 from itertools import chain, product
 
 from PySide6.QtCore import (
-    QEvent,
-    QItemSelectionModel,
-    QItemSelectionRange,
     QSignalBlocker,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
     QLineEdit,
     QMenu,
     QPushButton,
-    QTableView,
     QWidget,
 )
 
-from opac_gui.analysis.results import ResultTable
 from opac_gui.formats.files import collector_paused
-from opac_gui.formats.spreadsheet_text import guarded, unguarded
+from opac_gui.formats.spreadsheet_text import unguarded
 from opac_gui.model import edits
 from opac_gui.model.fields import Field
 from opac_gui.model.scenario import Kind
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import sentence
-from opac_gui.ui.panels.item_model import ItemModel, ResultModel
+from opac_gui.ui.tables.grid import Grid, Key
+from opac_gui.ui.tables.item_model import ItemModel
 from opac_gui.ui.widgets import (
     OneLine,
     button,
-    claimed_key,
     column,
     delayed,
     is_deleting,
@@ -47,111 +40,8 @@ from opac_gui.ui.widgets import (
     tooltip,
 )
 
-Key = QKeySequence.StandardKey
 
-
-class _Grid(QTableView):
-    """Keeps the keys that mean something in a table from the window's own shortcuts."""
-
-    def __init__(self, cells: ItemModel | ResultModel, name: str) -> None:
-        super().__init__(wordWrap=False)
-        self.setAlternatingRowColors(True)
-        self.setTabKeyNavigation(False)
-        self._cells = cells
-        cells.setParent(self)
-        self.setModel(cells)
-        self.setAccessibleName(name)
-        self.setMinimumSize(1, 1)
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        header = self.horizontalHeader()
-        header.setResizeContentsPrecision(40)
-        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        # Or the header asks about every row, each time it is painted, to see if all are selected.
-        header.setSelectionModel(QItemSelectionModel(cells, self))
-
-    def fit_columns(self) -> None:
-        self.horizontalHeader().setStretchLastSection(False)  # Or it keeps its stretched width.
-        self.resizeColumnsToContents()
-        for index in range(self._cells.columnCount() - 1):
-            self.setColumnWidth(index, min(self.columnWidth(index) + 8, 240))
-        self.horizontalHeader().setStretchLastSection(True)
-
-    def blocks(self) -> list[QItemSelectionRange]:
-        return list(self.selectionModel().selection())  # type: ignore[call-overload,no-any-return]
-
-    def selected(self) -> tuple[list[int], list[int]]:
-        """The rows and the columns that have a selected cell."""
-        blocks = self.blocks()
-        return (
-            sorted({r for block in blocks for r in range(block.top(), block.bottom() + 1)}),
-            sorted({c for block in blocks for c in range(block.left(), block.right() + 1)}),
-        )
-
-    def wants(self, event: QKeyEvent) -> bool:
-        return event.matches(Key.Copy) or event.matches(Key.SelectAll) or is_deleting(event)
-
-    def event(self, event: QEvent) -> bool:
-        if key := claimed_key(event):
-            event.setAccepted(self.wants(key))
-            return event.isAccepted()
-        return super().event(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(Key.Copy):
-            self.copy()
-        else:
-            super().keyPressEvent(event)
-
-    def copy(self) -> None:
-        (rows, columns), text = self.selected(), io.StringIO()
-        if not rows:
-            return
-        lines = ([self._copied(r, c) for c in columns] for r in rows)
-        csv.writer(text, "excel-tab", lineterminator="\n").writerows(lines)
-        QGuiApplication.clipboard().setText(text.getvalue())
-
-    def _copied(self, row: int, column: int) -> str:
-        text = self._cells.text(row, column)
-        return guarded(text) if text and not self._cells.fields[column].numeric else text
-
-
-class ListTable(_Grid):
-    """Shows the table of an analysis. `chosen` gives the row that is picked."""
-
-    chosen = Signal(object)
-
-    def __init__(self, name: str) -> None:
-        self.cells = ResultModel(())
-        super().__init__(self.cells, name)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.selectionModel().selectionChanged.connect(self._announce)
-        self.clicked.connect(self._announce)
-
-    def set_table(self, table: ResultTable) -> None:
-        self.cells.beginResetModel()
-        self.cells.fields, self.cells.rows = table.columns, table.rows
-        self.cells.endResetModel()
-        self.fit_columns()
-        if table.columns[-1].numeric:  # Stretched, its numbers would stand far from the others.
-            self.horizontalHeader().setStretchLastSection(False)
-            self.resizeColumnToContents(len(table.columns) - 1)
-
-    def wrap_words(self) -> None:
-        """Share the width among all columns but the first, and let rows grow to fit."""
-        self.setWordWrap(True)
-        self.horizontalHeader().setStretchLastSection(False)  # Or it keeps its fitted width.
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
-        self.verticalHeader().setMinimumSectionSize(self.verticalHeader().defaultSectionSize())
-        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-
-    def _announce(self) -> None:
-        if rows := self.selected()[0]:
-            self.chosen.emit(self.cells.rows[rows[0]])
-
-
-class _ItemGrid(_Grid):
+class _ItemGrid(Grid):
     pasted = Signal(str)
     delete_pressed = Signal()
 
@@ -171,6 +61,8 @@ class _ItemGrid(_Grid):
 
 
 class ItemTable(QWidget):
+    """The grid with its filter and buttons. Its selection follows the map's, and the reverse."""
+
     import_requested = Signal(str)
     """Cells were pasted with none selected, so they are new items."""
     reveal_requested = Signal(object)
