@@ -2,8 +2,8 @@
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, product
+from collections.abc import Sequence
+from itertools import product, starmap
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -11,6 +11,7 @@ from PySide6.QtCore import QRectF
 from opac_gui.maps import shapes
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.shapes import Flags, Indices
+from opac_gui.maps.spots import BESIDE, LONG_LEADER, Surroundings, offset, spots
 from opac_gui.maps.surface import Size
 from opac_gui.model.geometry import Floats
 from opac_gui.model.record import Point
@@ -18,32 +19,33 @@ from opac_gui.model.record import Point
 Sides = Sequence[tuple[float, float]]
 """Directions from a point in which to try a label, the best first."""
 
-BESIDE = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
-_BETWEEN = ((0.5, -1), (-0.5, -1), (0.5, 1), (-0.5, 1), (1, -0.4), (1, 0.4), (-1, -0.4), (-1, 0.4))
-_DENSE = 160
-"""Nodes in view. With more, few places are worth trying."""
 ON_OR_BY = ((0, 0), (0, 1), (0, -1))
-_LEADERS = (14, 22, 32, 44)
 _CELL = 3
-_CHOICES = 8
-_CLEARLY = 2.0
-"""How many times as far from a label any other node should be as its own, where there is room."""
+_COST_OF_TOUCHING = 10
+"""A label that touches any line costs this, and then the weight of each cell that it covers."""
+_TOO_COSTLY = 90
+"""Hiding an arrow or a stretch of a loop, which only a label that is worth a long leader may."""
 
 
 class LabelPlacer:
     """Keeps a coarse picture of what is taken in a view. What finds no room is left out."""
 
     def __init__(self, scene: Scene) -> None:
-        self._scene, self._width, self._height = scene, scene.camera.width, scene.camera.height
+        self._camera, self._width, self._height = scene.camera, *scene.camera.size
         self._taken = np.zeros((self._height // _CELL + 1, self._width // _CELL + 1), bool)
         self._lines = np.zeros(self._taken.shape, np.uint8)
         self._nodes = np.asfortranarray(np.vstack([scene.nodes.T, scene.radii]).T)
         """The x, y and radius of each."""
+        self._seen = scene.seen_nodes
+        self.names: list[QRectF] = []
+        """Where names were written, which nothing that moves may hide."""
 
-    def avoid(self, segments: Floats, weight: int = 1) -> None:
+    def avoid(self, segments: Floats, weight: int = 1, width: float | Floats = 0) -> None:
         """Lines are covered only where there is no other place, and the weightiest last."""
+        if np.any(width):
+            segments = np.concatenate([shapes.shifted(segments, width * s) for s in (-0.5, 0.5)])
         seen, _ = shapes.clip(segments, (0, 0), (self._width - 1, self._height - 1))
-        x, y = (shapes.spaced(seen, 2 * _CELL, 0.5)[0] // _CELL).astype(np.intp).T
+        x, y = (shapes.spaced(seen, _CELL, 0.5)[0] // _CELL).astype(np.intp).T
         self._lines[y, x] = np.maximum(self._lines[y, x], weight)
 
     def copy(self) -> "LabelPlacer":
@@ -63,7 +65,7 @@ class LabelPlacer:
     def take_points(self, points: Floats, radius: float) -> None:
         around = np.arange(-(radius // _CELL), radius // _CELL + 1, dtype=np.intp)
         rows, columns = self._taken.shape
-        points = points[self._scene.camera.sees(points, radius)]
+        points = points[self._camera.sees(points, radius)]
         x, y = (points // _CELL).astype(np.intp).T[:, :, None] + around
         self._taken[y.clip(0, rows - 1)[:, :, None], x.clip(0, columns - 1)[:, None, :]] = True
 
@@ -75,46 +77,52 @@ class LabelPlacer:
     def near(
         self, at: Floats, size: Size, gap: float = 0, sides: Sides = ON_OR_BY[:1]
     ) -> QRectF | None:
-        """Take a free box by a point that is no node."""
-        return self._take_clearest(self._free(at, size, [gap], sides), size)
+        """Take the free box, by a point or by one of several, that covers the least of lines."""
+        best, least = None, math.inf
+        for (x, y), side in product(at.reshape(-1, 2).tolist(), sides):
+            dx, dy = offset(size, gap, side)
+            corner = round(x + dx), round(y + dy)
+            if (cost := self._cost(corner, size)) < least:
+                best, least = QRectF(*corner, *size), cost
+            if not least:
+                break
+        if best:
+            self.take(best)
+        return best
 
     def beside(
-        self,
-        row: int,
-        size: Size,
-        gaps: Sequence[float],
-        sides: Sides = (),
-        rivals: Flags | None = None,
-    ) -> QRectF | None:
-        """Take a free box by a node, where no other node, or none of `rivals`, is nearer to it."""
-        at, radius = self._nodes[row, :2], float(self._nodes[row, 2])
-        dense = len(self._scene.seen_nodes) > _DENSE
-        reaches = [radius + gap for gap in (gaps[:2] if dense else gaps)]
-        corners = self._free(at, size, reaches, sides or (BESIDE if dense else BESIDE + _BETWEEN))
-        return self._take_clearest(self._own(row, size, max(reaches), corners, rivals), size)
+        self, row: int, size: Size, furthest: float, rivals: Flags | None = None
+    ) -> tuple[QRectF, Floats] | None:
+        """Take the best free box that is read as this node's, and no other's or none of `rivals`.
 
-    def pointed(self, row: int, size: Size) -> tuple[QRectF, Floats] | None:
-        """Take a box further off, clear of all nodes, with a line to it that crosses no label."""
-        at, radius = self._nodes[row, :2], float(self._nodes[row, 2])
-        others = self._neighbours(row, sum(size) + 2 * _LEADERS[-1], None)
+        Also gives the leader line to it, as one segment or none.
+        """
+        others = self._seen != row if rivals is None else (self._seen != row) & rivals[self._seen]
+        around = Surroundings(self._nodes[row], self._nodes[self._seen[others]], size, furthest)
+        x, y, radius = self._nodes[row].tolist()
+        best, least = None, math.inf if furthest == LONG_LEADER else _TOO_COSTLY
+        for cost, needs_leader, dx, dy in spots(size, radius, furthest):
+            if cost >= least:
+                break
+            corner = round(x + dx), round(y + dy)
+            if (cost := cost + self._cost(corner, size)) >= least:
+                continue
+            if around.is_hopeless:
+                return None
+            cost += around.doubt_on_leader(corner) if needs_leader else around.doubt_beside(corner)
+            if cost < least:
+                leader = [around.leader(corner)] if needs_leader else []
+                if (cost := cost + sum(starmap(self._cost_along, leader))) < least:
+                    best, least = (QRectF(*corner, *size), leader), cost
+        if best is None:
+            return None
+        box, leader = best
+        self.take(box)
+        for cell in self._cells_along(*leader[0]) if leader else ():
+            self._taken[cell] = True
+        return box, np.reshape(leader, (-1, 2, 2))
 
-        def leader(corner: Point) -> Floats:
-            end = np.clip(at, np.add(corner, (2, 0)), np.add(corner, size) - (2, 0))
-            return np.array([[at + (end - at) * (radius + 1) / np.hypot(*(end - at)), end]])
-
-        def is_clear(corner: Point) -> bool:
-            x, y = corner[0] + size[0] / 2, corner[1] + size[1] / 2
-            if any(_gap(u - x, v - y, size) <= r + _LEADERS[0] / 2 for u, v, r in others):
-                return False
-            passed = shapes.spaced(leader(corner), _CELL, 0.5)[0][1:]  # The first is on the node.
-            columns, rows = (passed.clip(0, self._scene.camera.size) // _CELL).astype(np.intp).T
-            return not self._taken[rows, columns].any()
-
-        free = self._free(at, size, [radius + gap for gap in _LEADERS], BESIDE + _BETWEEN)
-        box = self._take_clearest(filter(is_clear, free), size)
-        return (box, leader((box.x(), box.y()))) if box else None
-
-    def joined(self, row: int, size: Size) -> tuple[QRectF, QRectF] | None:
+    def tag(self, row: int, size: Size) -> tuple[QRectF, QRectF] | None:
         """Take a box for a tag, which needs no gap: for its text, and for the node in its end."""
         at, reach = self._nodes[row, :2], float(self._nodes[row, 2]) * 1.25 + 2
         if box := self.near(at, (size[0], max(size[1], 2 * reach)), reach, BESIDE[:2]):
@@ -123,74 +131,33 @@ class LabelPlacer:
             return box, end
         return None
 
-    def _free(self, at: Floats, size: Size, gaps: Iterable[float], sides: Sides) -> Iterator[Point]:
-        """The top left corners of the free boxes round a point."""
-        (centre_x, centre_y), (width, height) = at.tolist(), size
-        for gap, (dx, dy) in product(gaps, sides):
-            gap *= 0.7 if abs(dx * dy) == 1 else 1
-            x = round(centre_x + dx * (gap + width / 2) - width / 2)
-            y = round(centre_y + dy * (gap + height / 2) - height / 2)
-            inside = 0 <= x <= self._width - width and 0 <= y <= self._height - height
-            if inside and not np.count_nonzero(self._taken[_cells(x, y, width, height)]):
-                yield x, y
+    def _cost(self, corner: Point, size: Size) -> float:
+        """Of the lines under a box. Infinite if it is not free, or not all in view."""
+        (x, y), (width, height) = corner, size
+        if not (0 <= x <= self._width - width and 0 <= y <= self._height - height):
+            return math.inf
+        if 1 in self._taken[cells := _cells(x, y, width, height)].tobytes():
+            return math.inf
+        covered = sum(self._lines[cells].tobytes())
+        return covered + _COST_OF_TOUCHING if covered else 0
 
-    def _own(
-        self, row: int, size: Size, reach: float, corners: Iterable[Point], rivals: Flags | None
-    ) -> Iterator[Point]:
-        """The corners of the boxes that are clearly this node's or, failing that, only just."""
-        others: list[list[float]] | None = None
-        (own_x, own_y, radius), (width, height) = self._nodes[row].tolist(), size
-        barely, any_clear = [], False
-        for tried, (x, y) in enumerate(corners):
-            if any_clear and tried >= _CHOICES:
-                return
-            if others is None:
-                others = self._neighbours(row, width + height + 3 * reach + 10, rivals)
-            x0, y0 = x + width / 2, y + height / 2
-            gap = _gap(own_x - x0, own_y - y0, size) - 1e-6
-            middle, nearest = math.hypot(own_x - x0, own_y - y0) - 1e-6, math.inf
-            across, down = (side / 2 + _CLEARLY * gap + 10 for side in size)
-            for u, v, other_radius in others:
-                dx, dy = u - x0, v - y0
-                if -down < dy < down and -across < dx < across:
-                    nearest = min(nearest, _gap(dx, dy, size) - max(other_radius - radius, 0))
-                if nearest < gap or dx * dx + dy * dy < middle * middle:
-                    break
-            else:
-                if nearest < _CLEARLY * gap:
-                    barely.append((x, y))
-                else:
-                    any_clear = True
-                    yield x, y
-        yield from () if any_clear else barely
+    def _cost_along(self, start: Point, end: Point) -> float:
+        """Of the lines under a leader. Infinite if it crosses a label or a mark."""
+        cells = self._cells_along(start, end)
+        if any(map(self._taken.item, cells)):
+            return math.inf
+        return 2 * sum(self._lines.item(cell) > 0 for cell in cells)
 
-    def _neighbours(self, row: int, reach: float, rivals: Flags | None) -> list[list[float]]:
-        """The x, y and radius of the other nodes within reach, the nearest first."""
-        x, y, _ = (self._nodes - self._nodes[row]).T
-        away = x * x + y * y
-        away[row] = math.inf
-        close = np.flatnonzero(away < reach**2 if rivals is None else rivals & (away < reach**2))
-        found: list[list[float]] = self._nodes[close[away[close].argsort()]].tolist()
-        return found
-
-    def _take_clearest(self, corners: Iterable[Point], size: Size) -> QRectF | None:
-        best, least = None, math.inf
-        for corner in islice(corners, _CHOICES):
-            if (covered := sum(self._lines[_cells(*corner, *size)].tobytes())) < least:
-                best, least = QRectF(*corner, *size), covered
-            if not covered:
-                break
-        if best:
-            self.take(best)
-        return best
-
-
-def _gap(dx: float, dy: float, size: Size) -> float:
-    """From a box to a point that is so far from its middle."""
-    return math.hypot(max(abs(dx) - size[0] / 2, 0), max(abs(dy) - size[1] / 2, 0))
+    def _cells_along(self, start: Point, end: Point) -> list[tuple[int, int]]:
+        """Those of a leader that are in view, but for the first, which its own node takes."""
+        (x0, y0), (x1, y1), steps = start, end, int(math.dist(start, end) / _CELL)
+        shares = (step / steps for step in range(2, steps + 1))
+        points = ((x0 + (x1 - x0) * share, y0 + (y1 - y0) * share) for share in shares)
+        seen = ((x, y) for x, y in points if 0 <= x <= self._width and 0 <= y <= self._height)
+        return [(int(y) // _CELL, int(x) // _CELL) for x, y in seen]
 
 
 def _cells(x: float, y: float, width: float, height: float) -> tuple[slice, slice]:
-    """Of a box that starts inside the view."""
+    """The rows and columns of a box that starts inside the view."""
     rows = slice(int(y) // _CELL, int(y + height) // _CELL + 1)
     return rows, slice(int(x) // _CELL, int(x + width) // _CELL + 1)

@@ -29,6 +29,7 @@ _MOST_SELECTED = 500
 CLICK_REACH = 5.0
 """Pixels by which a click may miss."""
 _LINK_LANE = 8.0
+_FEW_LINKS = 300
 
 
 class Selection:
@@ -109,6 +110,11 @@ class Scene:
     def crowded(self) -> bool:
         depots = np.count_nonzero(self.network.depot[self.seen_nodes])
         return bool(depots * _ROOM_FOR_A_DEPOT > self.camera.width * self.camera.height)
+
+    @property
+    def has_few_links(self) -> bool:
+        """So few that labels can keep off them."""
+        return len(self.network.link_ends) <= _FEW_LINKS
 
     @cached_property
     def radii(self) -> Floats:

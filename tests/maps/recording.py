@@ -7,7 +7,11 @@ from unittest.mock import patch
 import shapely
 from PySide6.QtGui import QImage, QPainter
 
+from opac_gui.maps.camera import Camera
 from opac_gui.maps.layers import LAYERS, paint_layers
+from opac_gui.maps.network import NetworkArrays
+from opac_gui.maps.overlay import PlanOverlay
+from opac_gui.maps.scene import Scene, Selection
 from opac_gui.report.map.paper import Paper
 from opac_gui.ui.canvas.screen import Screen, blank
 from opac_gui.ui.theme import LIGHT
@@ -32,7 +36,6 @@ def recorded():
                 really(self, segments, *style)
 
             patches.enter_context(patch.object(surface, "lines", lines))
-
             patches.enter_context(patch.object(surface, "write", write))
         yield written
 
@@ -50,6 +53,14 @@ def stamped():
 
             patches.enter_context(patch.object(surface, "stamp", stamp))
         yield places
+
+
+def scene_of(scenario, plan=None, size=(900, 700), selected=(), built=None):
+    """The whole scenario on a screen."""
+    network = NetworkArrays(scenario).in_service(built)
+    camera = Camera(width=size[0], height=size[1]).framing(network.nodes, 1)
+    selection = Selection(network, lambda kind: frozenset(selected if kind == "node" else ()))
+    return Scene(camera, network, selection, plan and PlanOverlay(network, plan))
 
 
 def on_screen(scene, layers=LAYERS):

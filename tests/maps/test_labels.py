@@ -8,28 +8,23 @@ from hypothesis import strategies as st
 
 from opac_gui.bundled import EXAMPLES
 from opac_gui.formats.native import load_scenario
-from opac_gui.maps.camera import Camera
-from opac_gui.maps.network import NetworkArrays
-from opac_gui.maps.scene import Scene, Selection
-from opac_gui.model.scenario import Link, Node, Scenario
+from opac_gui.model.record import replace
+from opac_gui.model.scenario import Demand, Link, Node, Scenario
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.text import Typesetter
-from tests.maps.recording import on_paper, on_screen
-from tests.report.samples import flown, river
+from tests.maps.recording import on_paper, on_screen, scene_of
+from tests.report.samples import QUAD, flown, river
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
 
-def screen_labels(scenario, size=(800, 560), selected=()):
-    network = NetworkArrays(scenario)
-    camera = Camera(width=size[0], height=size[1]).framing(network.nodes, 1)
-    selection = Selection(network, lambda kind: frozenset(selected if kind == "node" else ()))
-    scene = Scene(camera, network, selection)
+def screen_labels(scenario, size=(800, 560), plan=None, selected=()):
+    scene = scene_of(scenario, plan, size, selected)
     return scene, on_screen(scene)
 
 
-def paper_labels(scenario, size=(800, 560)):
-    atlas, points = Atlas(scenario, None, Typesetter()), (size[0] * 0.6, size[1] * 0.6)
+def paper_labels(scenario, size=(800, 560), plan=None):
+    atlas, points = Atlas(scenario, plan, Typesetter()), (size[0] * 0.6, size[1] * 0.6)
     return atlas.overview_scene(*points), on_paper(atlas.overview(*points))
 
 
@@ -49,11 +44,18 @@ def checked_names(scene, written):
 
 
 def has_leader(scene, row, written):
-    """A line goes from the node's edge to its name, which touches no node."""
-    name, points = scene.network.scenario.nodes[row].label, shapely.points(scene.nodes)
-    line, box = written.get((name, "line")), written[name]
-    joins = line and line.distance(points[row]) < scene.radii[row] + 1.5 and line.distance(box) < 1
-    return joins and (box.distance(points) > scene.radii).all()
+    """A line that touches no node and no other name joins the two, and the name is well clear."""
+    nodes, points = scene.network.scenario.nodes, shapely.points(scene.nodes)
+    line, box = written.get((nodes[row].label, "line")), written[nodes[row].label]
+    if not (
+        line and line.distance(points[row]) < scene.radii[row] + 1.5 and line.distance(box) < 1
+    ):
+        return False
+    others = [written[n.label] for n in nodes if n.label in written and n is not nodes[row]]
+    assert not any(line.intersects(other.buffer(-2)) for other in others)
+    assert (line.distance(points) > scene.radii).all()
+    assert (box.distance(points) > scene.radii + 11).all()
+    return True
 
 
 def is_tag(scene, row, box):
@@ -98,6 +100,12 @@ def test_gattaran_is_named_and_not_under_lasam(labels, size):
     assert len(names) >= len(valley.nodes) - 3
 
 
+@pytest.mark.parametrize("labels", [screen_labels, paper_labels])
+def test_a_node_that_a_depot_hides_lends_it_no_name(labels):
+    nodes = (*river().nodes, Node(id="e", name="Shed", x=-45, y=-45))
+    assert checked_names(*labels(river(nodes=nodes))) == {"Base", "Camp", "Clinic", "Farm"}
+
+
 def dense(**changes):
     """So many nodes that every place beside the depot is nearer to another."""
     nodes = [Node(id=f"{x}/{y}", x=x * 10, y=y * 10) for x in range(70) for y in range(50)]
@@ -110,6 +118,54 @@ def test_in_a_dense_mesh_depots_on_paper_and_the_selected_node_get_a_tag():
     assert checked_names(*paper_labels(dense())) == {"Base", "Camp"}
     assert checked_names(*screen_labels(dense())) == set()
     assert checked_names(*screen_labels(dense(), selected=["30/30"])) == {"30/30"}
+
+
+def villages(seed):
+    """24 depots that two houses hem in, the first in the middle, and four loops from there."""
+    dice = np.random.default_rng(seed)
+    places = sorted(dice.uniform(-10_000, 10_000, (23, 2)).tolist(), key=lambda p: np.arctan2(*p))
+    nodes = [
+        Node(id=f"v{i}n{j}", x=x + dx, y=y + dy, depot=not j)
+        for i, (x, y) in enumerate([(0, 0), *places])
+        for j, (dx, dy) in enumerate([(0, 0), *dice.uniform(-450, 450, (2, 2)).tolist()])
+    ]
+    stops = [node.id for node in nodes if node.depot]
+    demands = tuple(Demand(id=stop, source=stop, target="v0n0", volume=1) for stop in stops[1:])
+    fleet = (replace(QUAD, count=4, range=1e6),)
+    scenario = river(nodes=tuple(nodes), links=(), demands=demands, no_fly=(), fleet=fleet)
+    return scenario, flown(scenario, *(["v0n0", *stops[at : at + 6]] for at in range(1, 24, 6)))
+
+
+@pytest.mark.parametrize("labels", [screen_labels, paper_labels])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_home_and_every_stop_are_named_however_their_houses_crowd_them(labels, seed):
+    scenario, plan = villages(seed)
+    stops = {stop for loop in plan.loops for stop in loop.stops}
+    assert len(stops) == 24
+    assert stops <= checked_names(*labels(scenario, (738, 593), plan))
+
+
+def test_in_a_crowd_on_the_screen_the_home_is_named_though_other_depots_are_busier():
+    nodes = tuple(Node(id=f"n{i}", x=i % 12 * 500, y=i // 12 * 500, depot=True) for i in range(120))
+    demands = tuple(Demand(id=f"d{i}", source=f"n{i}", target="n60", volume=1) for i in range(50))
+    scenario = river(nodes=nodes, links=(), demands=demands, no_fly=())
+    scene, written = screen_labels(scenario, plan=flown(scenario, ["n100", "n101", "n113"]))
+    assert scene.crowded
+    assert {"n100", "n101", "n113", "n60"} <= checked_names(scene, written)
+
+
+@pytest.mark.parametrize("labels", [screen_labels, paper_labels])
+def test_no_name_in_the_valley_touches_a_loop_or_a_working_link(labels):
+    valley = load_scenario(EXAMPLES / "flooded-valley.opac")
+    valley = replace(valley, fleet=(replace(valley.fleet[0], count=3),))
+    named = {node.label: node.id for node in valley.nodes}
+    loops = ("Allacapan,Flora,Ballesteros,Aparri", "Gonzaga,Buguey", "Bitag Grande,Lasam")
+    plan = flown(valley, *([named[name] for name in f"Lal-lo,{x}".split(",")] for x in loops))
+    scene, written = labels(valley, (900, 735), plan)
+    lines = [*map(scene.track_lines, scene.tracks), scene.links[~scene.network.link_down]]
+    drawn = shapely.multilinestrings(np.concatenate(lines)).buffer(1)
+    assert checked_names(scene, written) == set(named)
+    assert [name for name in named if written[name].intersects(drawn)] == []
 
 
 def test_a_pilot_finds_every_stop_named_even_in_a_dense_mesh():

@@ -6,27 +6,18 @@ import shapely
 from PySide6.QtCore import QPointF
 
 from opac_gui.maps import symbols
-from opac_gui.maps.camera import Camera
 from opac_gui.maps.layers import legend_entries, tip
-from opac_gui.maps.network import NetworkArrays
-from opac_gui.maps.scene import Scene, Selection
 from opac_gui.model import edits
 from opac_gui.model.plan import Built
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Demand, Node, Ref, Zone
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.text import Typesetter
-from tests.maps.recording import on_paper, on_screen, stamped
+from tests.maps.recording import on_paper, on_screen, scene_of, stamped
 from tests.report.samples import flown, river, strait
 
 pytestmark = pytest.mark.usefixtures("qapp")
 MAST, CLINIC, SCANS = Ref("link", "mast"), Ref("node", "c"), Ref("demand", "scans")
-
-
-def scene_of(scenario, built=None):
-    network = NetworkArrays(scenario).in_service(built)
-    camera = Camera(width=900, height=700).framing(network.nodes, 1)
-    return Scene(camera, network, Selection(network))
 
 
 def legend(scene):
@@ -59,9 +50,10 @@ def test_a_rule_is_marked_and_explained_only_once_it_is_used(ref, fields, entry,
 
 def test_what_is_built_works_and_is_marked():
     damaged = edits.change(river(), [MAST, CLINIC], down=True, build_cost=5.0)
-    half = scene_of(damaged, Built(links=("mast",)))
+    half = scene_of(damaged, built=Built(links=("mast",)))
     assert half.network.link_down.all()
-    scene = scene_of(damaged, built := Built(nodes=("c",), links=("mast",)))
+    built = Built(nodes=("c",), links=("mast",))
+    scene = scene_of(damaged, built=built)
     assert legend(scene) - legend(scene_of(river())) == {"To repair or put up"}
     assert "To repair or put up, at a cost of 5" in tip(scene, MAST)
     assert "Down" not in tip(scene, CLINIC)
@@ -94,9 +86,7 @@ def test_on_a_crowded_map_unnamed_depots_get_their_ids_and_no_warning_covers_one
     nodes += [Node(id=f"n{i}", x=x + 90, y=y - 90) for i, (x, y) in enumerate(spots)]
     demands = tuple(Demand(id=f"d{i}", source=f"n{i}", target="v0", volume=1) for i in range(60))
     scenario = river(nodes=tuple(nodes), links=(), demands=demands, no_fly=())
-    atlas = Atlas(scenario, flown(scenario), Typesetter())
-    plain = scene_of(scenario)
-    scene = Scene(plain.camera, plain.network, plain.selection, atlas.overlay)
+    scene = scene_of(scenario, flown(scenario))
     with stamped() as screen:
         names = on_screen(scene)
     assert scene.crowded

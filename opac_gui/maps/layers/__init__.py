@@ -15,6 +15,7 @@ from opac_gui.maps.layers.flows import FlowLayer
 from opac_gui.maps.layers.layer import Hit, Layer
 from opac_gui.maps.layers.links import LinkLayer
 from opac_gui.maps.layers.loops import LoopLayer, LoopMarkLayer
+from opac_gui.maps.layers.names import FirstNameLayer, OtherNameLayer
 from opac_gui.maps.layers.nodes import NodeLayer
 from opac_gui.maps.layers.zones import ZoneLayer
 from opac_gui.maps.legend import LegendEntry
@@ -33,9 +34,11 @@ LAYERS: tuple[Layer, ...] = (
     LoopLayer(),
     AlertLayer(),
     NodeLayer(),
+    OtherNameLayer(),
     BadgeLayer(),
     UndeliveredLayer(),
     LoopMarkLayer(),
+    FirstNameLayer(),
 )
 """From the bottom up. Labels are placed from the top down."""
 _LONGEST_TIP = 200

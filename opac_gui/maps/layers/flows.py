@@ -34,7 +34,12 @@ class FlowLayer(Layer):
             _paint_full(surface, scene.links[full], shortest=0 if scene.printed else 11)
 
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
-        if scene.overlay and scene.printed:
+        if scene.overlay is None:
+            return
+        if scene.has_few_links:
+            lines, widths = scene.flow_lines(scene.overlay.flows)
+            placer.avoid(lines, 2, widths)
+        if scene.has_few_links or scene.printed:
             placer.take_points(scene.links[scene.overlay.full_links].mean(axis=1), 4)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:

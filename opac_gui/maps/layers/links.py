@@ -19,7 +19,6 @@ _DOWN_DASHES = (3, 4)
 _POSSIBLE_DASHES = (8, 3, 2, 3)
 _MANY_DOWN = 50
 _MANY_ARROWS = 60
-_FEW_LINKS = 300
 _WIDE_LINES = 1500
 """With more in view, lines are drawn one pixel wide, which is several times as fast."""
 
@@ -52,7 +51,7 @@ class LinkLayer(Layer):
             _paint_arrows(surface, scene, surface.colours.node, 7)
 
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
-        if len(scene.links) <= _FEW_LINKS:
+        if scene.has_few_links:
             placer.avoid(scene.links)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:

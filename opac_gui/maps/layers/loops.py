@@ -11,9 +11,11 @@ from opac_gui.analysis.timetable_tables import format_reach, reserve_note
 from opac_gui.maps import shapes
 from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import Hit, Layer
+from opac_gui.maps.layers.names import LEADER_WIDTH
 from opac_gui.maps.legend import LegendEntry, sample_line
 from opac_gui.maps.overlay import LoopTrack
 from opac_gui.maps.scene import CLICK_REACH, Scene
+from opac_gui.maps.spots import LONG_LEADER, NO_LEADER
 from opac_gui.maps.strokes import path, pen
 from opac_gui.maps.surface import Lettering, Surface
 from opac_gui.model.geometry import Floats
@@ -27,7 +29,6 @@ _NAME = Lettering(0.9, halo=False)
 _MOST_STOPS_NUMBERED = 4
 _MOST_STOPS_IN_A_TIP = 12
 _DISC = 16
-_BELOW = ((0, 1), (0, -1), (-1, 0), (1, 0))
 _LETTER_RADIUS = 11.0
 _PATTERNS = ((), (4, 1.3), (1, 1), (5, 1, 1, 1), (2.2, 2.2), (8, 1.3), (4, 1, 1, 1, 1, 1))
 """In widths of the line. Seven, against ten colours, so seventy loops pass before a pair recurs."""
@@ -47,10 +48,10 @@ class LoopLayer(Layer):
         _paint_loops(surface, scene, loops, scene.loop_width + bool(lit))
 
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
-        for track, lines in _lines(scene):
-            placer.avoid(lines, weight=4 if scene.printed else 1)
-            if scene.printed:
-                placer.take_points(_arrows(scene, track, lines)[0], 6)
+        if loops := _lines(scene):
+            placer.avoid(np.concatenate([lines for _, lines in loops]), 3, scene.loop_width)
+        for track, lines in loops if scene.printed else ():
+            placer.avoid(shapes.chevrons(*_arrows(scene, track, lines), 14), 40, 6)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         if scene.tracks and not scene.printed:  # Paper lists each loop by its letter.
@@ -128,10 +129,10 @@ def name_loop(surface: Surface, placer: LabelPlacer, lines: Floats, text: str, c
     """A tag on the longest piece in view that has room."""
     width, height = surface.measure(text, _NAME)
     for piece in np.argsort(-shapes.headings(lines)[1])[:6]:
-        for spot in shapes.along(lines[[piece]], (0.5, 0.35, 0.65)):
-            if box := placer.near(spot, (width + 4, height)):
-                paint_tag(surface, text, box, _NAME, colour)
-                return
+        if box := placer.near(shapes.along(lines[[piece]], (0.5, 0.35, 0.65)), (width + 4, height)):
+            paint_tag(surface, text, box, _NAME, colour)
+            placer.names.append(box)
+            return
 
 
 def paint_tag(surface: Surface, text: str, box: QRectF, lettering: Lettering, colour: str) -> None:
@@ -186,7 +187,7 @@ def _paint_letters(surface: Surface, placer: LabelPlacer, track: LoopTrack, line
     size, wanted = (2 * _LETTER_RADIUS,) * 2, 2
     for leg in sorted(legs, key=lambda leg: -shapes.headings(leg)[1].sum()):
         spots = shapes.along(leg, (0.4, 0.3, 0.6, 0.7, 0.5, 0.2, 0.8))
-        if box := next(filter(None, (placer.near(spot, size) for spot in spots)), None):
+        if box := placer.near(spots, size):
             _paint_letter(surface, box.center(), track.index)
             if not (wanted := wanted - 1):
                 return
@@ -204,7 +205,12 @@ def _paint_stop_numbers(surface: Surface, scene: Scene, placer: LabelPlacer) -> 
         if len(stops) > most:
             stops[most - 1 :] = [(f"+{len(stops) - most + 1}", surface.colours.link)]
         # Drones stop only at depots, so no other node can be taken for the stop.
-        if box := placer.beside(row, (_DISC * len(stops), _DISC), [3], _BELOW, scene.network.depot):
+        size, rivals = (_DISC * len(stops), _DISC), scene.network.depot
+        if found := placer.beside(row, size, NO_LEADER, rivals) or placer.beside(
+            row, size, LONG_LEADER, rivals
+        ):
+            box, leader = found
+            surface.lines(leader, surface.colours.text, LEADER_WIDTH)
             for place, (text, colour) in enumerate(stops):
                 at = box.topLeft() + QPointF(place + 0.5, 0.5) * _DISC
                 paint_number(surface, text, at, colour)

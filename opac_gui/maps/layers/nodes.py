@@ -1,10 +1,9 @@
-"""Nodes and depots, with their names."""
+"""Nodes and depots."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QPainterPath
 
 from opac_gui.maps import symbols
 from opac_gui.maps.labels import LabelPlacer
@@ -12,18 +11,10 @@ from opac_gui.maps.layers.layer import POINT_RANK, Hit, Layer, state_in_words
 from opac_gui.maps.legend import LegendEntry, symbol_entry
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.shapes import Indices
-from opac_gui.maps.strokes import pen
-from opac_gui.maps.surface import BOLD, PLAIN, Lettering, Surface
+from opac_gui.maps.surface import Surface
 from opac_gui.model.geometry import Floats
 from opac_gui.model.scenario import Ref
 
-_MOST_LABELS = 160
-_MOST_WITH_LEADERS = 60
-"""Nodes in view. Among more, a line to a name would be lost among the links."""
-_MOST_IN_A_CROWD = 30
-"""Of the depots, the busiest keep their names when there is no room for all."""
-_ROOMY = 55.0
-"""Pixels between neighbours from which every node gets its label."""
 _SYMBOLS = (
     *(symbols.down_node, symbols.guessed_node, symbols.node),
     *(symbols.down_depot, symbols.guessed_depot, symbols.depot),
@@ -32,10 +23,9 @@ _SYMBOLS = (
 
 class NodeLayer(Layer):
     kind = "node"
-    depot_lettering = BOLD
 
     def shown(self, scene: Scene) -> Indices:
-        """The nodes that are painted in full, and may be named."""
+        """The nodes that are painted in full."""
         return scene.lit_nodes
 
     def paint_air(self, surface: Surface, scene: Scene) -> None:
@@ -53,45 +43,6 @@ class NodeLayer(Layer):
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
         shown = self.shown(scene)
         placer.take_points(scene.nodes[shown[scene.network.depot[shown]]], scene.depot_radius - 1)
-        if scene.printed and len(shown) <= _MOST_LABELS:  # Loops' letters are placed before names.
-            placer.take_points(scene.nodes[shown], scene.node_radius - 1)
-
-    def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
-        network, shown = scene.network, self.shown(scene)
-        urgent = np.append(scene.selection.nodes[:1], np.flatnonzero(network.shut))
-        urgent, wanted = np.intersect1d(urgent, shown)[:_MOST_LABELS], _wanted(scene, shown)
-        wanted = wanted[~np.isin(wanted, urgent)]
-        depots = wanted[network.depot[wanted]]
-
-        left_out: list[tuple[int, str, Lettering, str]] = []
-
-        def name(row: int, gaps: Sequence[float], insist: bool) -> None:
-            node, colours = network.scenario.nodes[row], surface.colours
-            text = node.label
-            colour = colours.text if node.depot and not network.down[row] else colours.muted
-            if network.shut[row]:
-                text, colour = f"{text} ({_shut_in_words(scene)})", colours.zone
-            elif scene.printed and scene.overlay and scene.overlay.stranded[row] and not node.depot:
-                colour = colours.danger
-            lettering = self.depot_lettering if node.depot else PLAIN
-            if not write_name(surface, placer, row, text, lettering, colour, gaps, insist):
-                left_out.append((row, text, lettering, colour))
-
-        for row in urgent.tolist():
-            name(row, (7, 20), insist=True)
-        if not scene.printed:  # The user can zoom in, so there a depot's tag must hide no node.
-            placer.take_points(scene.nodes[shown], scene.node_radius - 1)
-        for row in depots.tolist():
-            may_stray = row == depots[0] or not scene.crowded
-            name(row, (4, 12, 22) if may_stray else (4,), insist=True)
-        if scene.printed:
-            placer.take_points(scene.nodes[shown], scene.node_radius - 1)
-        for row in wanted[len(depots) :].tolist():
-            name(row, (4, 9), insist=False)
-        for row, text, lettering, colour in left_out if len(shown) <= _MOST_WITH_LEADERS else ():
-            if found := placer.pointed(row, surface.measure(text, lettering)):
-                surface.lines(found[1], colour, 0.8)
-                surface.write(text, found[0], lettering, colour)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         network = scene.network
@@ -118,7 +69,7 @@ class NodeLayer(Layer):
         lines += state_in_words(node, network.down[row], network.built[row])
         for applies, words in (
             (node.guessed, "Position guessed: drag it to its true place"),
-            (network.shut[row], f"No drone can land here: it is {_shut_in_words(scene)}"),
+            (network.shut[row], f"No drone can land here: it is {shut_in_words(scene)}"),
             (network.sends_urgent[row], "Sends data with a deadline"),
             (network.sends_secure[row], "Sends secure data"),
         ):
@@ -141,35 +92,7 @@ def paint_rings(surface: Surface, scene: Scene, rows: Indices) -> None:
     surface.stamp(symbols.selected, scene.depot_radius + 6, scene.nodes[rows[depot]])
 
 
-def write_name(
-    surface: Surface,
-    placer: LabelPlacer,
-    row: int,
-    text: str,
-    lettering: Lettering,
-    colour: str,
-    gaps: Sequence[float],
-    insist: bool,
-) -> bool:
-    """Beside its node. If other nodes are too close for that, `insist` on a tag that holds both.
-
-    Tells whether there was room.
-    """
-    size = surface.measure(text, lettering)
-    if box := placer.beside(row, size, gaps):
-        surface.write(text, box, lettering, colour)
-    elif insist and (boxes := placer.joined(row, size)):
-        box, end = boxes
-        outline, hole = QPainterPath(), QPainterPath()
-        outline.addRoundedRect(box.united(end), 5, 5)
-        hole.addEllipse(end.adjusted(1, 1, -1, -1))
-        surface.fill(outline.subtracted(hole), surface.colours.land)
-        surface.painter.strokePath(outline, pen(surface.colours.muted, 1))
-        surface.write(text, box, lettering, colour)
-    return box is not None
-
-
-def _shut_in_words(scene: Scene) -> str:
+def shut_in_words(scene: Scene) -> str:
     return f"{'in or too near' if scene.network.scenario.zone_margin else 'in'} a no-fly zone"
 
 
@@ -179,23 +102,3 @@ def _stamp(surface: Surface, scene: Scene, rows: Indices) -> None:
     for state, symbol in enumerate(_SYMBOLS):
         radius = scene.depot_radius if state >= 3 else scene.node_radius
         surface.stamp(symbol, radius, scene.nodes[rows[states == state]])
-
-
-def _wanted(scene: Scene, shown: Indices) -> Indices:
-    """The nodes that deserve a label at this zoom: depots first, and the most important first."""
-    network = scene.network
-    depots, others = shown[network.depot[shown]], shown[~network.depot[shown]]
-    if len(others) > _MOST_LABELS:
-        others = others[:0]
-    if scene.printed:  # Nobody can zoom in on paper, so it has all the names that fit.
-        if scene.overlay:
-            others = others[np.argsort(-scene.overlay.stranded[others], kind="stable")]
-        return np.concatenate([depots[:_MOST_LABELS], others])
-    if scene.crowded and not scene.spotlight and len(depots) > _MOST_IN_A_CROWD:
-        busy = np.bincount(network.demand_ends.ravel(), minlength=len(network.depot))
-        depots = depots[np.argsort(-busy[depots], kind="stable")[:_MOST_IN_A_CROWD]]
-    if len(depots) > _MOST_LABELS:
-        depots = depots[:0]
-    if scene.spacing < _ROOMY and len(others) > 12:
-        others = others[network.named[others]] if len(others) <= 60 else others[:0]
-    return np.concatenate([depots, others])

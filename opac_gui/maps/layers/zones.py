@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from opac_gui.maps import shapes
-from opac_gui.maps.labels import BESIDE, ON_OR_BY, LabelPlacer
+from opac_gui.maps.labels import ON_OR_BY, LabelPlacer
 from opac_gui.maps.layers.layer import AREA_RANK, Hit, Layer
 from opac_gui.maps.legend import LegendEntry
 from opac_gui.maps.scene import CLICK_REACH, Scene
+from opac_gui.maps.spots import BESIDE
 from opac_gui.maps.strokes import faded, path
 from opac_gui.maps.surface import PLAIN, Surface
 from opac_gui.model.geometry import Floats
@@ -41,9 +42,9 @@ class ZoneLayer(Layer):
                 continue
             # Failing the middle, anywhere on the zone or touching it.
             edge = shapes.along(shapes.segments_of(ring), np.linspace(0, 1, 8, endpoint=False))
-            boxes = (placer.near(at, size, 0, _ON_OR_ROUND) for at in (middle, *edge))
-            if box := next(filter(None, boxes), None):
+            if box := placer.near(np.vstack([middle, edge]), size, 0, _ON_OR_ROUND):
                 surface.write(name, box, PLAIN, surface.colours.zone)
+                placer.names.append(box)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         if scene.network.scenario.no_fly:

@@ -83,8 +83,8 @@ class Atlas:
 
     def flight_legend(self, index: int, width: float) -> Block:
         scene = self._flight_scene(index, width, width)
-        *landmarks, waypoints = flight_layers(scene)
-        entries = [*waypoints.legend(scene), *legend_entries(scene, landmarks)]
+        layers = flight_layers(scene)
+        entries = [entry for layer in reversed(layers) for entry in layer.legend(scene)]
         return self._legend([entries], width, FLIGHT_COLOURS)
 
     def _flight_scene(self, index: int, width: float, height: float) -> Scene:

@@ -9,17 +9,19 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from opac_gui.analysis.timetable import leg_tracks
-from opac_gui.maps.labels import BESIDE, LabelPlacer
+from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers import LAYERS
 from opac_gui.maps.layers.badges import BadgeLayer
 from opac_gui.maps.layers.demands import DemandLayer
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.layers.links import LinkLayer
 from opac_gui.maps.layers.loops import LoopMarkLayer, paint_printed_track
-from opac_gui.maps.layers.nodes import NodeLayer, write_name
+from opac_gui.maps.layers.names import FirstNameLayer, OtherNameLayer
+from opac_gui.maps.layers.nodes import NodeLayer
 from opac_gui.maps.legend import SAMPLE_LINE, LegendEntry
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.shapes import Indices
+from opac_gui.maps.spots import BESIDE
 from opac_gui.maps.surface import BOLD, PLAIN, Surface
 from opac_gui.model.geometry import Floats
 from opac_gui.report.map.paper import PRINT_COLOURS
@@ -35,15 +37,18 @@ _NUDGES = 30
 
 def flight_layers(scene: Scene) -> list[Layer]:
     """The layers of a pilot's map, for a scene with one track."""
-    left_out: tuple[type[Layer], ...] = (BadgeLayer, DemandLayer, LoopMarkLayer)
+    left_out: tuple[type[Layer], ...] = (BadgeLayer, DemandLayer)
     left_out += (LinkLayer,) if len(scene.seen_nodes) > _MOST_DETAIL else ()
-    kept = [layer for layer in LAYERS if not isinstance(layer, left_out)]
-    return [*(_Landmarks() if layer.kind == "node" else layer for layer in kept), _Waypoints(scene)]
+    own: dict[type[Layer], Layer] = {
+        NodeLayer: _Landmarks(),
+        OtherNameLayer: OtherNameLayer(PLAIN),
+        LoopMarkLayer: _Waypoints(scene),
+        FirstNameLayer: FirstNameLayer(_STOP_NAME),
+    }
+    return [own.get(type(layer), layer) for layer in LAYERS if not isinstance(layer, left_out)]
 
 
 class _Landmarks(NodeLayer):
-    depot_lettering = PLAIN
-
     def shown(self, scene: Scene) -> Indices:
         rows = np.setdiff1d(scene.seen_nodes, scene.tracks[0].stops)
         return rows if len(rows) <= _MOST_DETAIL else rows[scene.network.depot[rows]]
@@ -72,16 +77,12 @@ class _Waypoints(Layer):
         placer.take_points(np.reshape(list(self._turns), (-1, 2)), _TURN_RADIUS - 1)
 
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
-        ink = surface.colours.text
-        for row in dict.fromkeys(self._track.stops.tolist()):
-            name = scene.network.scenario.nodes[row].label
-            write_name(surface, placer, row, name, _STOP_NAME, ink, (3, 12), insist=True)
         for at, (_, *again) in self._turns.items():
             text = f"and {_turn_names(again)}"
             if again and (
                 box := placer.near(np.array(at), surface.measure(text, PLAIN), 16, BESIDE)
             ):
-                surface.write(text, box, PLAIN, ink)
+                surface.write(text, box, PLAIN, surface.colours.text)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         line, index, middle = SAMPLE_LINE * 2.7, self._track.index, QPointF(12, 0)

@@ -6,13 +6,13 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from opac_gui.analysis.timetable import DroneState
 from opac_gui.maps import shapes, symbols
-from opac_gui.maps.labels import BESIDE, LabelPlacer
+from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.loops import paint_tag
 from opac_gui.maps.overlay import LoopTrack, PlanOverlay
 from opac_gui.maps.scene import Scene
+from opac_gui.maps.spots import BESIDE
 from opac_gui.maps.strokes import moved, pen
 from opac_gui.maps.surface import Lettering, MapColours, Surface
-from opac_gui.ui.theme import Theme
 
 _GAP = 26.0
 _GAPS_A_SECOND = 1.1
@@ -21,8 +21,8 @@ _MOST_MARKS = 2500
 _MOST_TAGS = 8
 _MOST_MOVING_TAGS = 2
 _GAUGE = 24.0
-_BODY = QRectF(-12, -23, 24, 34)
-"""A drone with its gauge."""
+_BODY = QRectF(-17, -24, 34, 41)
+"""A drone with its gauge, whichever way it points."""
 _TAG = Lettering(halo=False)
 
 
@@ -69,28 +69,31 @@ class Motion:
             found.append((track, state, QPointF(*(start + (end - start) * fraction))))
         return found
 
-    def paint_drones(self, surface: Surface, theme: Theme, seconds: float, playing: bool) -> None:
-        painter, camera = surface.painter, self._scene.camera
+    def paint_drones(self, surface: Surface, seconds: float, playing: bool) -> list[QRectF]:
+        """Returns the boxes of the names that they were painted over."""
+        painter, camera, halo = surface.painter, self._scene.camera, surface.colours.halo
         view = QRectF(-20, -20, camera.width + 40, camera.height + 40)
         drones = [each for each in self.drones(seconds) if view.contains(each[2])]
+        bodies = [_BODY.translated(at) for _, _, at in drones]
         size = 1.0 if len(self._tracks) <= _MOST_TAGS else 0.75
         for track, state, at in drones:
             with moved(painter, at.x(), at.y(), size):
-                _paint_gauge(painter, theme, track, state.load)
+                _paint_gauge(painter, halo, track, state.load)
                 painter.rotate(state.heading)
-                _paint_drone(painter, track.colour, theme.halo)
+                _paint_drone(painter, track.colour, halo)
         # Tags that move distract, so a fleet wears them only paused, with room.
         if len(drones) <= (_MOST_MOVING_TAGS if playing or self._scene.crowded else _MOST_TAGS):
             placer = self._room.copy()
-            for _, _, at in drones:
-                placer.take(_BODY.translated(at))
+            for body in bodies:
+                placer.take(body)
             for track, state, at in drones:
                 if state.flying and seconds:  # At a stop the depot's own label is there.
                     text = f"{track.id[:24]} · {self._scene.network.amount(state.load)}"
                     width, height = surface.measure(text, _TAG)
                     point = np.array([at.x(), at.y()])
-                    if box := placer.near(point, (width + 6, height), 18, BESIDE):
+                    if box := placer.near(point, (width + 6, height), 21, BESIDE):
                         paint_tag(surface, text, box, _TAG, track.colour)
+        return [name for name in self._room.names if any(map(name.intersects, bodies))]
 
 
 def _dot(painter: QPainter, r: float, colours: MapColours) -> None:
@@ -112,10 +115,10 @@ def _paint_drone(painter: QPainter, colour: str, halo: str) -> None:
             painter.drawEllipse(QPointF(x, y), 2.7, 2.7)
 
 
-def _paint_gauge(painter: QPainter, theme: Theme, track: LoopTrack, load: float) -> None:
+def _paint_gauge(painter: QPainter, halo: str, track: LoopTrack, load: float) -> None:
     share = min(1.0, load / (track.schedule.drone.capacity or 1))
     box = QRectF(-_GAUGE / 2, -23, _GAUGE, 5)
-    painter.fillRect(box.adjusted(-1, -1, 1, 1), QColor(theme.halo))
+    painter.fillRect(box.adjusted(-1, -1, 1, 1), QColor(halo))
     painter.fillRect(QRectF(box.x(), box.y(), _GAUGE * share, box.height()), QColor(track.colour))
     painter.setPen(pen(track.colour, 1))
     painter.setBrush(Qt.BrushStyle.NoBrush)

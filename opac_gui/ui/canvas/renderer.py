@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Signal
-from PySide6.QtGui import QPixmap
+from PySide6.QtGui import QPainter, QPixmap
 
 from opac_gui.maps.layers import LAYERS, paint_marks
 from opac_gui.maps.layers.towns import TownLayer
@@ -21,6 +21,8 @@ from opac_gui.ui.widgets import delayed
 
 _MARGIN = 160
 _SETTLE_MS = 200
+_OVER_A_DRONE = 0.8
+"""The opacity of the ground that is put back under a name."""
 
 
 class Renderer(QObject):
@@ -53,9 +55,19 @@ class Renderer(QObject):
             self._motion.paint_data(screen, clock.beat if clock.playing else None)
         painter.drawPixmap(0, 0, self._marks)
         if self._motion:
-            self._motion.paint_drones(screen, theme, clock.seconds, clock.playing)
+            self._uncover(painter, self._motion.paint_drones(screen, clock.seconds, clock.playing))
         painter.restore()
         paint_margins(screen, self._state.scene, self._basemaps.credit)
+
+    def _uncover(self, painter: QPainter, names: Sequence[QRectF]) -> None:
+        """Paint these parts of the pictures again, so that drones pass faintly under the names."""
+        for name in names:
+            painter.save()
+            painter.setClipRect(name.toRect())
+            for picture, opacity in ((self._lines, _OVER_A_DRONE), (self._marks, 1)):
+                painter.setOpacity(opacity)
+                painter.drawPixmap(0, 0, picture)
+            painter.restore()
 
     def _slide(self) -> QPointF:
         """Where the top left corner of the pictures is in the view."""

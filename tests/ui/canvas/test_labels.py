@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 from PySide6.QtCore import QPointF
 
@@ -18,6 +20,26 @@ def test_a_town_gives_way_to_nodes_and_lines(user):
     assert town_is_written(user, user.view.state.screen_point((2000, 3000)))
     assert not town_is_written(user, user.view.state.screen_point((0, 2000)))
     assert not town_is_written(user, user.view.state.screen_point((-1000, 100)))
+
+
+def test_a_drone_passes_under_a_name(user):
+    user.start_with(planned(hamlets(), ("hq", "farm")))
+    clock = user.view.playback
+    clock.pause()
+    with recorded() as written:
+        user.view.zoom_by(0.4)
+        user.view.grab()
+    left, top, right, bottom = map(int, written["HQ"].bounds)
+
+    def lightness(seconds):
+        clock.seek(seconds)
+        image = user.view.grab().toImage()
+        spots = product(range(left, right), range(top, bottom))
+        return np.array([image.pixelColor(*spot).lightness() for spot in spots])
+
+    clear = lightness(200)
+    passing = np.abs([lightness(seconds) - clear for seconds in range(0, 40, 5)])
+    assert 0 < passing.max() < 60
 
 
 def test_a_crowd_of_depots_has_few_names_and_the_hub_is_one(user):
