@@ -18,7 +18,7 @@ from opac_gui.model.geometry import Floats, from_mercator, to_mercator
 BUILT_IN_CREDIT = f"{coasts.CREDIT} and {towns.CREDIT}"
 RIVER_BLUE = "#4f94c4"
 _GRID_PIXELS = 260
-_CLOSE = 150_000
+_CLOSE_SCALE = 150_000
 _NO_LINES = np.zeros((0, 2, 2))
 
 
@@ -33,7 +33,7 @@ def paint_background(surface: Surface, camera: Camera, on_earth: bool) -> None:
     # Far from any coast, only the grid shows that the map moves.
     paint_grid(surface, camera, on_earth)
     # Close up, a thin river or border could be taken for a link.
-    if camera.scale > _CLOSE:
+    if camera.scale > _CLOSE_SCALE:
         surface.lines(camera.to_screen(rivers), faded(RIVER_BLUE, 0.18), 4)
         surface.lines(camera.to_screen(borders), faded(colours.frontier, 0.25), 6)
     else:

@@ -10,10 +10,9 @@ from PySide6.QtCore import QRectF
 
 from opac_gui.maps import shapes
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.shapes import Flags, Indices
-from opac_gui.maps.spots import BESIDE, LONG_LEADER, Surroundings, offset, spots
+from opac_gui.maps.spots import BESIDE, LONG_LEADER, Neighbourhood, offset, spots
 from opac_gui.maps.surface import Size
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Flags, Floats, Indices
 from opac_gui.model.record import Point
 
 Sides = Sequence[tuple[float, float]]
@@ -98,7 +97,7 @@ class LabelPlacer:
         Also gives the leader line to it, as one segment or none.
         """
         others = self._seen != row if rivals is None else (self._seen != row) & rivals[self._seen]
-        around = Surroundings(self._nodes[row], self._nodes[self._seen[others]], size, furthest)
+        around = Neighbourhood(self._nodes[row], self._nodes[self._seen[others]], size, furthest)
         x, y, radius = self._nodes[row].tolist()
         best, least = None, math.inf if furthest == LONG_LEADER else _TOO_COSTLY
         for cost, needs_leader, dx, dy in spots(size, radius, furthest):

@@ -20,21 +20,17 @@ def round_below(value: float) -> float:
     return max((step * power for step in (2, 5) if step * power <= value), default=power)
 
 
-def scale_bar(metres_per_pixel: float, longest: float = _LONGEST_BAR) -> tuple[str, float]:
+def scale_bar(scene: Scene) -> tuple[str, float]:
     """Its text and its length in pixels."""
-    metres = round_below(metres_per_pixel * longest)
-    return format_length(metres), metres / metres_per_pixel
+    longest = _LONGEST_PRINTED_BAR if scene.printed else _LONGEST_BAR
+    metres = round_below(scene.metres_per_pixel * longest)
+    return format_length(metres), metres / scene.metres_per_pixel
 
 
 def margin_room(scene: Scene) -> list[QRectF]:
     """Where labels must not go."""
-    (width, height), bar = scene.camera.size, _scale_bar(scene)[1] + 16
+    (width, height), bar = scene.camera.size, scale_bar(scene)[1] + 16
     return [QRectF(width - bar, height - 48, bar, 48), QRectF(0, height - 14, width, 14)]
-
-
-def _scale_bar(scene: Scene) -> tuple[str, float]:
-    longest = _LONGEST_PRINTED_BAR if scene.printed else _LONGEST_BAR
-    return scale_bar(scene.metres_per_pixel, longest)
 
 
 def paint_margins(surface: Surface, scene: Scene, credit: str) -> None:
@@ -47,7 +43,7 @@ def paint_margins(surface: Surface, scene: Scene, credit: str) -> None:
         surface.painter.fillRect(box, faded(colours.land, 0.7))
         surface.write(credit, box, lettering, colours.muted)
         bottom = min(bottom, int(box.top()))
-    text, length = _scale_bar(scene)
+    text, length = scale_bar(scene)
     right, y = camera.width - 12.5, bottom - 8.5
     left = right - length
     bar = shapes.segments_of(np.array([(left, y - 5), (left, y), (right, y), (right, y - 5)]))

@@ -7,8 +7,9 @@ from itertools import compress
 import numpy as np
 
 from opac_gui.maps.camera import Projection
-from opac_gui.maps.shapes import Flags, Indices, grown, headings, inside
-from opac_gui.model.geometry import Floats
+from opac_gui.maps.lanes import parallel_lanes
+from opac_gui.maps.shapes import grown, headings, inside
+from opac_gui.model.geometry import Flags, Floats, Indices
 from opac_gui.model.kinds import KINDS, ON_MAP, PLACED
 from opac_gui.model.plan import Built
 from opac_gui.model.record import Point
@@ -54,7 +55,7 @@ class NetworkArrays:
         self.open_links: Flags = np.array([link.protocol == "open" for link in links], bool)
         self.exclusive_links: Flags = np.array([link.exclusive for link in links], bool)
         self.one_way: Flags = np.array([link.direction == "one-way" for link in links], bool)
-        self.link_lanes = _parallel_lanes(self.link_ends, len(nodes))
+        self.link_lanes = parallel_lanes(self.link_ends, len(nodes))
 
         self.volumes: Floats = np.array([demand.volume for demand in demands], float)
         self.largest_demands: Indices = np.argsort(-self.volumes, kind="stable")
@@ -194,13 +195,3 @@ class NetworkArrays:
 
 def _boxes(rings: Iterable[Floats]) -> Floats:
     return np.reshape([(ring.min(axis=0), ring.max(axis=0)) for ring in rings], (-1, 2, 2))
-
-
-def _parallel_lanes(ends: Indices, node_count: int) -> Floats:
-    """How many lanes to its own right each link lies, so that parallel links lie side by side."""
-    pairs = ends.min(axis=1) * node_count + ends.max(axis=1)
-    _, group, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
-    rank = np.empty(len(ends))
-    rank[np.argsort(group, kind="stable")] = np.arange(len(ends))
-    lanes = rank - (np.cumsum(sizes) - sizes)[group] - (sizes[group] - 1) / 2
-    return np.where(ends[:, 0] < ends[:, 1], lanes, -lanes)

@@ -14,6 +14,8 @@ _NEWS = {"new": "new", "changed": "changed", "same": "no change"}
 
 
 class PastLoop(NamedTuple):
+    """A loop as it was flown."""
+
     track: Sequence[Point]
     colour: str
     news: str
@@ -21,6 +23,8 @@ class PastLoop(NamedTuple):
 
 
 class Past(NamedTuple):
+    """An earlier plan's loops, with their entry in the legend as the title."""
+
     title: str
     loops: list[PastLoop]
     news: Mapping[str, str]

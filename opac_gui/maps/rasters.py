@@ -16,7 +16,7 @@ from opac_gui.maps.surface import MapColours
 from opac_gui.model.errors import InputError
 from opac_gui.model.geometry import Floats
 
-Key = tuple[int, int, int]
+TileKey = tuple[int, int, int]
 """A tile's zoom, column and row."""
 
 _SMALLEST = 512
@@ -104,7 +104,7 @@ class TileGrid:
     most_enlarged: int = 6
     """Zoom levels by which a tile may be stretched before it is only a blur."""
 
-    def in_view(self, camera: Camera) -> list[Key]:
+    def in_view(self, camera: Camera) -> list[TileKey]:
         """Columns are not wrapped at the date line. The middle of the view comes first."""
         zoom = min(max(self._ideal(camera), self.min_zoom), self.max_zoom)
         across = 2**zoom
@@ -117,13 +117,15 @@ class TileGrid:
         keys = [(zoom, x, y) for x in columns for y in rows]
         return sorted(keys, key=lambda key: math.dist(key[1:], middle))
 
-    def covering(self, camera: Camera, key: Key) -> list[Key]:
+    def covering(self, camera: Camera, key: TileKey) -> list[TileKey]:
         """A tile, wrapped at the date line, and then the coarser ones that may stand in for it."""
         zoom, x, y = key
         levels = range(zoom - self._coarsest(camera) + 1)
         return [(zoom - up, x % 2**zoom >> up, y >> up) for up in levels]
 
-    def paint(self, painter: QPainter, camera: Camera, image_of: Callable[[Key], QImage]) -> bool:
+    def paint(
+        self, painter: QPainter, camera: Camera, image_of: Callable[[TileKey], QImage]
+    ) -> bool:
         """`image_of` gives a null image for a missing tile. Tells whether anything was painted."""
         painted = False
         for zoom, x, y in self.in_view(camera):

@@ -14,8 +14,7 @@ from opac_gui.maps.camera import Camera
 from opac_gui.maps.network import OUTLINED, NetworkArrays
 from opac_gui.maps.overlay import Flows, LoopTrack, PlanOverlay, Spotlight
 from opac_gui.maps.past import Past
-from opac_gui.maps.shapes import Indices
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Floats, Indices
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.scenario import Kind, Ref
 

@@ -1,15 +1,15 @@
 """Plane geometry on whole arrays. A segment array has the shape (count, 2 ends, x and y)."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from opac_gui.model.geometry import Floats
-
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from opac_gui.model.geometry import Flags, Floats, Indices
 
 ARC_STEPS = 12
 _BULGE = 0.13
+_TURNS = np.linspace(0, 2 * np.pi, 73)
+_CIRCLE = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
+_NUDGES = 30
 
 
 def segments_of(line: Floats) -> Floats:
@@ -114,6 +114,11 @@ def arcs(segments: Floats) -> Floats:
     return np.asarray(segments[:, :1] + t * steps[:, None] + bow)
 
 
+def circles(centres: Floats, radii: Floats) -> Floats:
+    """A closed outline round each centre."""
+    return np.asarray(centres[:, None] + radii[:, None, None] * _CIRCLE)
+
+
 def chevrons(tips: Floats, directions: Floats, size: ArrayLike) -> Floats:
     """Two segments for each arrow head."""
     back = directions * np.reshape(size, (-1, 1))
@@ -136,3 +141,17 @@ def spaced(segments: Floats, gap: float, phase: float) -> tuple[Floats, Indices]
     ranks = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
     along = (ranks + phase) * (lengths / counts)[owners]
     return segments[owners, 0] + directions[owners] * along[:, None], owners
+
+
+def nudged_apart(points: Floats, apart: float) -> Floats:
+    """The points, with those that are nearer than `apart` nudged away from each other."""
+    # The tiny offsets give two points on one spot a direction in which to part.
+    spots = points[:, 0] + 1j * points[:, 1] + 1e-6 * np.exp(1j * np.arange(len(points)))
+    for _ in range(_NUDGES):
+        away = spots[:, None] - spots
+        overlap = np.maximum(apart - np.abs(away), 0)
+        push = (away / np.maximum(np.abs(away), 1e-12) * overlap).sum(axis=1) / 2
+        if np.abs(push).max() < 0.01:
+            break
+        spots += push
+    return np.column_stack([spots.real, spots.imag])

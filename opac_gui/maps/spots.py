@@ -49,7 +49,7 @@ def spots(size: Size, radius: float, furthest: float) -> list[tuple[float, bool,
     ]
 
 
-class Surroundings:
+class Neighbourhood:
     """Judges boxes of one size as labels of one node. Each node is an x, a y and a radius."""
 
     def __init__(self, node: Floats, others: Floats, size: Size, furthest: float) -> None:

@@ -13,8 +13,7 @@ from opac_gui.bundled import RESOURCES
 from opac_gui.formats.basemaps import covered
 from opac_gui.formats.vector.features import NamedPlace
 from opac_gui.maps.camera import Camera
-from opac_gui.maps.shapes import Indices
-from opac_gui.model.geometry import Bounds, Floats, from_mercator, to_mercator
+from opac_gui.model.geometry import Bounds, Floats, Indices, from_mercator, to_mercator
 from opac_gui.model.record import Point
 
 CREDIT = "GeoNames"
@@ -42,8 +41,8 @@ class Towns:
     """A town to a row, the largest first."""
 
     names: list[str]
-    countries: list[str]
-    """Or, of a vector map's places, their kinds."""
+    qualifiers: list[str]
+    """What follows the name in a search: the country, or the kind of a vector map's place."""
     points: Floats
     world: Floats
     searched: str
@@ -52,10 +51,10 @@ class Towns:
     """Where each row's first line break is in `searched`."""
 
     @classmethod
-    def indexed(cls, names: list[str], countries: list[str], points: Floats) -> "Towns":
+    def indexed(cls, names: list[str], qualifiers: list[str], points: Floats) -> "Towns":
         searched = folded("\n".join(["", *names, ""]))
         starts = np.flatnonzero(np.frombuffer(searched.encode("utf-32-le"), "<u4") == ord("\n"))
-        return cls(names, countries, points, to_mercator(points), searched, starts)
+        return cls(names, qualifiers, points, to_mercator(points), searched, starts)
 
     @classmethod
     def of(cls, places: Sequence[NamedPlace], every_name: bool = False) -> "Towns":
@@ -85,7 +84,7 @@ class Towns:
         """By title, the best matches for `name` or `name, country`: whole names come first."""
         name, _, country = text.rpartition(",")
         rows = self._rows(text, "") or self._rows(name, country)
-        titles = {row: f"{self.names[row]}, {self.countries[row]}" for row in rows}
+        titles = {row: f"{self.names[row]}, {self.qualifiers[row]}" for row in rows}
         uses, found = Counter(titles.values()), dict[str, Point]()
         for row, title in titles.items():
             unclear = title in found or (uses[title] > 1 and row >= _LANDMARKS)
@@ -96,13 +95,13 @@ class Towns:
 
     def _rows(self, name: str, country: str) -> list[int]:
         name, country = " ".join(folded(name).split()), folded(country).strip()
-        allowed = {each for each in set(self.countries) if folded(each).startswith(country)}
+        allowed = {each for each in set(self.qualifiers) if folded(each).startswith(country)}
         rows: dict[int, None] = {}
         for pattern in (f"\n{name}\n", f"\n{name}", f" {name}") if name else ():
             at = -1
             while len(rows) < _MOST_FOUND and (at := self.searched.find(pattern, at + 1)) >= 0:
                 row = int(self.starts.searchsorted(at, "right")) - 1
-                if self.countries[row] in allowed:
+                if self.qualifiers[row] in allowed:
                     rows[row] = None
         return list(rows)
 

@@ -22,9 +22,8 @@ from opac_gui.formats.vector.features import (
 from opac_gui.maps.background import RIVER_BLUE
 from opac_gui.maps.camera import Camera
 from opac_gui.maps.rasters import Painted
-from opac_gui.maps.shapes import Flags, Indices
 from opac_gui.maps.surface import MapColours
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Flags, Floats, Indices
 
 _MOST_NAMES = 60
 """Of each tile or other part."""
@@ -41,7 +40,7 @@ class _Ink:
     """A colour, or the name of one of the map's."""
     strength: float = 1.0
     """How much of the tint is mixed into the land's colour."""
-    from_zoom: float = 0
+    from_zoom: float = -math.inf
     width: float = 0
     """Of a line at zoom 13, in pixels."""
     dashes: tuple[float, ...] = ()
@@ -104,7 +103,7 @@ def _paint_part(
     painter.setClipRect(QRect(left, top, right - left, bottom - top))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for name, ink in _INKS.items():
-        if zoom < ink.from_zoom and ink.from_zoom:
+        if zoom < ink.from_zoom:
             continue
         if not len(shapes := features.shapes_in(name, reach)):
             continue

@@ -8,13 +8,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from opac_gui.analysis.timetable import Schedule
+from opac_gui.maps.shapes import nudged_apart
 from opac_gui.maps.strokes import pen
 from opac_gui.model.climbs import loop_effort, loop_track
 from opac_gui.model.geometry import Flags, Floats
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import format_height, format_number
 from opac_gui.report.blocks import Block, Blocks, rule
-from opac_gui.report.map.flight import spread
 from opac_gui.report.text import ALERT, CAPTION, INK, MUTED, PAPER, RULE, SMALL, TINT, Style
 from opac_gui.terrain.ground import Elevation
 from opac_gui.terrain.stations import stations
@@ -97,7 +97,7 @@ class _HeightChart:
 
     def _draw_stops(self, painter: QPainter) -> None:
         places = [self._x(stop.distance) for stop in self._schedule.stops]
-        badges = spread(np.column_stack([places, np.zeros(len(places))]), 2 * _BADGE)[:, 0]
+        badges = nudged_apart(np.column_stack([places, np.zeros(len(places))]), 2 * _BADGE)[:, 0]
         for index, (x, badge) in enumerate(zip(places, badges.tolist(), strict=True)):
             middle = QPointF(badge, _TOP - _BADGE - 4)
             painter.setPen(pen(MUTED, 0.4))

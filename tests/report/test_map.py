@@ -7,15 +7,16 @@ import pytest
 from PySide6.QtGui import QColor, QImage
 
 from opac_gui.maps.layers.loops import loop_letter
+from opac_gui.maps.shapes import nudged_apart
 from opac_gui.model.geometry import distance
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Anchor, Basemap, Link
 from opac_gui.report.briefing import write_pdf, write_picture
 from opac_gui.report.map.atlas import Atlas
-from opac_gui.report.map.flight import spread
 from opac_gui.report.text import Typesetter
 from tests.formats.archives import mbtiles
 from tests.report.samples import QUAD, flown, page_texts, renamed, river, strait
+from tests.ui.basemap.pictures import png
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -106,8 +107,7 @@ def is_red_above_green(path):
 
 
 def test_tiles_are_drawn_north_up_with_their_credit(tmp_path):
-    red, green = (painted(tmp_path / "t.png", c, c).read_bytes() for c in ("red", "lime"))
-    tiles = {(5, 16, 15): red, (5, 16, 16): green}
+    tiles = {(5, 16, 15): png("red"), (5, 16, 16): png("lime")}
     archive = mbtiles(tmp_path / "t.mbtiles", tiles, attribution="<a>&copy; Survey</a>")
     scenario = strait((2.0, 0.0), (9.0, 0.0), basemap=Basemap(path=str(archive)))
     assert write_picture(scenario, None, tmp_path / "map.png").notes == []
@@ -146,6 +146,6 @@ def test_a_basemap_that_cannot_be_shown_is_noted_and_the_map_still_made(tmp_path
 
 
 def test_no_stop_number_hides_another():
-    spots = spread(np.array([(0.0, 0), (0, 0), (3, 1), (90, 90)]), 14)
+    spots = nudged_apart(np.array([(0.0, 0), (0, 0), (3, 1), (90, 90)]), 14)
     assert min(math.dist(a, b) for a, b in combinations(spots, 2)) > 13.9
     assert spots[3] == pytest.approx((90, 90))

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QLabel
 
 from opac_gui.analysis import prepare, sweep
 from opac_gui.formats.native import load_scenario, save_scenario
-from opac_gui.maps.overlay import side_by_side
+from opac_gui.maps.lanes import side_by_side
 from opac_gui.model import problems
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Drone, Ref

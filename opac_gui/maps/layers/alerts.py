@@ -10,15 +10,12 @@ from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.legend import SAMPLE_LINE, LegendEntry, sample_line, symbol_entry
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.shapes import Indices
 from opac_gui.maps.strokes import faded, path, pen
 from opac_gui.maps.surface import MapColours, Surface
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Floats, Indices
 from opac_gui.model.palette import ALERT_TREE
 
 _WIDTH, _RIM = 2.8, 4.5
-_TURNS = np.linspace(0, 2 * np.pi, 73)
-_CIRCLE = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
 _MOST_FILLED = 80
 
 
@@ -29,7 +26,7 @@ class AlertLayer(Layer):
         ends = pair_rows(scene, scene.alerts.tree.edges)
         lines, radii = scene.nodes[ends], np.zeros(len(scene.nodes))
         np.maximum.at(radii, ends, shapes.headings(lines)[1][:, None])
-        rings = circles(scene.nodes[radii > 0], radii[radii > 0])
+        rings = shapes.circles(scene.nodes[radii > 0], radii[radii > 0])
         for ring in rings if len(rings) <= _MOST_FILLED else ():
             surface.fill(path([ring]), faded(ALERT_TREE, 0.035))
         _paint_reach(surface, shapes.segments_of(rings))
@@ -56,10 +53,6 @@ def pair_rows(scene: Scene, pairs: Iterable[tuple[str, str]]) -> Indices:
     row = scene.network.rows("node")
     found = [(row[a], row[b]) for a, b in pairs if a in row and b in row]
     return np.array(found, np.intp).reshape(-1, 2)
-
-
-def circles(centres: Floats, radii: Floats) -> Floats:
-    return np.asarray(centres[:, None] + radii[:, None, None] * _CIRCLE)
 
 
 def _members(scene: Scene) -> tuple[Indices, Indices]:

@@ -11,9 +11,8 @@ from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.legend import LegendEntry, symbol_entry
 from opac_gui.maps.network import NetworkArrays
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.shapes import Flags
 from opac_gui.maps.surface import Surface, Symbol
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Flags, Floats
 
 _MOST_IN_VIEW = 80
 """More of one badge would hide the network, so they wait until the user zooms in."""

@@ -9,10 +9,9 @@ from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import Hit, Layer
 from opac_gui.maps.legend import SAMPLE_MIDDLE, LegendEntry, sample_line
 from opac_gui.maps.scene import CLICK_REACH, Scene
-from opac_gui.maps.shapes import Indices
 from opac_gui.maps.strokes import Colour, faded
 from opac_gui.maps.surface import Surface
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Floats, Indices
 from opac_gui.model.palette import UNDELIVERED
 from opac_gui.model.scenario import Ref
 from opac_gui.model.units import format_duration

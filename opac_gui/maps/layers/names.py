@@ -7,10 +7,10 @@ from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.layers.nodes import shut_in_words
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.shapes import Indices
 from opac_gui.maps.spots import LONG_LEADER, NO_LEADER, SHORT_LEADER
 from opac_gui.maps.strokes import pen
 from opac_gui.maps.surface import BOLD, PLAIN, Lettering, Surface
+from opac_gui.model.geometry import Indices
 
 LEADER_WIDTH = 0.9
 _MOST_NAMES = 160

@@ -10,9 +10,8 @@ from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import POINT_RANK, Hit, Layer, state_in_words
 from opac_gui.maps.legend import LegendEntry, symbol_entry
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.shapes import Indices
 from opac_gui.maps.surface import Surface
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Floats, Indices
 from opac_gui.model.scenario import Ref
 
 _SYMBOLS = (

@@ -13,7 +13,7 @@ from opac_gui.formats.vector.features import VectorMap
 from opac_gui.maps.background import BUILT_IN_CREDIT, paint_background, paint_grid
 from opac_gui.maps.camera import Camera, Projection
 from opac_gui.maps.layers.towns import TownLayer
-from opac_gui.maps.rasters import Key, Painted, Painting, PlacedPicture, TileGrid, clear_image
+from opac_gui.maps.rasters import Painted, Painting, PlacedPicture, TileGrid, TileKey, clear_image
 from opac_gui.maps.relief import paint_relief
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.strokes import faded
@@ -31,6 +31,7 @@ _TILE_PIXELS = 425
 """The size of a tile at which its lettering can be read on paper."""
 _MOST_ENLARGED = 3
 _STRENGTH = 0.45
+"""How much of its colour a raster map keeps."""
 
 
 class PrintedBasemap:
@@ -72,7 +73,7 @@ class PrintedBasemap:
         if self._ground is None:
             return False
         painting = partial(paint_relief, self._ground)
-        painted = _by_way_of_an_image(surface, camera, painting, _RELIEF_SHARPNESS, "black")
+        painted = _paint_as_image(surface, camera, painting, _RELIEF_SHARPNESS, "black")
         for fault in painted.faults:
             self.notes[f"Relief is missing from the map: {fault}."] = None
         return painted.anything
@@ -86,7 +87,7 @@ class PrintedBasemap:
             else:
                 painting = partial(_paint_paled, source, scene.network.projection)
                 sharpness = _SHARPNESS
-            painted = _by_way_of_an_image(
+            painted = _paint_as_image(
                 surface, scene.camera, painting, sharpness, surface.colours.land
             )
         except InputError as fault:
@@ -104,7 +105,7 @@ class PrintedBasemap:
         self.notes[f"The basemap is missing from the map: {cause}."] = None
 
 
-def _by_way_of_an_image(
+def _paint_as_image(
     surface: Surface, view: Camera, painting: Painting, sharpness: float, unseen: str
 ) -> Painted:
     """One image of the view's size, so that the file holds no more than is seen.
@@ -145,7 +146,7 @@ def _paint_paled(
 
 def _paint_tiles(painter: QPainter, camera: Camera, archive: TileArchive) -> bool:
     @cache
-    def image_of(key: Key) -> QImage:
+    def image_of(key: TileKey) -> QImage:
         content = archive.tile(*key)
         image = QImage.fromData(content or b"")
         if content and image.isNull():

@@ -20,10 +20,10 @@ from opac_gui.maps.layers.names import FirstNameLayer, OtherNameLayer
 from opac_gui.maps.layers.nodes import NodeLayer
 from opac_gui.maps.legend import SAMPLE_LINE, LegendEntry
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.shapes import Indices
+from opac_gui.maps.shapes import nudged_apart
 from opac_gui.maps.spots import BESIDE
 from opac_gui.maps.surface import BOLD, PLAIN, Surface
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Indices
 from opac_gui.report.map.paper import PRINT_COLOURS
 
 FLIGHT_COLOURS = replace(PRINT_COLOURS, link="#cfd4db", down="#cfd4db", node="#8d98a6")
@@ -32,7 +32,6 @@ _STOP_RADIUS, _TURN_RADIUS = 14.0, 11.2
 _STOP_NAME = replace(BOLD, size=1.12)
 _MOST_DETAIL = 3000
 """Nodes in view. With more, the mesh is left out."""
-_NUDGES = 30
 
 
 def flight_layers(scene: Scene) -> list[Layer]:
@@ -57,7 +56,7 @@ class _Landmarks(NodeLayer):
 class _Waypoints(Layer):
     def __init__(self, scene: Scene) -> None:
         (self._track,), network = scene.tracks, scene.network
-        self._stops = spread(scene.nodes[self._track.stops], 2 * _STOP_RADIUS)
+        self._stops = nudged_apart(scene.nodes[self._track.stops], 2 * _STOP_RADIUS)
         legs = leg_tracks(network.scenario, self._track.schedule.loop)
         corners = network.projection.to_world([corner for leg in legs for corner in leg[1:-1]])
         self._turns: dict[tuple[float, float], list[int]] = {}
@@ -105,17 +104,3 @@ def _turn_names(numbers: list[int]) -> str:
 def _paint_stop(surface: Surface, number: str, at: QPointF, radius: float) -> None:
     colours = surface.colours
     surface.badge(number, at, radius, colours.text, colours.halo, colours.halo)
-
-
-def spread(points: Floats, apart: float) -> Floats:
-    """The points, with those that are nearer than `apart` nudged away from each other."""
-    # The tiny offsets give two points on one spot a direction in which to part.
-    spots = points[:, 0] + 1j * points[:, 1] + 1e-6 * np.exp(1j * np.arange(len(points)))
-    for _ in range(_NUDGES):
-        away = spots[:, None] - spots
-        overlap = np.maximum(apart - np.abs(away), 0)
-        push = (away / np.maximum(np.abs(away), 1e-12) * overlap).sum(axis=1) / 2
-        if np.abs(push).max() < 0.01:
-            break
-        spots += push
-    return np.column_stack([spots.real, spots.imag])

@@ -1,39 +1,32 @@
 """Chooses and stacks the backgrounds: built-in, online, the scenario's own, and relief."""
 
-import time
 from functools import partial
 from pathlib import Path
-from urllib.parse import urlsplit
 
-import numpy as np
 from PySide6.QtCore import QObject, QStandardPaths, Signal
 from PySide6.QtGui import QPainter, QPixmap
 
 from opac_gui.formats.basemaps import Picture, coverage_note, open_basemap
-from opac_gui.formats.vector.features import OPENSTREETMAP_CREDIT, VectorMap
-from opac_gui.maps import towns
+from opac_gui.formats.vector.features import VectorMap
 from opac_gui.maps.background import BUILT_IN_CREDIT, paint_background
 from opac_gui.maps.camera import Camera
 from opac_gui.maps.rasters import PlacedPicture
 from opac_gui.maps.strokes import faded
-from opac_gui.model.errors import InputError, OpacError
+from opac_gui.model.errors import OpacError
 from opac_gui.model.geometry import Bounds, Floats
 from opac_gui.model.progress import Progress
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Basemap, Coordinates
 from opac_gui.terrain.tiles import TileArchive
-from opac_gui.ui import preferences
+from opac_gui.ui.basemap.gazetteer import Gazetteer
 from opac_gui.ui.basemap.patches import Patches
 from opac_gui.ui.basemap.relief import Relief
+from opac_gui.ui.basemap.server import TileServer
 from opac_gui.ui.basemap.tiles import ArchiveTiles, TileCache
 from opac_gui.ui.canvas.screen import Screen
 from opac_gui.ui.canvas.state import MapState
-from opac_gui.ui.tasks import Latest, Task
+from opac_gui.ui.tasks import Latest
 from opac_gui.ui.theme import Theme
-
-OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_REST_SECONDS = 0.4
-_ADDRESS, _CREDIT = "online map/address", "online map/credit"
 
 
 class Basemaps(QObject):
@@ -52,21 +45,15 @@ class Basemaps(QObject):
         """For what the last picture shows."""
         cache = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.CacheLocation)
         self.cache_folder = Path(cache) / "tiles"
-        try:
-            self.address = _checked_address(preferences.recall(_ADDRESS, OPENSTREETMAP))
-        except InputError:
-            self.address = OPENSTREETMAP
-        self.address_credit = preferences.recall(_CREDIT)
+        self.server = TileServer.recalled()
         self._online: TileCache | None = None
         self._refusal = ""
         self._own: ArchiveTiles | Patches | PlacedPicture | None = None
         self._bounds: Bounds | None = None
         self._own_credit = ""
         self._wanted: tuple[Basemap | None, Coordinates] | None = None
-        self._opening, self._indexing = Latest(self), Latest(self)
-        self._places, self._moved = towns.Towns.of([]), 0.0
-        self._towns: towns.Towns | None = None
-        self._loading_towns: Task | None = None
+        self._opening, self._gazetteer = Latest(self), Gazetteer(state, self)
+        self._gazetteer.towns_loaded.connect(self._repaint)
         self.town_names: list[tuple[str, Floats]] = []
         """To write on the last picture, each with its screen point."""
         self.detailed = False
@@ -90,11 +77,9 @@ class Basemaps(QObject):
             self._connect(online)
             self.online_changed.emit(online)
 
-    def set_address(self, address: str, credit: str = "") -> None:
-        """Raises InputError if it is no XYZ address."""
-        self.address, self.address_credit = _checked_address(address), credit.strip()
-        preferences.remember(_ADDRESS, self.address)
-        preferences.remember(_CREDIT, self.address_credit)
+    def set_server(self, server: TileServer) -> None:
+        self.server = server
+        server.remember()
         self._connect(self.online)
 
     def _connect(self, online: bool) -> None:
@@ -104,7 +89,7 @@ class Basemaps(QObject):
         if online:
             from opac_gui.ui.basemap.online import OnlineTiles  # Deferred: loads Qt's networking.
 
-            self._online = OnlineTiles(self.address, self.cache_folder, self)
+            self._online = OnlineTiles(self.server.address, self.cache_folder, self)
             self._online.changed.connect(self._repaint)
             self._online.refused.connect(self._explain_refusal)
         self._fetch()
@@ -123,16 +108,13 @@ class Basemaps(QObject):
     def busy(self) -> bool:
         """A vector map or relief is still being opened, painted or indexed."""
         painting = self.relief.busy or (isinstance(self._own, Patches) and self._own.busy)
-        return painting or self._opening.running or self._indexing.running
+        return painting or self._opening.running or self._gazetteer.busy
 
     def find(self, text: str) -> dict[str, Point]:
-        """Places by title: whole names first, and among equals those of the scenario's own map."""
-        # What is in view may not be in the index yet, nor ever if the map is very large.
-        in_view = self._own.names.find(text) if isinstance(self._own, Patches) else {}
-        own, wanted = in_view | self._places.find(text), towns.folded(text).strip()
-        found = [*own.items(), *towns.load_towns().find(text).items()]
-        found.sort(key=lambda each: towns.folded(each[0].rpartition(",")[0]) != wanted)
-        return dict(found)
+        """The places that match, by title and the best first."""
+        return self._gazetteer.find(
+            text, self._own.names if isinstance(self._own, Patches) else None
+        )
 
     def _follow_scenario(self) -> None:
         scenario = self._state.document.scenario
@@ -141,10 +123,10 @@ class Basemaps(QObject):
             return
         self._wanted = wanted
         self._opening.cancel()
-        self._indexing.cancel()
+        self._gazetteer.clear()
         if isinstance(self._own, ArchiveTiles | Patches):
             self._own.close()
-        self._own, self._bounds, self._places = None, None, towns.Towns.of([])
+        self._own = self._bounds = None
         self._repaint()
         if basemap:
             self._opening.run(partial(_open, basemap, coordinates), self._show_own, self._explain)
@@ -162,7 +144,7 @@ class Basemaps(QObject):
 
                 self._own = Patches(partial(paint_vector_map, source), self)
                 self._own.failed.connect(self._explain_gap)
-                self._index(source)
+                self._gazetteer.index(source)
             self._own.changed.connect(self._repaint)
             self._bounds = source.bounds
             if note := coverage_note(source, self._state.document.scenario):
@@ -170,23 +152,6 @@ class Basemaps(QObject):
         self.opened.emit()
         self._fetch()
         self._repaint()
-
-    def _index(self, source: VectorMap) -> None:
-        nodes = self._state.network.nodes
-        x, y = np.median(nodes, axis=0).tolist() if len(nodes) else (0, 0)
-
-        def index(progress: Progress) -> towns.Towns:
-            def between_moves(fraction: float, step: str) -> None:
-                """It shares Python's lock with the window, and is in no hurry."""
-                progress(fraction, step)
-                while time.monotonic() < self._moved + _REST_SECONDS:
-                    time.sleep(0.05)
-                    progress(fraction, step)
-
-            places = source.places((x % 1, y) if len(nodes) else None, between_moves)
-            return towns.Towns.of(places, every_name=True)
-
-        self._indexing.run(index, partial(setattr, self, "_places"))
 
     def _explain_gap(self, fault: str) -> None:
         self._state.message.emit(f"Part of the background is not shown. {fault}")
@@ -201,7 +166,6 @@ class Basemaps(QObject):
         self._repaint()
 
     def _fetch(self) -> None:
-        self._moved = time.monotonic()
         for layer in (self._online, self._own, self.relief.patches):
             if isinstance(layer, TileCache | Patches) and self._state.projection.on_earth:
                 layer.fetch(self._state.camera)
@@ -227,39 +191,28 @@ class Basemaps(QObject):
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             if projection.on_earth and self._online and self._online.paint(painter, camera):
-                credits.append(self.address_credit or default_credit(self.address))
-            if isinstance(own, PlacedPicture):
-                own.paint(painter, camera, projection)
-                credits.append(self._own_credit)
-            elif isinstance(own, ArchiveTiles) and own.paint(painter, camera):
+                credits.append(self.server.credit)
+            if (isinstance(own, PlacedPicture) and own.paint(painter, camera, projection)) or (
+                isinstance(own, ArchiveTiles) and own.paint(painter, camera)
+            ):
                 credits.append(self._own_credit)
             if credits:  # Toned down, so that the network stands out on any map.
                 painter.fillRect(painter.window(), faded(theme.land, 0.78 if theme.dark else 0.35))
             elif projection.on_earth:
-                credits += [BUILT_IN_CREDIT, self._refusal]
-                self.town_names = self._towns_in_view(camera)
+                credits.append(BUILT_IN_CREDIT)
+                self.town_names = self._gazetteer.towns_in_view(camera)
                 if isinstance(own, ArchiveTiles) and not own.grid.in_view(camera):
                     credits.append("the tile file has nothing at this zoom")
             if isinstance(own, Patches) and own.paint(painter, camera, theme):
                 credits.insert(0, self._own_credit)
-                beyond = self._towns_in_view(camera, self._bounds) if self.town_names else []
-                self.town_names, self.detailed = own.names.in_view(camera) + beyond, True
+                if self.town_names:
+                    self.town_names = self._gazetteer.towns_in_view(camera, self._bounds)
+                self.town_names, self.detailed = own.names.in_view(camera) + self.town_names, True
             if self.relief.patches and self.relief.patches.paint(painter, camera, theme):
                 credits += self.relief.ground.credits if self.relief.ground else []
                 self.detailed = True
-        self.credit = " · ".join(filter(None, credits))
+        self.credit = " · ".join(filter(None, [*credits, self._refusal * projection.on_earth]))
         return pixmap
-
-    def _towns_in_view(
-        self, camera: Camera, outside: Bounds | None = None
-    ) -> list[tuple[str, Floats]]:
-        if self._loading_towns is None:
-            self._loading_towns = Task(self, lambda _: towns.load_towns(), self._show_towns)
-        return self._towns.in_view(camera, outside) if self._towns else []
-
-    def _show_towns(self, loaded: towns.Towns) -> None:
-        self._towns = loaded
-        self._repaint()
 
 
 def _open(
@@ -267,21 +220,3 @@ def _open(
 ) -> tuple[TileArchive | VectorMap | PlacedPicture, str]:
     source = open_basemap(basemap, coordinates, progress)
     return PlacedPicture(source) if isinstance(source, Picture) else source, source.credit
-
-
-def _checked_address(text: str) -> str:
-    address = text.strip()
-    try:
-        parts = urlsplit(address)
-    except ValueError:
-        raise InputError("this is not a web address") from None
-    if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise InputError("the address must start with https:// or http:// and name a server")
-    if not ("{z}" in address and "{x}" in address and ("{y}" in address or "{-y}" in address)):
-        raise InputError("the address must hold {z}, {x} and {y}, which stand for each tile")
-    return address
-
-
-def default_credit(address: str) -> str:
-    host = urlsplit(address).hostname or ""
-    return OPENSTREETMAP_CREDIT if "openstreetmap" in host else f"Tiles from {host}"

@@ -11,8 +11,9 @@ from opac_gui.formats.files import read_bytes
 from opac_gui.maps.rasters import read_image
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Basemap
-from opac_gui.ui.basemap.basemaps import OPENSTREETMAP, Basemaps
+from opac_gui.ui.basemap.basemaps import Basemaps
 from opac_gui.ui.basemap.placing import PlacePictureDialog
+from opac_gui.ui.basemap.server import OPENSTREETMAP, TileServer
 from opac_gui.ui.document import Document
 from opac_gui.ui.messages import Question
 from opac_gui.ui.tasks import Task, run_with_dialog
@@ -48,8 +49,8 @@ class AddressDialog(Question):
         super().__init__(parent, "Online map address", self._use)
         self.setMinimumWidth(520)
         self._basemaps = basemaps
-        self.address = QLineEdit(basemaps.address)
-        self.credit = QLineEdit(basemaps.address_credit)
+        self.address = QLineEdit(basemaps.server.address)
+        self.credit = QLineEdit(basemaps.server.given_credit)
         self.credit.setPlaceholderText("The words that the map's owner asks for")
         about = "The server of the online map. It learns which places you look at."
         buttons = self.answers()
@@ -67,4 +68,4 @@ class AddressDialog(Question):
         self.credit.clear()
 
     def _use(self) -> None:
-        self._basemaps.set_address(self.address.text(), self.credit.text())
+        self._basemaps.set_server(TileServer.checked(self.address.text(), self.credit.text()))

@@ -16,7 +16,7 @@ from PySide6.QtNetwork import (
 
 from opac_gui import __version__
 from opac_gui.maps.camera import Camera
-from opac_gui.maps.rasters import Key
+from opac_gui.maps.rasters import TileKey
 from opac_gui.ui.basemap.tiles import TileCache, decoded
 
 USER_AGENT = f"OPAC/{__version__} (desktop planner for drone data ferries)"
@@ -69,7 +69,7 @@ class OnlineTiles(TileCache):
         self._cache.setMaximumCacheSize(_CACHE_BYTES)
         self._manager.setCache(self._cache)
         self._camera: Camera | None = None
-        self._replies: dict[Key, QNetworkReply] = {}
+        self._replies: dict[TileKey, QNetworkReply] = {}
         self._rest_until = 0.0
         self._was_refused = False
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
@@ -89,11 +89,11 @@ class OnlineTiles(TileCache):
         self._abandon(list(self._replies))
         super().close()
 
-    def _abandon(self, keys: list[Key]) -> None:
+    def _abandon(self, keys: list[TileKey]) -> None:
         for key in keys:
             self._replies.pop(key).abort()
 
-    def _url(self, key: Key) -> QUrl:
+    def _url(self, key: TileKey) -> QUrl:
         zoom, x, y = key
         address = self._address
         for name, value in (("z", zoom), ("x", x), ("y", y), ("-y", 2**zoom - 1 - y), ("s", "a")):
@@ -111,7 +111,7 @@ class OnlineTiles(TileCache):
         if missing and self.resting:
             self._timer.start(int((self._rest_until - time.monotonic()) * 1000) + 10)
 
-    def _recall(self, key: Key) -> bool:
+    def _recall(self, key: TileKey) -> bool:
         """Take a tile from the disk, if it is still fresh or the server cannot be asked."""
         facts = self._cache.metaData(self._url(key))
         fresh = facts.isValid() and facts.expirationDate() > QDateTime.currentDateTimeUtc()
@@ -123,14 +123,14 @@ class OnlineTiles(TileCache):
             self.keep(key, image)
         return not image.isNull()
 
-    def _request(self, key: Key) -> None:
+    def _request(self, key: TileKey) -> None:
         request = QNetworkRequest(self._url(key))
         request.setHeader(QNetworkRequest.KnownHeaders.UserAgentHeader, USER_AGENT)
         reply = self._replies[key] = self._manager.get(request)
         reply.downloadProgress.connect(partial(_limit_size, reply))
         reply.finished.connect(partial(self._arrived, key, reply))
 
-    def _arrived(self, key: Key, reply: QNetworkReply) -> None:
+    def _arrived(self, key: TileKey, reply: QNetworkReply) -> None:
         reply.deleteLater()
         if self._replies.get(key) is not reply:
             return

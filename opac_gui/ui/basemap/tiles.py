@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from opac_gui.maps.camera import Camera
-from opac_gui.maps.rasters import Key, TileGrid
+from opac_gui.maps.rasters import TileGrid, TileKey
 from opac_gui.model.errors import OpacError
 from opac_gui.model.progress import Progress
 from opac_gui.terrain.tiles import TileArchive
@@ -24,7 +24,7 @@ class TileCache(QObject):
     def __init__(self, min_zoom: int, max_zoom: int, parent: QObject) -> None:
         super().__init__(parent)
         self.grid = TileGrid(min_zoom, max_zoom)
-        self._images: OrderedDict[Key, QImage] = OrderedDict()
+        self._images: OrderedDict[TileKey, QImage] = OrderedDict()
         """A null image says that there is no such tile."""
 
     def fetch(self, camera: Camera) -> None:
@@ -34,11 +34,11 @@ class TileCache(QObject):
     def close(self) -> None:
         self.deleteLater()
 
-    def missing(self, camera: Camera) -> list[Key]:
+    def missing(self, camera: Camera) -> list[TileKey]:
         keys = dict.fromkeys((zoom, x % 2**zoom, y) for zoom, x, y in self.grid.in_view(camera))
         return [key for key in keys if key not in self._images]
 
-    def keep(self, key: Key, image: QImage) -> None:
+    def keep(self, key: TileKey, image: QImage) -> None:
         self._images[key] = image
         if len(self._images) > _KEPT_TILES:
             self._images.popitem(last=False)
@@ -49,7 +49,7 @@ class TileCache(QObject):
         """Tells whether anything was painted."""
         return self.grid.paint(painter, camera, self._used)
 
-    def _used(self, key: Key) -> QImage:
+    def _used(self, key: TileKey) -> QImage:
         if key in self._images:
             self._images.move_to_end(key)
         return self._images.get(key, QImage())
@@ -82,7 +82,7 @@ class ArchiveTiles(TileCache):
         self._reader.cancel()
         super().close()
 
-    def _wanted(self, camera: Camera) -> list[Key]:
+    def _wanted(self, camera: Camera) -> list[TileKey]:
         """What the view lacks; where the file has a gap, the coarser tile that covers it."""
         wanted = {}
         for tile in self.grid.in_view(camera):
@@ -94,14 +94,14 @@ class ArchiveTiles(TileCache):
                     break
         return list(wanted)
 
-    def _read(self, keys: list[Key], progress: Progress) -> dict[Key, QImage]:
+    def _read(self, keys: list[TileKey], progress: Progress) -> dict[TileKey, QImage]:
         images = {}
         for key in keys:
             progress(0, "")
             images[key] = decoded(self.archive.tile(*key))
         return images
 
-    def _arrived(self, images: dict[Key, QImage]) -> None:
+    def _arrived(self, images: dict[TileKey, QImage]) -> None:
         for key, image in images.items():
             self.keep(key, image)
         if self._camera:

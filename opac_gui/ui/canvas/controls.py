@@ -44,7 +44,9 @@ class Controls(QObject):
         self.pan: Pan | None = None
         """With the middle or the right button, which works in the middle of any gesture."""
         self._nudges = object()
+        """Stands for one run of arrow keys, which is one undo step."""
         self._visited = -1
+        """The row of the node that Page Up or Page Down last went to."""
         # An undo or an import may take away what a gesture holds.
         state.document.scenario_changed.connect(self.cancel)
         state.document.selection_changed.connect(self._new_nudges)

@@ -16,6 +16,7 @@ _SCALE_BAR_ROOM = 175
 _CREDIT_ROOM = 17
 _PAD = 5
 _MOST_OF_THE_MAP, _ALWAYS_OPEN = 0.14, 36
+"""The height up to which it stays unfolded: a share of the map's, or so many pixels."""
 _LETTERING = Lettering(halo=False, longest=1000)
 
 

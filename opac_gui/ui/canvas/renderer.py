@@ -35,7 +35,8 @@ class Renderer(QObject):
         self._state, self._basemaps, self._playback = state, basemaps, playback
         self._key: object = None
         self._viewed = self._painted = state.camera
-        self._lines, self._marks = QPixmap(), QPixmap()
+        self._ground, self._marks = QPixmap(), QPixmap()
+        """What lies under the moving data, and what lies over it."""
         self._motion: Motion | None = None
         self._rest = delayed(self, _SETTLE_MS, self.settled.emit)
 
@@ -50,7 +51,7 @@ class Renderer(QObject):
         self._refresh(theme, screen.ratio, covered)
         painter.save()
         painter.translate(self._slide())
-        painter.drawPixmap(0, 0, self._lines)
+        painter.drawPixmap(0, 0, self._ground)
         if self._motion:
             self._motion.paint_data(screen, clock.beat if clock.playing else None)
         painter.drawPixmap(0, 0, self._marks)
@@ -64,7 +65,7 @@ class Renderer(QObject):
         for name in names:
             painter.save()
             painter.setClipRect(name.toRect())
-            for picture, opacity in ((self._lines, _OVER_A_DRONE), (self._marks, 1)):
+            for picture, opacity in ((self._ground, _OVER_A_DRONE), (self._marks, 1)):
                 painter.setOpacity(opacity)
                 painter.drawPixmap(0, 0, picture)
             painter.restore()
@@ -99,8 +100,8 @@ class Renderer(QObject):
         layers = [TownLayer(self._basemaps.town_names, self._basemaps.detailed), *LAYERS]
         layers += [ReachLayer(state.range_drone), HandleLayer()]
         layers += [LostLayer(state.preview.lost)] if state.preview else []
-        self._painted, self._lines = camera, background.copy()
-        with Screen.on(self._lines, theme) as screen:
+        self._painted, self._ground = camera, background.copy()
+        with Screen.on(self._ground, theme) as screen:
             for layer in layers:
                 layer.paint_ground(screen, scene)
             if scene.spotlight:

@@ -5,7 +5,7 @@ from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
 
 from opac_gui.analysis.alerts import Transmission
 from opac_gui.maps import shapes
-from opac_gui.maps.layers.alerts import circles, pair_rows
+from opac_gui.maps.layers.alerts import pair_rows
 from opac_gui.maps.strokes import faded, path
 from opac_gui.maps.surface import Surface
 from opac_gui.model.palette import ALERT_WAVE
@@ -62,7 +62,7 @@ class Spread(QObject):
             directions, lengths = shapes.headings(lines)
             radius = lengths.max() * min(now - hop, 1)
             if (fresh := min(1.0, 3 * (hop + 1.3 - now))) > 0:
-                ring = circles(lines[:1, 0], np.array([radius]))
+                ring = shapes.circles(lines[:1, 0], np.array([radius]))
                 surface.fill(path(ring), faded(ALERT_WAVE, 0.16 * fresh))
                 surface.lines(shapes.segments_of(ring), faded(ALERT_WAVE, 0.9 * fresh), 2)
             lines[:, 1] = lines[:, 0] + directions * np.minimum(lengths, radius)[:, None]

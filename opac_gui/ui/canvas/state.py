@@ -60,8 +60,8 @@ class MapState(QObject):
         self.lit_loop: str | None = None
         self._draft: NetworkArrays | None = None
         self._scene: Scene | None = None
-        self._marks: Scene | None = None
-        """The scene at some camera, which is kept while only the camera moves."""
+        self._content: Scene | None = None
+        """The scene but for its camera and any draft, which is kept while only those change."""
         self._earlier: Answer | None = None
         self._shown: tuple[NetworkArrays, Plan | None] = (self.network, None)
         self._preparing = Latest(self)
@@ -76,22 +76,14 @@ class MapState(QObject):
 
     @property
     def scene(self) -> Scene:
-        if self._marks is None and self.alerts and not self.preview:
-            selection = Selection(self.network, self.document.selected)
-            self._marks = Scene(self.camera, self.network, selection, alerts=self.alerts)
-        elif self._marks is None:
-            selection = Selection(self.network, self.document.selected)
-            network = self.network.in_service(self.overlay.plan.built if self.overlay else None)
-            spotlight = self._spotlight(selection)
-            self._marks = Scene(
-                self.camera, network, selection, self.overlay, spotlight, past=self._past()
-            )
+        if self._content is None:
+            self._content = self._build_content()
         if self._scene is None:
             if self._draft:  # The plan was not made for what is being dragged.
                 past = self._last_plan()
-                self._scene = Scene(self.camera, self._draft, self._marks.selection, past=past)
+                self._scene = Scene(self.camera, self._draft, self._content.selection, past=past)
             else:
-                self._scene = replace(self._marks, camera=self.camera)
+                self._scene = replace(self._content, camera=self.camera)
         return self._scene
 
     @property
@@ -224,6 +216,14 @@ class MapState(QObject):
             self._refresh()
             self.overlay_changed.emit()
 
+    def _build_content(self) -> Scene:
+        selection = Selection(self.network, self.document.selected)
+        if self.alerts and not self.preview:
+            return Scene(self.camera, self.network, selection, alerts=self.alerts)
+        network = self.network.in_service(self.overlay.plan.built if self.overlay else None)
+        spotlight = self._spotlight(selection)
+        return Scene(self.camera, network, selection, self.overlay, spotlight, past=self._past())
+
     def _past(self) -> Past | None:
         document = self.document
         if self.preview:
@@ -245,6 +245,6 @@ class MapState(QObject):
         return None
 
     def _refresh(self) -> None:
-        self._marks = self._scene = None
+        self._content = self._scene = None
         self.revision += 1
         self.changed.emit()

@@ -84,7 +84,7 @@ class MapView(QWidget):
         state.message.connect(self._tell)
         document.scenario_changed.connect(self.offer.hide)
         # Later, since the legend follows a change of the map that is still under way.
-        self.legend.arranged.connect(delayed(self, 0, self._clear_legend).start)
+        self.legend.arranged.connect(delayed(self, 0, self._keep_clear_of_legend).start)
         self.playback.ticked.connect(self.update)
         self.spread.ticked.connect(self.update)
         self.playback.changed.connect(self.update)
@@ -124,7 +124,7 @@ class MapView(QWidget):
         self.welcome.follow(self.state.is_empty, self.state.is_far_out)
         self._follow_controls()
 
-    def _clear_legend(self) -> None:
+    def _keep_clear_of_legend(self) -> None:
         self.navigator.keep_clear(self.legend.height() if self.legend.entries else 0)
 
     def _follow_controls(self) -> None:

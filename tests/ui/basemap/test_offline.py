@@ -1,6 +1,3 @@
-import sqlite3
-from contextlib import closing
-
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
@@ -8,22 +5,15 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
+from opac_gui.maps.background import BUILT_IN_CREDIT
 from opac_gui.model.edits import blank_scenario
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Basemap
 from opac_gui.ui.basemap.dialogs import use_basemap_file
 from opac_gui.ui.basemap.placing import PlacePictureDialog
+from tests.formats.archives import mbtiles
 from tests.ui.basemap.pictures import png, tint
 from tests.ui.canvas.driver import LEFT, Key, Map, village
-
-
-def archive(path, tiles):
-    with closing(sqlite3.connect(path)) as database, database:
-        database.execute("create table tiles (zoom_level, tile_column, tile_row, tile_data)")
-        database.execute("create table metadata (name, value)")
-        database.execute("insert into metadata values ('attribution', 'Survey')")
-        database.executemany("insert into tiles values (?, ?, ?, ?)", tiles)
-    return path
 
 
 def dialog_of(m, qtbot, kind):
@@ -43,9 +33,10 @@ def picture(tmp_path, qapp):
 
 
 def test_tiles_lie_in_their_place_coarser_ones_fill_gaps_and_undo_removes_them(qtbot, tmp_path):
-    tiles = [(0, 0, 0, png("blue")), (1, 1, 1, png("red")), (1, 0, 0, b"\x89PNG broken")]
+    tiles = {(0, 0, 0): png("blue"), (1, 1, 0): png("red"), (1, 0, 1): b"\x89PNG broken"}
+    world = mbtiles(tmp_path / "world.mbtiles", tiles, attribution="Survey")
     m = Map(qtbot, blank_scenario())
-    use_basemap_file(m.view, m.document, archive(tmp_path / "world.mbtiles", tiles))
+    use_basemap_file(m.view, m.document, world)
     qtbot.waitUntil(lambda: [tint(m, (60, 20)), tint(m, (-60, -20))] == ["red", "blue"])
     assert m.view.basemaps.credit == "Survey"
     m.document.undo_stack.undo()
@@ -54,7 +45,7 @@ def test_tiles_lie_in_their_place_coarser_ones_fill_gaps_and_undo_removes_them(q
 
 def test_unreadable_vector_tiles_are_refused_by_name_and_change_nothing(qtbot, tmp_path):
     m = Map(qtbot, blank_scenario())
-    use_basemap_file(m.view, m.document, archive(tmp_path / "v.mbtiles", [(0, 0, 0, b"\x1a\x02")]))
+    use_basemap_file(m.view, m.document, mbtiles(tmp_path / "v.mbtiles", {(0, 0, 0): b"\x1a\x02"}))
     assert "vector tiles" in dialog_of(m, qtbot, QMessageBox).text()
     assert m.steps == 0
 
@@ -92,3 +83,6 @@ def test_a_picture_is_placed_by_its_corners_across_the_date_line(qtbot, picture)
     sides = [QPointF(200, 300), QPointF(600, 300)]
     qtbot.waitUntil(lambda: [tint(m, side) for side in sides] == ["red", "blue"])
     assert m.view.state.scenario_point(sides[1])[0] == pytest.approx(-179.95, abs=0.02)
+    m.view.navigator.go_to((2.35, 48.85))  # Away from the picture, the built-in map is as ever.
+    qtbot.waitUntil(lambda: bool(m.view.grab()) and "Paris" in dict(m.view.basemaps.town_names))
+    assert m.view.basemaps.credit == BUILT_IN_CREDIT

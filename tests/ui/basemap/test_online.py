@@ -9,8 +9,8 @@ from PySide6.QtTest import QTest
 
 from opac_gui.maps.background import BUILT_IN_CREDIT
 from opac_gui.model.edits import blank_scenario
-from opac_gui.ui.basemap.basemaps import OPENSTREETMAP, default_credit
 from opac_gui.ui.basemap.dialogs import AddressDialog
+from opac_gui.ui.basemap.server import TileServer
 from tests.ui.basemap.pictures import png, tint
 from tests.ui.canvas.driver import Key, Map
 
@@ -65,7 +65,7 @@ def m(qtbot, server, tmp_path):
     opened.view.navigator.go_to((30, 10))
     basemaps = opened.view.basemaps
     basemaps.cache_folder = tmp_path / "tiles"
-    basemaps.set_address(server.address)
+    basemaps.set_server(TileServer(server.address))
     yield opened
     basemaps.set_online(False)
 
@@ -106,7 +106,7 @@ def test_only_tiles_in_view_are_asked_for_once_by_name_and_with_credit(m, server
 
 
 def test_openstreetmap_gets_the_credit_that_it_asks_for():
-    assert default_credit(OPENSTREETMAP) == "© OpenStreetMap contributors"
+    assert TileServer().credit == "© OpenStreetMap contributors"
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,7 @@ def test_the_dialog_refuses_a_bad_address_and_remembers_a_good_one(m, server, qt
     dialog.address.setText(server.address + "?key=1")
     QTest.keyClick(dialog.address, Key.Key_Return)
     next_time = Map(qtbot, blank_scenario()).view.basemaps
-    assert (next_time.address, next_time.online) == (server.address + "?key=1", False)
+    assert (next_time.server.address, next_time.online) == (server.address + "?key=1", False)
 
 
 @pytest.mark.parametrize("status", [401, 403])
@@ -201,3 +201,12 @@ def test_a_refusal_is_told_once_and_stays_in_the_corner(m, server, qtbot, status
     assert tint(m, SPOT) is None
     for text in (message, m.view.basemaps.credit):
         assert f"127.0.0.1 refuses to send tiles (HTTP {status})" in text
+
+
+def test_a_refusal_stays_in_the_corner_over_the_old_tiles_too(m, server, qtbot):
+    server.headers = {"Cache-Control": "max-age=0"}
+    load(m, qtbot)
+    server.status = 403
+    load(m, qtbot)
+    assert tint(m, SPOT) == "red"
+    assert m.view.basemaps.credit.endswith("refuses to send tiles (HTTP 403)")

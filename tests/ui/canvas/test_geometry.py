@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from opac_gui.maps import shapes
 from opac_gui.maps.camera import Projection
-from opac_gui.maps.overlay import side_by_side
+from opac_gui.maps.lanes import side_by_side
 from opac_gui.model.geometry import distances
 from opac_gui.model.scenario import Node
 from opac_gui.ui.canvas.aids import reach_ring

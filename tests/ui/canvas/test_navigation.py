@@ -69,7 +69,7 @@ def test_fit_shows_the_network_west_to_east_under_a_true_scale_bar(qtbot, points
     west, east = m.at("n0"), m.at("n1")
     assert all(QRectF(m.view.rect()).contains(at) for at in (west, east))
     assert east.x() - west.x() > 300
-    text, pixels = scale_bar(m.view.state.scene.metres_per_pixel)
+    text, pixels = scale_bar(m.view.state.scene)
     ends = [m.view.state.scenario_point(QPointF(400 + side * pixels / 2, 300)) for side in (-1, 1)]
     assert distance("wgs84", *ends) == pytest.approx(parse_length(text), rel=0.005)
 
