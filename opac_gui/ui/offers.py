@@ -15,7 +15,7 @@ from opac_gui.model.units import counted, format_duration, format_number
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.messages import showing_errors
 
-_REPAIRABLE = "If crews could repair these nodes, the plan can choose which are worth it."
+_REPAIRABLE = "If crews could repair what is down, the plan can choose what is worth it."
 
 
 class Offers(QObject):

@@ -40,14 +40,16 @@ def ask_options(window: QWidget, optimiser: Optimiser) -> None:
         optimiser.options = Options(**values | {"gap": values["gap"] / 100})
 
     now = optimiser.options
+    time_limit, method = search_fields(now)
     FormDialog(
         window,
         edits.blank_scenario(),
         title="Advanced",
         intro="Optimise stops at the time limit or at the gap, whichever comes first.",
         fields=[
-            *search_fields(now),
+            time_limit,
             (Field("gap", "Gap", "number", _GAP, unit="%"), now.gap * 100),
+            method,
             (Field("keep_loops", "Keep loops", "flag", _KEEP_LOOPS), now.keep_loops),
             (SEED, now.seed),
             (Field("reproducible", "Reproducible", "flag", _REPRODUCIBLE), now.reproducible),

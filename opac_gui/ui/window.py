@@ -28,6 +28,8 @@ _INTERRUPTED = "The scenario changed, so the search was stopped."
 
 
 class MainWindow(Workbench):
+    """The start screen, and then the map between its panels."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
@@ -38,6 +40,7 @@ class MainWindow(Workbench):
         self.guide = Guide(self.problems, partial(self.menus.run, "optimise"))
         self.results = ResultsPanel(document, self.optimiser, self.guide, self.menus.run)
         self.tables = {kind.name: ItemTable(document, kind.name) for kind in TABLED}
+        self.playback_bar = PlaybackBar(self.view.playback)
         self._lay_out()
         self._wire()
         self._refresh()
@@ -46,7 +49,7 @@ class MainWindow(Workbench):
         for kind, table in self.tables.items():
             self.drawer.add(f"{kind}s", f"{kind.capitalize()}s", table)
         self.drawer.add("problems", "Problems", ProblemList(self.problems))
-        top = self.storage.banner, self.exporter.banner, self.view, PlaybackBar(self.view.playback)
+        top = self.storage.banner, self.exporter.banner, self.view, self.playback_bar
         middle = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
         middle.addWidget(holding(column(*top, spacing=0)))
         middle.addWidget(self.drawer)
@@ -130,6 +133,7 @@ class MainWindow(Workbench):
         counts = {f"{kind.name}s": len(kind.items(self.document.scenario)) for kind in TABLED}
         for tab, count in (counts | {"problems": len(self.problems.found)}).items():
             self.drawer.tabs[tab].setText(tab.capitalize() + (f" {count:,}" if count else ""))
+        self.playback_bar.setVisible(self.document.last_plan is not None)
         self.menus.refresh()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

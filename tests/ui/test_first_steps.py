@@ -163,3 +163,21 @@ def test_no_card_on_the_map_hides_a_node_of_a_fitted_network(user, size, name):
         ]
         user.click(user.view.legend)
         user.qtbot.wait(20)
+
+
+def test_the_playback_bar_waits_for_a_plan_and_stays_through_edits(user):
+    user.start_with(hamlets())
+    assert not user.window.playback_bar.isVisible()
+    user.document.set_plan(planned(hamlets()).plan)
+    user.drag("farm", (300, 100))
+    assert user.document.plan_out_of_date
+    assert user.window.playback_bar.isVisible()
+
+
+def test_opening_a_table_hides_no_node_of_a_network_that_was_just_drawn(user):
+    user.start_with(hamlets())
+    user.drag("farm", (300, 60))
+    height = user.view.height()
+    user.press("Ctrl+1")
+    user.wait(lambda: user.view.height() < height)
+    assert all(user.view.rect().contains(user.spot(node.id)) for node in user.scenario.nodes)

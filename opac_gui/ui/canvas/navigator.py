@@ -31,10 +31,13 @@ class Navigator(QObject):
         self._nodes = state.document.scenario.nodes
 
     def resize(self, width: int, height: int) -> None:
-        state = self._state
-        refit = state.camera == self._fitted
-        state.look(replace(state.camera, width=width, height=height))
-        if refit:
+        """Fit again if the view was fitted, or if it showed every node and shrinks onto some."""
+        state, old = self._state, self._state.camera
+        saw_all = old.sees(state.scene.nodes).all()
+        state.look(replace(old, width=width, height=height))
+        shrank = width < old.width or height < old.height
+        hides = shrank and saw_all and not state.camera.sees(state.scene.nodes, -20).all()
+        if hides or old == self._fitted:
             self.fit()
 
     def keep_clear(self, legend_height: int) -> None:

@@ -14,6 +14,7 @@ from opac_gui.analysis.changes import changes_table
 from opac_gui.analysis.naming import listed
 from opac_gui.analysis.results import AnalysisRequest, Findings
 from opac_gui.exports import FIRMWARES, PAPERS, ExportOptions, Firmware, Format, Paper, export
+from opac_gui.formats.exporting.mission import NO_FLIGHTS
 from opac_gui.formats.files import Written
 from opac_gui.model.fields import Field, fields_of
 from opac_gui.model.plan import Plan
@@ -26,7 +27,7 @@ from opac_gui.ui.files.pickers import pick_target
 from opac_gui.ui.files.storage import Storage
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.forms.wording import Wording
-from opac_gui.ui.messages import Answers, ask, show_error, showing_errors
+from opac_gui.ui.messages import Answers, ask, inform, show_error, showing_errors
 from opac_gui.ui.tasks import run_with_dialog
 from opac_gui.ui.widgets import Banner
 
@@ -72,6 +73,8 @@ class Exporter:
                 "Cancel": None,
             }
             ask(self._window, "The plan is out of date, so it cannot be exported.", answers)
+        elif chosen.extension == ".plan" and document.plan and not document.plan.loops:
+            inform(self._window, NO_FLIGHTS)
         elif plan := document.plan:
             scenario, warn = document.scenario, partial(self._warn, chosen)
 

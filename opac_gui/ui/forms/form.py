@@ -68,6 +68,7 @@ class Form(QWidget):
         self._rows = {False: _rows(), True: _rows()}
         self._presented: tuple[Scenario, Values] | None = None
         self._prominent: Container[str] = ()
+        self._labels: dict[str, QWidget] = {}
         self._headings: dict[str, QWidget] = {}
         self.fold = fold_button("More")
         self._column = column(self._rows[False])
@@ -89,7 +90,7 @@ class Form(QWidget):
         for field in fields:
             kind = RecordEditor if field.holds == "record" else EDITORS.get(field.holds, TextEditor)
             editor = self.editors[field.name] = named(kind(field, self._commit), field.label)
-            name = label(field.label, wrap=False)
+            name = self._labels[field.name] = label(field.label, wrap=False)
             name.setBuddy(editor)
             for widget in (name, editor):
                 widget.setToolTip(tooltip(field.tip))
@@ -114,10 +115,14 @@ class Form(QWidget):
     def _arrange(self) -> None:
         values = self._presented[1] if self._presented else {}
         is_open = self.fold.isChecked()
+        widths = [0]
         for field in self.fields:
             wanted = is_open or not field.rare or field.name in self._prominent
-            editor = self.editors[field.name]
-            self._rows[field.rare].setRowVisible(editor, wanted and field.name in values)
+            shown = wanted and field.name in values
+            self._rows[field.rare].setRowVisible(self.editors[field.name], shown)
+            widths.append(shown * self.fontMetrics().horizontalAdvance(field.label))
+        for name in self._labels.values():  # So that the rows above and below More line up.
+            name.setMinimumWidth(max(widths) + 1)
         for heading in self._headings.values():
             self._rows[True].setRowVisible(heading, is_open)
         # While it is closed, the heading stands below the rows that are shown all the same.

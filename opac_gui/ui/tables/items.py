@@ -158,7 +158,7 @@ class ItemTable(QWidget):
     def _show_count(self) -> None:
         shown = len(self.cells.rows)
         total = len(edits.items(self._document.scenario, self.cells.kind))
-        hint = "Type in a cell to change it, or paste cells from a spreadsheet."
+        hint = "Type in a cell, or paste from a spreadsheet."
         self.hint.setText(f"{shown:,} of {total:,}" if shown < total else hint)
         say(self.status, "")
 

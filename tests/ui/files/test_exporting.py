@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QDialog, QFileDialog
 
 from opac_gui.model.record import replace
 from tests.analysis.paper import box, changed, flown, long_lap, on_earth
@@ -51,3 +51,10 @@ def test_what_makes_a_plan_unsafe_is_said_before_it_is_exported(user, made, endi
     if ending == ".plan":
         user.fill("Export…")
     assert user.dialog(QFileDialog)
+
+
+def test_missions_of_a_plan_without_drones_are_refused_before_any_question(user):
+    start(user, on_earth())
+    user.choose(".plan")
+    assert "flies no drone" in user.answer("OK")
+    assert not user.showing(QDialog)
