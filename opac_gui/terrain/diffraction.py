@@ -30,17 +30,24 @@ def bulge(shares: Floats, lengths: Floats, radius: float = EARTH_RADIUS) -> Floa
 
 
 def straight(shares: Floats, start: Floats, end: Floats) -> Floats:
-    return start[:, None] + (end - start)[:, None] * shares
+    line = (end - start)[:, None] * shares
+    line += start[:, None]
+    return line
 
 
 def bullington_loss(shares: Floats, above: Floats, lengths: Floats, megahertz: float) -> Floats:
     """Of obstacles that stand so far `above` the line of sight, taken as one knife edge (13-21)."""
     scale = np.sqrt(2 / (wavelength(megahertz) * lengths))
-    forth, back = (above / shares).max(axis=1), (above / (1 - shares)).max(axis=1)
-    grazing = (above / np.sqrt(shares * (1 - shares))).max(axis=1)
-    nu = scale * np.where(forth < 0, grazing, np.sqrt(np.abs(forth * back)))
+    nu = (above / np.sqrt(shares * (1 - shares))).max(axis=1)
+    nu[nu >= 0] = np.sqrt(np.multiply(*_steepest(shares, above[nu >= 0])))
+    nu *= scale
     edge = np.where(nu <= -0.78, 0.0, 6.9 + 20 / np.log(10) * np.arcsinh(nu - 0.1))
     return np.asarray(edge + (1 - np.exp(-edge / 6)) * (10 + 0.02 * lengths / 1000))
+
+
+def _steepest(shares: Floats, above: Floats) -> tuple[Floats, Floats]:
+    """The slope from each end to its horizon."""
+    return (above / shares).max(axis=1), (above / (1 - shares)).max(axis=1)
 
 
 def diffraction_loss(
@@ -74,11 +81,14 @@ def diffraction_loss(
 def _smooth_surface(shares: Floats, ground: Floats, above: Floats) -> tuple[Floats, Floats]:
     """The ends of the least-squares line through the ground, lowered by obstacles (83-89)."""
     steps, before, after = np.diff(shares), shares[:-1], shares[1:]
-    first = (steps * (ground[:, 1:] + ground[:, :-1])).sum(axis=1)
-    second = (ground[:, 1:] * (steps * (2 * after + before))).sum(axis=1)
-    second += (ground[:, :-1] * (steps * (after + 2 * before))).sum(axis=1)
-    obstacle = np.maximum(above.max(axis=1), 0)
-    forth, back = (above / shares[1:-1]).max(axis=1), (above / (1 - shares[1:-1])).max(axis=1)
+
+    def summed(at_start: Floats, at_end: Floats) -> Floats:
+        weights = np.append(steps * at_start, 0) + np.append(0, steps * at_end)
+        return np.asarray((ground * weights).sum(axis=1))
+
+    first, second = summed(*np.ones((2, 1))), summed(after + 2 * before, 2 * after + before)
+    obstacle, (forth, back) = np.maximum(above.max(axis=1), 0), np.zeros((2, len(above)))
+    forth[obstacle > 0], back[obstacle > 0] = _steepest(shares[1:-1], above[obstacle > 0])
     lowered = obstacle / np.where(obstacle > 0, forth + back, 1)
     return (
         np.minimum(2 * first - second - lowered * forth, ground[:, 0]),

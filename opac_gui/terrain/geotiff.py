@@ -11,6 +11,7 @@ import numpy as np
 from opac_gui.model.errors import InputError
 from opac_gui.model.geometry import Floats, distance, wrapped
 from opac_gui.model.units import parse_length
+from opac_gui.terrain.projection import fitted
 from opac_gui.terrain.raster import Raster, Samples
 
 PICTURE = "it is a picture, not a grid of heights"
@@ -42,6 +43,7 @@ class GeoTiff(Raster):
             self._measure()
         except pyproj.exceptions.ProjError:
             raise InputError(f"its coordinate system, {system.name}, is not on Earth") from None
+        self._shortcut = None if self._in_degrees else fitted(self._projected, self.bounds)
 
     def _measure(self) -> None:
         def on_map(column: float, row: float) -> tuple[float, float]:
@@ -79,6 +81,9 @@ class GeoTiff(Raster):
             raise InputError("it is damaged or cut short; copy or download it again") from None
 
     def locate(self, longitudes: Floats, latitudes: Floats) -> tuple[Floats, Floats]:
+        return (self._shortcut or self._projected)(longitudes, latitudes)
+
+    def _projected(self, longitudes: Floats, latitudes: Floats) -> tuple[Floats, Floats]:
         # pyproj takes an array of one for a number.
         x, y = self._from_earth.transform(np.append(longitudes, 0), np.append(latitudes, 0))
         a, b, c, d, e, f = self._to_pixels

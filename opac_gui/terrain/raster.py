@@ -64,8 +64,8 @@ class Raster(ABC):
             return heights, voids
         at = slice(None) if inside.all() else np.flatnonzero(inside)
         columns, rows = self._shape(shrink)
-        x = np.clip((x[at] + 0.5) / shrink - 0.5, 0, max(0, columns - 1 - 1e-6))
-        y = np.clip((y[at] + 0.5) / shrink - 0.5, 0, max(0, rows - 1 - 1e-6))
+        x, y = ((z[at] + 0.5) / shrink - 0.5 if shrink > 1 else z[at] for z in (x, y))
+        x, y = np.clip(x, 0, max(0, columns - 1 - 1e-6)), np.clip(y, 0, max(0, rows - 1 - 1e-6))
         heights[at], voids[at] = self._across_blocks(x, y, shrink)
         return heights, voids
 

@@ -16,6 +16,7 @@ from opac_gui.solver.routing import route
 from opac_gui.terrain import raster
 from opac_gui.terrain.ground import ground_of
 from opac_gui.terrain.loading import is_elevation
+from opac_gui.terrain.projection import fitted
 from tests.terrain import hills
 from tests.terrain.hills import geotiff, hgt, on, ridge, slope, villages
 
@@ -211,3 +212,15 @@ def test_import_takes_elevation_beside_a_network_or_adds_it(tmp_path, capsys):
 def test_a_column_of_masts_names_does_not_stop_an_import(tmp_path):
     (table := tmp_path / "n.csv").write_text("name,lat,lon,mast\na,42.5,1.5,steel\nb,42,1.5,yes\n")
     assert [node.mast for node in api.import_files(table)[0].nodes] == [10, 10]
+
+
+@pytest.mark.parametrize(("width", "is_fitted"), [(0.3, True), (2, True), (40, False)])
+def test_a_projection_is_replaced_only_by_a_polynomial_that_agrees_with_it(width, is_fitted):
+    def exact(lon, lat):
+        to_utm = pyproj.Transformer.from_crs(4326, 32631, always_xy=True)
+        return np.divide(to_utm.transform(lon, lat), 30)
+
+    quick = fitted(exact, (1, 42, 1 + width, 42 + width))
+    assert bool(quick) == is_fitted
+    places = np.random.default_rng(0).uniform((1, 42), (1 + width, 42 + width), (500, 2)).T
+    assert not quick or np.abs(quick(*places) - exact(*places)).max() < 0.011
