@@ -9,7 +9,7 @@ import numpy as np
 
 from opac_gui.analysis.naming import listed
 from opac_gui.analysis.results import ResultColumn, ResultRow, ResultTable, numbers
-from opac_gui.analysis.summary import format_gap
+from opac_gui.analysis.summary import PROVEN, WIDE_GAP, format_gap
 from opac_gui.model.alert_parts import Part, parts_of
 from opac_gui.model.alerts import AlertTree
 from opac_gui.model.geometry import distance
@@ -18,6 +18,7 @@ from opac_gui.model.progress import Progress, silent
 from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.model.units import counted, format_length, format_number
 from opac_gui.model.verification.alerts import current_alerts
+from opac_gui.terrain.ground import NOT_IN_THE_DATA
 
 _ENDINGS = {
     "searching": "Still searching.",
@@ -133,11 +134,11 @@ class AlertNetwork:
     def quality(self) -> str:
         tree = self.tree
         proof = f"Proven within {format_gap(tree.gap)} of the least possible."
-        if tree.gap <= 1e-9:
+        if tree.gap <= PROVEN:
             proof = "Proven to be the least possible."
         elif tree.bound <= 0:
             proof = "Not compared with the least possible."
-        elif tree.gap > 0.1:
+        elif tree.gap > WIDE_GAP:
             proof = f"The least possible may be up to {format_gap(tree.gap)} less."
         return f"{proof} {_ENDINGS.get(tree.status, '')}".strip()
 
@@ -182,12 +183,12 @@ class AlertNetwork:
             cells = row(label, group_of[each.id], each.role, reach, words(each.power), costs=costs)
             rows.append(ResultRow(cells, (Ref("node", each.id),)))
         elsewhere = self.spanning_cost - math.fsum(x.in_spanning_tree for x in self.stations)
-        if elsewhere > 1e-9 * self.spanning_cost:
+        if elsewhere > PROVEN * self.spanning_cost:
             rows.append(ResultRow(row("Other nodes", "", "", "", "", costs=(0, elsewhere, 0))))
         exponent = alerts_of(self.scenario).exponent
         unit = f"Reaching d km takes a power of d to the {exponent:g}."
         if self.in_watts:
-            unit = "Powers keep the radio's fade margin; trees and buildings are not in the data."
+            unit = f"Powers keep the radio's fade margin. {NOT_IN_THE_DATA}"
         return ResultTable(
             title="Alert network",
             note="Power is the most that a node sends with. Total is what it pays when each member "

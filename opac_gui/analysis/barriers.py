@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from opac_gui.analysis.naming import listed
 from opac_gui.analysis.reach import Reach, Ride
 from opac_gui.analysis.reasons import CauseKind, Reason
 from opac_gui.analysis.summary import told_apart
+from opac_gui.model import edits, limits
 from opac_gui.model.flights import Flights
 from opac_gui.model.record import replace
 from opac_gui.model.repairs import buildable, in_service
-from opac_gui.model.scenario import Demand, Scenario
+from opac_gui.model.scenario import Demand, Ref, Scenario
 from opac_gui.model.units import format_height, format_length, format_number, rounded_up
 
 
@@ -28,6 +30,14 @@ WITHOUT: dict[CauseKind, Callable[[Scenario], Scenario]] = {
     "no-fly": lambda scenario: replace(scenario, no_fly=()),
 }
 """The scenario with one rule lifted. Pins are ignored in all of them."""
+
+
+class NodeEdit(NamedTuple):
+    """A change to one node, and the scenario after it."""
+
+    node: str
+    words: str
+    scenario: Scenario
 
 
 class Barriers:
@@ -64,6 +74,23 @@ class Barriers:
             wrong_way = f"{reason.sentence} One-way links lead only in the other direction."
             return reason._replace(sentence=wrong_way)
         return reason
+
+    def first_edit(self, demand: Demand, barrier: CauseKind) -> NodeEdit | None:
+        """What an end needs before there is any way: a crew, or a depot."""
+        given, nodes = self._given, self.at_best.node_by_id
+        if barrier == "down":
+            end = nodes[demand.source if nodes[demand.source].down else demand.target]
+            cost = max(node.build_cost or 0.0 for node in given.nodes)
+            words = f"let a crew repair {end.label} at a cost of {format_number(cost)}"
+            changed = edits.change(given, [Ref("node", end.id)], build_cost=cost)
+            return NodeEdit(end.id, words, changed)
+        if barrier == "no-depot" and len(self._depots) < limits.DEPOTS:
+            end = nodes[demand.source if self._no_landing(demand.source, False) else demand.target]
+            if not end.guessed:  # No drone is sent to a position that was made up.
+                words = f"make {end.label} a depot (check that drones can land there)"
+                changed = edits.change(given, [Ref("node", end.id)], depot=True)
+                return NodeEdit(end.id, words, changed)
+        return None
 
     def _without(self, rule: CauseKind) -> Reach:
         if rule not in self._lifted:

@@ -21,6 +21,7 @@ class Explainer:
     def __init__(self, scenario: Scenario, plan: Plan, left: dict[str, float]) -> None:
         self._scenario, self._plan, self._unplanned = scenario, plan, left_by_demand(plan)
         self._left, self._barriers = left, Barriers(scenario)
+        self._changed: dict[object, Explainer] = {}
         demands = [scenario.demand_by_id[name] for name in left]
         self._backward = len({d.target for d in demands}) < len({d.source for d in demands})
         self.demands = sorted(
@@ -36,18 +37,30 @@ class Explainer:
         )
 
     def remedies(self, demand: Demand) -> tuple[Remedy, ...]:
-        if self._is_overrun(demand):
-            found = [self._more_time]
-        else:
-            barrier = self._barriers.reason(demand)
-            asked = self._with_no_ceiling if barrier and barrier.kind == "ceiling" else self
-            blocked = asked._tradeoffs.blocked_ways(demand, self._unplanned[demand.id])
-            ways = sorted(
-                (each.way for each in blocked),
-                key=lambda way: (bool(way.obstacles & SAFEGUARDS), "laps" not in way.obstacles),
-            )
-            found = [remedy_for_way(self._scenario, self._plan, way) for way in ways]
+        found = [self._more_time] if self._is_overrun(demand) else self._proposals(demand, ())
         return tuple({remedy.action: remedy for remedy in found if remedy}.values())
+
+    def _proposals(self, demand: Demand, told: tuple[str, ...]) -> list[Remedy | None]:
+        """`told` has the words for the edits that made this scenario."""
+        asked, barrier = self, self._barriers.reason(demand)
+        if barrier and (edit := self._barriers.first_edit(demand, barrier.kind)):
+            changed = self._in((barrier.kind, edit.node), edit.scenario)
+            return changed._proposals(demand, (*told, edit.words))
+        if barrier and barrier.kind in ("ceiling", "corridors"):
+            # The remedy then gives up as much of the rule as its way needs.
+            asked = self._in(barrier.kind, WITHOUT[barrier.kind](self._scenario))
+        blocked = asked._tradeoffs.blocked_ways(demand, self._unplanned[demand.id])
+        ways = sorted(
+            (each.way for each in blocked),
+            key=lambda way: (bool(way.obstacles & SAFEGUARDS), "laps" not in way.obstacles),
+        )
+        return [remedy_for_way(self._scenario, self._plan, way, told) for way in ways]
+
+    def _in(self, change: object, changed: Scenario) -> "Explainer":
+        """The same plan in a changed scenario. Many demands ask for the same change."""
+        if change not in self._changed:
+            self._changed[change] = Explainer(changed, self._plan, self._left)
+        return self._changed[change]
 
     def _is_overrun(self, demand: Demand) -> bool:
         """Whether the plan counts on carrying the greater part of what is left."""
@@ -74,11 +87,6 @@ class Explainer:
                 both = slowest.get(route.demand, loop), loop
                 slowest[route.demand] = max(both, key=lambda each: lap_seconds(scenario, each))
         return slowest
-
-    @cached_property
-    def _with_no_ceiling(self) -> "Explainer":
-        """It finds the ways for which a remedy then raises the ceiling."""
-        return Explainer(WITHOUT["ceiling"](self._scenario), self._plan, self._left)
 
     @cached_property
     def _more_time(self) -> Remedy | None:

@@ -10,7 +10,6 @@ from opac_gui.model.plan import Loop
 from opac_gui.model.scenario import Scenario
 from opac_gui.terrain.ground import ground_of
 
-NOT_IN_THE_DATA = "Trees, buildings, masts and cables are not in the elevation data."
 _STEP = 50.0
 
 

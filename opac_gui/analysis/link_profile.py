@@ -9,8 +9,9 @@ from opac_gui.model.geometry import Floats
 from opac_gui.model.radios import Radio
 from opac_gui.model.scenario import Link, Node, Scenario
 from opac_gui.model.units import format_length, format_number
+from opac_gui.terrain.ground import NOT_IN_THE_DATA
 from opac_gui.terrain.paths import Antennas
-from opac_gui.terrain.sight import NOT_IN_THE_DATA, Sight, needed_ground, radio_of, sights
+from opac_gui.terrain.sight import Sight, needed_ground, radio_of, sights
 
 _TALLEST_MAST = 100
 

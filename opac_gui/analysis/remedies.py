@@ -6,8 +6,9 @@ as that plan needs, and the verifier has the last word.
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from opac_gui.analysis.fleet_sizing import LONGEST_RANGE
@@ -57,12 +58,12 @@ _MOST_STRETCH = 1.25
 """Beyond the longest common range, a drone may be asked for this many times its own."""
 
 
-def remedy_for_way(scenario: Scenario, plan: Plan, way: Way) -> Remedy | None:
-    """None if the edit would break another rule."""
+def remedy_for_way(scenario: Scenario, plan: Plan, way: Way, told: Sequence[str]) -> Remedy | None:
+    """None if the edit would break another rule. `told` are the edits that `scenario` has had."""
     if not all(ride.stops for ride in way.flights):
         return None
     for longer_stops in (True, False) if "transfer" in way.obstacles else (False,):
-        draft = _Proposal(scenario, plan, longer_stops)
+        draft = _Proposal(scenario, plan, longer_stops, told)
         if remedy := draft.proven(partial(draft.take, way)):
             return remedy
     return None
@@ -71,18 +72,20 @@ def remedy_for_way(scenario: Scenario, plan: Plan, way: Way) -> Remedy | None:
 def remedy_for_overruns(scenario: Scenario, plan: Plan) -> Remedy | None:
     """The clock, a period that the longest lap fits, and drones enough for what piles up."""
     longest = max(lap_seconds(scenario, loop) for loop in plan.loops)
-    draft = _Proposal(scenario, plan, longer_stops=False)
+    draft = _Proposal(scenario, plan, longer_stops=False, told=())
     return draft.proven(lambda: draft.lengthen(math.ceil(longest / scenario.period_seconds)))
 
 
 class _Proposal:
     """A scenario and a plan under change, with the words for each edit."""
 
-    def __init__(self, scenario: Scenario, plan: Plan, longer_stops: bool) -> None:
+    def __init__(
+        self, scenario: Scenario, plan: Plan, longer_stops: bool, told: Sequence[str]
+    ) -> None:
         self._scenario = replace(scenario, plan=None)
         self._plan = replace(plan, status="fixed-loops", bound=0.0, mesh_alone=None)
         self._longer_stops = longer_stops
-        self._told: list[str] = []
+        self._told = list(told)
         self._share = summarise(scenario, plan).share
         self._delivered, self._wanted_laps = delivered_volume(scenario, plan), Counter[str]()
 
@@ -146,6 +149,7 @@ class _Proposal:
                 tuple(x.id for x in refs if x.kind == kind) for kind in ("node", "link")
             )
             self._plan = replace(before, built=Built(nodes=nodes, links=links))
+        self._open_corridors(way)
         flights = self._airspace(way)
         hops = tuple(
             Hop(link=step.link.id, to=step.to)
@@ -163,6 +167,16 @@ class _Proposal:
         self._concede_traffic(way)
         self._concede()
         self._make_it_pay(way, before)
+
+    def _open_corridors(self, way: Way) -> None:
+        if self._scenario.corridors is None:
+            return
+        nodes = self._scenario.node_by_id
+        for a, b in (leg for x in way.flights for leg in pairwise([*x.stops, x.stops[0]])):
+            corridors = self._scenario.corridors or ()
+            if {(a, b), (b, a)}.isdisjoint(corridors):
+                words = f"open the corridor {nodes[a].label} – {nodes[b].label}"
+                self._set(words, corridors=(*corridors, (a, b)))
 
     def _airspace(self, way: Way) -> Flights:
         """With the widest of a few margins at which the new loops can be flown."""
@@ -250,7 +264,7 @@ class _Proposal:
         self._scenario = with_penalty_up_to_date(self._scenario)
 
     def _concede_fleet(self, drone: Drone, loops: list[Loop]) -> None:
-        def change(words: str, **fields: float) -> None:
+        def change(words: str, **fields: float | None) -> None:
             self._set(words, "drone", drone.id, **fields)
 
         name, laps = drone.id, max(loop.laps for loop in loops)
@@ -279,13 +293,15 @@ class _Proposal:
             moved = max(leg.transferred for loop in loops for leg in loads[loop.id])
             if moved <= drone.transfer_room * _SLACK:
                 return
-            if rate and (self._longer_stops or not drone.stop_seconds):
+            if rate and self._longer_stops:
                 stop = rounded_time(moved / rate)
                 change(f"have {name} stop for {format_time(stop)}", stop_seconds=stop)
             elif drone.stop_seconds:
                 rate = rounded_up(moved / drone.stop_seconds)
                 speed = f"{format_volume(rate, self._scenario.data_unit)} a second"
                 change(f"give {name} a transfer rate of {speed}", transfer_rate=rate)
+            else:  # No rate moves anything in no time.
+                change(f"swap the storage of {name} by hand", transfer_rate=None)
 
     def _make_it_pay(self, way: Way, before: Plan) -> None:
         """Raise the demand's priority, if the plan would otherwise rather leave it."""

@@ -16,7 +16,7 @@ from opac_gui.model.units import counted, format_duration, format_number, format
 PROVEN = 1e-9
 """A gap this small is rounding in the sums."""
 
-_WIDE_GAP = 0.1
+WIDE_GAP = 0.1
 """A gap is a share of the plan's own cost, so "within 50% of the best" would flatter it."""
 
 _ENDINGS = {
@@ -226,7 +226,7 @@ def _quality(scenario: Scenario, plan: Plan, nothing: bool, cut: bool) -> str:
     if plan.bound <= 0:
         return "Not compared with the best possible plan."
     counting = ", counting a penalty for undelivered data" * hides_penalty(scenario, plan)
-    if plan.gap > _WIDE_GAP:
+    if plan.gap > WIDE_GAP:
         return (
             f"The best possible plan{scope} may cost up to {format_gap(plan.gap)} less{counting}."
         )

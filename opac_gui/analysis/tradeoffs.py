@@ -10,6 +10,7 @@ from opac_gui.analysis.residual import PathQuery, ResidualNetwork
 from opac_gui.analysis.rule_causes import rule_reason
 from opac_gui.analysis.summary import format_cost
 from opac_gui.analysis.ways import Way
+from opac_gui.model.penalty import is_automatic
 from opac_gui.model.scenario import Demand
 
 _LINKS_FULL = Reason("links-full", "links are full", "Links on its way are full")
@@ -22,6 +23,7 @@ _BUSY = Reason(
     "the drones are busy elsewhere",
     "The drones that could carry it are busy on other loops.",
 )
+_NOT_WORTH_IT = "which is too much for this amount at its priority"
 _SHARED_OUT = {"whole", "exclusive", "crews", "total-delay", "transfer", "laps"}
 """Rules that stop one demand or another, as the plan chooses."""
 
@@ -39,6 +41,8 @@ class Tradeoffs:
     def __init__(self, network: ResidualNetwork) -> None:
         self._network, self._scenario, status = network, network.scenario, network.plan.status
         self._proven, by_hand = status == "optimal", status == "fixed-loops"
+        self._tells_penalty = not is_automatic(self._scenario)
+        """An automatic one only steers the search, and its amounts mean nothing to a planner."""
         self._doubt = "Optimising may find loops that carry it." if by_hand else DOUBT
 
     def reason(self, demand: Demand, left: float) -> Reason:
@@ -161,7 +165,8 @@ class Tradeoffs:
             return self._too_dear(
                 "Where there is room, carrying it costs at least", least_cost, way
             )
-        amounts = f"{format_cost(way.outlay)}, and would save at most {format_cost(way.saving)}"
+        saves = f"and would save at most {format_cost(way.saving)}"
+        amounts = f"{format_cost(way.outlay)}, {saves if self._tells_penalty else _NOT_WORTH_IT}"
         if way.saving <= way.outlay and way.repairs:
             names = listed(
                 [repair_label(self._scenario, ref, capital=False) for ref in way.repairs]
@@ -191,10 +196,9 @@ class Tradeoffs:
         return Reason("penalty", "costs more to carry than to leave", sentence)
 
     def _costs(self, cost: float, way: Way) -> str:
-        leaving = format_cost(way.unit_penalty)
-        return (
-            f"{format_cost(cost)} per {self._scenario.data_unit}, and leaving it costs {leaving}."
-        )
+        leaving = f"and leaving it costs {format_cost(way.unit_penalty)}"
+        against = leaving if self._tells_penalty else _NOT_WORTH_IT
+        return f"{format_cost(cost)} per {self._scenario.data_unit}, {against}."
 
 
 def _rank(way: Way) -> tuple[float, ...]:

@@ -12,7 +12,8 @@ from opac_gui.model.errors import blaming
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.units import counted
 from opac_gui.terrain.concerns import ground_problems
-from opac_gui.terrain.sight import NOT_IN_THE_DATA, sights
+from opac_gui.terrain.ground import NOT_IN_THE_DATA
+from opac_gui.terrain.sight import sights
 
 _MOST_LISTED = 20
 

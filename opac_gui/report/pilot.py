@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from opac_gui.analysis.cautions import cautions
-from opac_gui.analysis.ground_cover import NOT_IN_THE_DATA, follows_ground, height_reference
+from opac_gui.analysis.ground_cover import follows_ground, height_reference
 from opac_gui.analysis.results import ResultColumn, numbers
 from opac_gui.analysis.timetable import Schedule, Stop, leg_tracks
 from opac_gui.analysis.timetable_tables import (
@@ -30,7 +30,7 @@ from opac_gui.report.heights import height_profile
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.overview import scenario_title
 from opac_gui.report.table import SPACE_ABOVE, PrintedTable, Row
-from opac_gui.terrain.ground import ground_of
+from opac_gui.terrain.ground import NOT_IN_THE_DATA, ground_of
 
 _MAP_HEIGHTS = 230.0, 400.0
 _OF_GROUND = "ground", "void"

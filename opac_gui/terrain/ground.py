@@ -16,6 +16,7 @@ from opac_gui.terrain.files import ElevationFile, elevation_file
 from opac_gui.terrain.raster import FINEST_METRES, Raster
 
 NOT_ON_A_PLANE = "elevation needs a scenario in longitude and latitude"
+NOT_IN_THE_DATA = "Trees, buildings, masts and cables are not in the elevation data."
 _USUAL_SPACING = 90.0
 
 

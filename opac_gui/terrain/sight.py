@@ -16,7 +16,6 @@ from opac_gui.terrain.ground import NOT_ON_A_PLANE, Elevation, ground_of
 from opac_gui.terrain.paths import Antennas
 
 Verdict = Literal["clear", "doubtful", "blocked", "too far", "unknown", "cable"]
-NOT_IN_THE_DATA = "Trees and buildings are not in the elevation."
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """Each rule that stops data is named, its remedy is applied, and the scenario is solved again."""
 
 import random
+import re
 
 import pytest
 
@@ -14,6 +15,7 @@ from tests.analysis.paper import box, demand, depot, drone, flown, link, long_la
 from tests.solver.samples import ruled, run_here
 
 A, B, AB = depot("a", 0), depot("b", 3000, name="Clinic"), [demand("ab")]
+A_DEPOT = "a depot (check that drones can land there)"
 TOWERS = [node("a", 0), node("b", 9), node("c", 19)]
 
 
@@ -80,6 +82,39 @@ CASES = {
         pair(transfer_rate=0.004, stop_seconds=1500),
         ("transfer", "only 6 GB"),
         ["Give quad a transfer rate of 0.00667 GB a second", "Add 1 more quad"],
+    ),
+    "stops of no time, and no time for longer ones": (
+        pair(transfer_rate=0.001, stop_seconds=0),
+        ("transfer", "only 0 GB"),
+        ["Swap the storage of quad by hand"],
+    ),
+    "an end that is down": (
+        scenario([A, replace(B, down=True), node("c", 9, down=True, build_cost=70)], AB),
+        ("down", "Clinic is down."),
+        ["Let a crew repair Clinic at a cost of 70"],
+    ),
+    "no depot": (
+        scenario([A, replace(B, depot=False)], AB),
+        ("no-depot", "Clinic is cut off"),
+        [f"Make Clinic {A_DEPOT}"],
+    ),
+    "no depot, and the position is a guess": (
+        scenario([A, replace(B, depot=False, guessed=True)], AB),
+        ("no-depot", "Clinic is cut off"),
+        [],
+    ),
+    "no corridor": (
+        scenario([A, B, depot("c", 0, 900)], AB, corridors=(("a", "c"),)),
+        ("corridors", "no way within range between a and Clinic"),
+        ["Open the corridor a – Clinic"],
+    ),
+    "an end that is down, with no depot and no corridor": (
+        scenario([A, replace(B, depot=False, down=True)], AB, corridors=()),
+        ("down", "Clinic is down."),
+        [
+            f"Let a crew repair Clinic at a cost of 0, make Clinic {A_DEPOT} and open the corridor "
+            "a – Clinic"
+        ],
     ),
     "a deadline": (
         pair([demand("ab", deadline=2400)]),
@@ -187,6 +222,14 @@ def test_the_cause_is_named_and_each_remedy_delivers_more_after_a_new_solve(name
         assert share(remedy.scenario, run_here(remedy.scenario)[0]) > share(made, plan) + 0.01
 
 
+@pytest.mark.parametrize("name", ["a repair too dear", "only the fair share is worth its cost"])
+def test_no_amount_of_an_automatic_penalty_is_quoted(name):
+    made = CASES[name][0]
+    made = replace(made, auto_penalty=made.penalty)
+    (cause,) = undelivered_causes(made, solved(CASES[name][0]))
+    assert re.search(r"(5,000|150 per GB), which is too much for [a-z ]+\. Raise", cause.sentence)
+
+
 def test_a_longer_period_keeps_the_other_drones_as_frequent():
     nodes = [A, B, depot("c", 45_000)]
     demands = [demand("ab", 100, deadline=4000), demand("ac")]
@@ -219,7 +262,7 @@ def test_with_the_rules_mixed_a_remedy_is_a_valid_plan_that_carries_more(seed):
     causes = undelivered_causes(made, plan, remedied=9)
     assert {cause.demand for cause in causes} == set(left_by_demand(plan))
     for cause in causes:
-        assert cause.remedies or cause.kind in ("no-depot", "transfer"), cause.sentence
+        assert cause.remedies, cause.sentence
         for _, _, edited, better in cause.remedies:
             assert current_plan(replace(edited, plan=better)) == better
             assert share(edited, better) > share(made, plan)

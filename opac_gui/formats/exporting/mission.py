@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from opac_gui.analysis.cautions import Caution, ground_cautions
-from opac_gui.analysis.ground_cover import NOT_IN_THE_DATA, follows_ground
+from opac_gui.analysis.ground_cover import follows_ground
 from opac_gui.analysis.laps import headway
 from opac_gui.analysis.naming import listed
 from opac_gui.formats.exporting.mission_items import Firmware
@@ -16,6 +16,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.progress import Progress, silent
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import format_duration, format_height, format_number
+from opac_gui.terrain.ground import NOT_IN_THE_DATA
 
 PILOT_WARNING = (
     "Terrain, obstacles and airspace rules are not checked, and heights are above the take-off "

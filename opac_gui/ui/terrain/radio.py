@@ -14,7 +14,7 @@ from opac_gui.model.progress import Progress
 from opac_gui.model.radios import PRESET_LABELS, PRESETS, Radio, preset_name
 from opac_gui.model.scenario import Node, Ref, Scenario
 from opac_gui.model.units import counted
-from opac_gui.terrain.sight import NOT_IN_THE_DATA
+from opac_gui.terrain.ground import NOT_IN_THE_DATA
 from opac_gui.ui.canvas.view import MapView
 from opac_gui.ui.forms.form import FormDialog, Values
 from opac_gui.ui.messages import inform
