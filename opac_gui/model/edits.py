@@ -13,6 +13,7 @@ from opac_gui.model.defaults import new_drone
 from opac_gui.model.errors import InputError
 from opac_gui.model.geometry import wrapped
 from opac_gui.model.kinds import KINDS
+from opac_gui.model.penalty import DEFAULT_PENALTY
 from opac_gui.model.record import Point, replace
 from opac_gui.model.references import redirected
 from opac_gui.model.scenario import Coordinates, Drone, Kind, Node, Ref, Scenario
@@ -28,7 +29,6 @@ DEFAULT_DRONE = Drone(
     download_cost=1.0,
     cost_per_km=2.0,
 )
-DEFAULT_PENALTY = 1000.0
 DEFAULT_VOLUME = 10.0
 
 

@@ -15,6 +15,7 @@ from opac_gui.model.record import replace
 from opac_gui.model.repairs import buildable, built_items
 from opac_gui.model.scenario import Demand, Drone, Scenario
 
+DEFAULT_PENALTY = 1000.0
 _NEGLIGIBLE = 1e-3
 """Of all the data. To chase a smaller remainder would take a penalty so high that it
 hides every other cost from the solver."""
@@ -69,7 +70,9 @@ def needed_penalty(scenario: Scenario) -> float:
     lowest_priority = min((demand.priority for demand in wanted), default=1.0)
     gain = min(_least_remainder(scenario, volumes), _least_cut_off(scenario, wanted, part))
     needed = (spending / gain + dearest_route) / lowest_priority
-    return _round_above(min(needed, limits.AMOUNT / 2) or 0.5)
+    # A script that imports a network and then adds its demands keeps the penalty of the import.
+    least = 0.0 if wanted else DEFAULT_PENALTY
+    return max(least, _round_above(min(needed, limits.AMOUNT / 2) or 0.5))
 
 
 def _dearest(costs: list[float], count: int) -> float:

@@ -52,9 +52,9 @@ def test_a_doubt_is_refused_with_the_options_that_settle_it(run, tmp_path, capsy
 
 def test_a_warning_comes_last_until_its_word_is_given_a_meaning(run, tmp_path, capsys):
     (tmp_path / "s.csv").write_text("name,lat,lon,status\na,45,6,Live\nb,45.1,6,Amber\n")
-    for options, down in (("", True), ("--status amber=up", False)):
+    for options, down in (("", False), ("--status amber=down", True)):
         assert run(f"s.csv {options}") == 0
-        assert ("WARNING: Statuses that are not understood" in capsys.readouterr().err) == down
+        assert ("WARNING: Statuses that are not understood" in capsys.readouterr().err) != down
         assert load_scenario(tmp_path / "out.opac").nodes[1].down == down
 
 

@@ -124,7 +124,7 @@ def _joined(
     chosen = choices.corrected(plain, near)
     tables = [Cells(t, chosen.get(t.label) or guess(t, near=near), choices, report) for t in plain]
     if not (base and base.nodes):
-        tables = connections.with_ends_as_nodes(tables, settled_by_user=chosen.keys())
+        tables = connections.with_circles_as_nodes(tables, choices.zones, chosen.keys())
     settings = {c.table.source: own_files.settings_of(c) for c in tables if c.kind == "scenario"}
     first = next(iter(settings.values()), None)
     start = base or (first[0] if first else replace(blank_scenario(), fleet=()))

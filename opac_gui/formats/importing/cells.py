@@ -199,25 +199,19 @@ class Cells(Reporter):
         return self._means_down(text, suspect=not second_status) or down
 
     def _means_down(self, text: str, suspect: bool = False) -> bool:
-        """`suspect` is whether a strange word means down in any case, as one of damage does."""
+        """A strange word is only a warning, unless it is `suspect`, as one of damage is."""
         word, statuses = " ".join(text.lower().split()), self._report.statuses
         if not (word or self.table.texts(self.columns["status"])):
             return False
         if word not in statuses:
             down, sure, _ = meaning(word)
             if down is None:
-                down = not is_blank(word) and (suspect or self._names_what_works)
+                down = suspect
             chosen = self._choices.statuses.get(word)
             understood = sure or not word or chosen is not None
             statuses[word] = StatusWord(text, down if chosen is None else chosen, understood)
         statuses[word].count += 1
         return statuses[word].down
-
-    @cached_property
-    def _names_what_works(self) -> bool:
-        """Where the sites that work have a word of their own, a strange one is not trusted."""
-        texts = set(self.table.texts(self.columns.get("status", "")))
-        return any(meaning(text.lower())[:2] == (False, True) for text in texts)
 
     def nested(self, row: Row, role: str, shape: Any) -> Any:
         """A cell of JSON as the given type. A GIS may have made a real list or object of it."""

@@ -58,19 +58,22 @@ def add_named_ends(draft: Draft, cells: Cells) -> None:
                 cells.assumed("No file lists the nodes, so each name is one", name)
 
 
-def with_ends_as_nodes(tables: list[Cells], settled_by_user: Container[str]) -> list[Cells]:
-    """With no other nodes, circles that links or demands name are nodes with a radio's reach."""
+def with_circles_as_nodes(
+    tables: list[Cells], takes_zones: bool, settled_by_user: Container[str]
+) -> list[Cells]:
+    """With no other nodes, circles are nodes if lines name them, or if zones are declined."""
     if any(cells.kind == "node" for cells in tables):
         return tables
     lines = (cells for cells in tables if cells.kind in ("link", "demand"))
     ends = {cells.text(row, end) for cells in lines for row in cells.table.rows for end in ENDS}
 
-    def are_ends(cells: Cells) -> bool:
+    def are_nodes(cells: Cells) -> bool:
         if "radius" not in cells.columns or cells.table.label in settled_by_user:
             return False
-        return cells.table.share(cells.columns.get("id", ""), ends.__contains__) >= 0.5
+        named = cells.table.share(cells.columns.get("id", ""), ends.__contains__) >= 0.5
+        return named or not takes_zones
 
-    return [c.read_as(guess(c.table, "node")) if are_ends(c) else c for c in tables]
+    return [c.read_as(guess(c.table, "node")) if are_nodes(c) else c for c in tables]
 
 
 def links_to_parents(draft: Draft, cells: Cells) -> Cells:

@@ -249,6 +249,10 @@ _ZONE_WORDS = re.compile(
     r"|prohibited|(restricted|exclusion|danger) (area|zone)s?|keep out|req authori[sz]ation"
     r"|flight restrictions?|flugverbot\w*|zones? interdites?|zonas? prohibidas?)\b"
 )
+_NODE_WORDS = _spaced(
+    "node site tower mast repeater relay router gateway station antenna depot mesh network "
+    "frequency freq ssid hostname"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -257,5 +261,4 @@ def speaks_of_zones(text: str) -> bool:
 
 
 def speaks_of_nodes(text: str) -> bool:
-    words = "node site tower mast repeater relay station antenna depot frequency freq ssid hostname"
-    return any(word.removesuffix("s") in words.split() for word in words_of(text))
+    return any(word.removesuffix("s") in _NODE_WORDS for word in words_of(text))

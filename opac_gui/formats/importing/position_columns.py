@@ -227,21 +227,21 @@ def _differ(table: Table, first: _Candidate, second: _Candidate) -> bool:
     return any(a and b and 1e-3 < abs(a[0] - b[0]) + abs(a[1] - b[1]) < 360 for a, b in pairs)
 
 
-def _is_a_bare_list(table: Table) -> bool:
-    """Whether it has no header, and no numbers with decimals but two columns of fine ones."""
-    decimals = [c for c in table.columns if table.share(c, re.compile(r"\d[.,]\d").search)]
-    fine = all(table.share(c, re.compile(r"\d[.,]\d{4}").search) >= 0.5 for c in decimals)
-    return len(decimals) == 2 and fine and all(map(is_nameless, table.columns))
+def _is_a_bare_list(table: Table, pair: Columns) -> bool:
+    """Whether it has no header, and these are its only numbers with two decimals or more."""
+    fine = {c for c in table.columns if table.share(c, re.compile(r"\d[.,]\d\d").search) >= 0.5}
+    return fine == set(pair.values()) and all(map(is_nameless, table.columns))
 
 
 def _unnamed(
     table: Table, named: Columns, near: Point | None
 ) -> tuple[Columns, tuple[Columns, ...]]:
-    """A pair of angles is settled by the compass, in its cells or its names, by lying near the
-    open scenario, or by being all the numbers of a bare list and on Earth only one way round."""
+    """A pair of angles is settled by the compass, in its cells or its names, or by lying near the
+    open scenario. So is the only one that there can be, if half is named or the list is bare."""
 
     def could_be(column: str) -> bool:
-        fine = r"\d[.,]\d|[°NSEW]" if is_nameless(column) else r"\d[.,]\d{3}|[°NSEW]"
+        likely = is_nameless(column) or any(heading(column).name in _HINTS[axis] for axis in AXES)
+        fine = r"\d[.,]\d|[°NSEW]" if likely else r"\d[.,]\d\d|[°NSEW]"
         angles = table.share(column, lambda text: is_angle(text) and abs(read_angle(text)) <= 180)
         return angles > 0.5 and table.share(column, re.compile(fine).search) >= 0.5
 
@@ -259,7 +259,7 @@ def _unnamed(
             hinted = all(heading(order[axis]).name in _HINTS[axis] for axis in AXES)
             if lettered or hinted or (near and distance("wgs84", point, near) < _NEAR_METRES):
                 settled.append(order)
-    if len(rivals) == 1 and _is_a_bare_list(table):
+    if len(rivals) == 1 and (named or _is_a_bare_list(table, rivals[0])):
         settled = rivals
     if len(settled) == 1:
         return settled[0], ()

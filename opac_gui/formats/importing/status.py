@@ -27,12 +27,17 @@ _DOWN = re.compile(
     r"down|off|offline|out|outage|oos|dead|dark|red|lost|missing|gone|stolen|closed|bad|hors"
     r"|damage[ds]?|destr\w+|broken|fail\w*|fault\w*|defe[ck]t\w*|collapsed?|fallen|toppled|washed"
     r"|flooded|submerged|burn(t|ed)|loot\w+|vandali\w+|demolished|dismantled|removed|cut|severed"
+    r"|wrecked|ruined|smashed|crushed|crashed|inundated|underwater|buried|swept|blown|silent|died"
+    r"|blackout|depleted|drained|dismounted|scrapped|timeout|expired|kaput|malfunction\w*"
     r"|disabled|stopped|suspended|shut(down)?|retired|abandoned|cancell?ed|terminated|maintenance"
     r"|plan(ned|ning)|proposed|potential|interested|future|pending|scheduled|construction|hold"
     r"|awaiting|repair|vpn|unpowered|panne|detruite?|endommagee?|fuera|caid[oa]|danad[oa]"
     r"|apagad[oa]|averiad[oa]|zerstort|kaputt|ausgefallen|ausser|geplant"
 )
-_NEEDED = re.compile(r"power(ed)?|signal|service|servicio|betrieb|use|air|reply|response|contact")
+_NEEDED = re.compile(
+    r"power(ed)?|signal|service|servicio|betrieb|use|air|reply|response|contact"
+    r"|connect(ion|ivity)|comms|coverage|backhaul|uplink|heard|seen"
+)
 """What a site that works has or is in: "no power", "out of service", "in use"."""
 _NOT = {"no", "not", "non", "never", "without", "pas", "nicht", "kein", "sin", "sem", "nao"}
 _PREFIX = re.compile(r"(?:un|in|non|dis|de)(.+)")

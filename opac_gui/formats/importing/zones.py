@@ -166,4 +166,5 @@ def _put(draft: Draft, outline: DrawnZone) -> None:
             text = "No-fly zones that are closed at every height, whatever their limits"
             cells.assumed(text, f"{taken}: {zone.heights}")
         elif not cells.table.ours:
-            cells.assumed("Outlines and circles are no-fly zones", taken)
+            option = "--table TABLE=nodes" * ("radius" in cells.columns)
+            cells.assumed("Outlines and circles are no-fly zones", taken, option=option)

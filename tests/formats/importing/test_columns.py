@@ -30,6 +30,7 @@ def sites(header, *rows):
             "hors service",
             "offline (flood)",
         ),
+        *("wrecked", "swept away", "no connection", "not heard"),
     ],
 )
 def test_words_that_mean_down(status):
@@ -66,16 +67,15 @@ def test_words_that_leave_a_doubt(status, down):
 def test_each_word_is_reported_and_a_strange_one_is_a_warning(tmp_path):
     text = sites("name,status", "a,Live", "b,Powered Off", "c,Amber", "d,live")
     imported = load(tmp_path, text)
-    assert [node.down for node in imported.scenario.nodes] == [False, True, True, False]
-    assert noted(imported, Level.WARNING, "not understood") == ['"Amber" (1): down']
+    assert [node.down for node in imported.scenario.nodes] == [False, True, False, False]
+    assert noted(imported, Level.WARNING, "not understood") == ['"Amber" (1): working']
     assert noted(imported, Level.ASSUMED, "status") == [
         '"Live" (2): working',
         '"Powered Off" (1): down',
     ]
-    told = load(tmp_path, text, statuses={"amber": False, "live": True})
-    assert [node.down for node in told.scenario.nodes] == [True, True, False, True]
+    told = load(tmp_path, text, statuses={"amber": True, "live": True})
+    assert [node.down for node in told.scenario.nodes] == [True, True, True, True]
     assert told.report.notes(Level.WARNING) == []
-    assert not load(tmp_path, sites("name,status", "a,Leased")).scenario.nodes[0].down
 
 
 @pytest.mark.parametrize(

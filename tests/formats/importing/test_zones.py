@@ -87,6 +87,13 @@ def test_a_zone_is_taken_with_its_name_and_makes_no_node(tmp_path, name):
     assert zone.heights == ("200 m to 900 m" if name in WITH_HEIGHTS else None)
 
 
+@pytest.mark.parametrize("name", ["ED-269", "ED-318", "Esri JSON"])
+def test_a_relative_of_geojson_is_called_by_its_own_name(tmp_path, name):
+    text = ZONES[name.split()[0].lower()]
+    for wrapped in (text, text.replace("UASZoneList", "features")):
+        assert f"Format: {name}\n" in str(load(tmp_path, wrapped).report)
+
+
 def test_a_buffer_is_a_radius_only_if_it_is_a_length(tmp_path):
     imported = load(tmp_path, "name,lat,lon,buffer\nMill,45.3,6.6,8\n")
     assert [node.id for node in imported.scenario.nodes] == ["Mill"]

@@ -135,17 +135,18 @@ def test_each_status_is_shown_and_can_be_changed(qtbot, preview_of, document):
     preview = preview_of("name,lat,lon,status\na,45,6,Live\nb,45.1,6,Amber\nc,45.2,6,Powered Off\n")
     words = preview.statuses.words
     shown = [words.item(row).text() for row in range(words.count())]
-    assert shown == ['"Amber" (1): down, a guess', '"Live" (1): working', '"Powered Off" (1): down']
+    amber = '"Amber" (1): working, a guess'
+    assert shown == [amber, '"Live" (1): working', '"Powered Off" (1): down']
     assert preview.warning.text() == "Read the warning first"
     box = words.visualItemRect(words.item(0)).center()
     box.setX(10)
     qtbot.mouseClick(words.viewport(), Qt.MouseButton.LeftButton, pos=box)
     assert (settled(qtbot, preview).warning.text(), words.item(0).text()) == (
         "",
-        '"Amber" (1): working',
+        '"Amber" (1): down',
     )
     click(qtbot, preview.import_button)
-    assert [node.down for node in document.scenario.nodes] == [False, False, True]
+    assert [node.down for node in document.scenario.nodes] == [False, True, True]
 
 
 def test_rare_fields_are_offered_when_used_or_asked_for(qtbot, preview_of):

@@ -28,8 +28,21 @@ def read(top: Json, source: Source) -> None:
     features = top.get("features") if whole else [top]
     if not isinstance(features, list):
         raise InputError('a FeatureCollection needs a list of "features"')
+    source.format = dialect(features[0] if features else None) or source.format
     rows = [row_of(each, f"feature {n}") for n, each in enumerate(source.steps(features), 1)]
     add_layer(source, "", rows, _system(top))
+
+
+def dialect(item: Any) -> str | None:
+    """The relative of GeoJSON that a feature belongs to, if any."""
+    match item:
+        case {"geometry": [{"horizontalProjection": _}, *_]}:
+            return "ED-269"
+        case {"geometry": {"layer": _} | {"geometries": [{"layer": _}, *_]}}:
+            return "ED-318"
+        case {"attributes": _, "geometry": _}:
+            return "Esri JSON"
+    return None
 
 
 def row_of(item: Any, place: str) -> Row:

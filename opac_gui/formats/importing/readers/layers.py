@@ -48,6 +48,7 @@ _SHAPE_WORDS = {
     "zone": ("polygon", "surface", "circle", "linearring", "rings"),
     "link": ("line", "curve", "path"),
 }
+_OF_A_NODE = ("depot", "online", "offline")
 _CLOSED = 0.03
 """The widest gap between the ends of an outline, as a share of its length."""
 
@@ -185,6 +186,10 @@ def _zone_test(table: Table) -> Callable[[Row], bool]:
     def has(row: Row, columns: list[str]) -> bool:
         texts = (as_text(row.cells.get(column)) for column in columns)
         return any(not is_blank(text) and text != "0" for text in texts)
+
+    # If a column calls some of the circles depots, or online, all that fill it are nodes.
+    circles = [row.cells for row in table.sample if has(row, radii)]
+    of_nodes += {c for cells in circles for c in cells if as_text(cells[c]).lower() in _OF_A_NODE}
 
     def is_zone(row: Row) -> bool:
         if row.kind == "zone":

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from opac_gui.formats.importing.headings import axis_of
-from opac_gui.formats.importing.readers.geojson import row_of
+from opac_gui.formats.importing.readers.geojson import dialect, row_of
 from opac_gui.formats.importing.readers.layers import add_layer, feature
 from opac_gui.formats.importing.readers.shapes import shapes_of_geojson
 from opac_gui.formats.importing.tables import Row, Shapes, Source
@@ -22,6 +22,7 @@ _OUTLINE = re.compile("(?i)poly|outline|bound|vertices|corners|coord")
 def read(top: Any, source: Source) -> None:
     tables: dict[str, list[Row]] = defaultdict(list)
     for name, records in _lists(top, ""):
+        source.format = dialect(next(iter(records.values()))) or source.format
         for key, record in source.steps(list(records.items())):
             row = row_of(record, f"{name or 'item'} {len(tables[name]) + 1}")
             if isinstance(key, str):
