@@ -1,4 +1,4 @@
-"""The public Python API. Everything else in the package may change between releases."""
+"""The public Python API: the names in `__all__`. All else may change between releases."""
 
 import math
 import threading
@@ -33,7 +33,8 @@ from opac_gui.model.scenario import (
     Zone,
 )
 from opac_gui.model.validation import validate
-from opac_gui.model.verification.alerts import current_alerts, verify_alerts
+from opac_gui.model.verification import alerts as alert_checks
+from opac_gui.model.verification.alerts import verify_alerts
 from opac_gui.model.verify import verify
 from opac_gui.solver import supervisor
 from opac_gui.solver.alerts import solve as alert_search
@@ -114,7 +115,7 @@ def import_files(
 ) -> tuple[Scenario, str]:
     """One scenario from other programs' files, and a report of all that was assumed or left out.
 
-    The keywords are the options of `opac import`: `--column lat=N` is `column={"lat": "N"}`.
+    The keywords are options of `opac import`: `--column lat=N` is `column={"lat": "N"}`.
     """
     from opac_gui.formats.importing import assemble, choices  # Deferred: slow to load.
 
@@ -166,6 +167,7 @@ def solve(
 
 def route_times(scenario: Scenario, plan: Plan) -> list[float]:
     """For each of `plan.routes`, the most seconds that it takes: what a deadline limits."""
+    verify(scenario, plan)
     return timetable.route_times(scenario, plan)
 
 
@@ -217,13 +219,25 @@ def suggest_relays(
     ).scenario
 
 
-def export(scenario: Scenario, plan: Plan | None, path: FilePath) -> list[Path]:
-    """Write in the format that the path's ending picks, and return the files written."""
+def export(
+    scenario: Scenario,
+    plan: Plan | None,
+    path: FilePath,
+    *,
+    paper: exports.Paper = "A4",
+    appendix: bool = False,
+    firmware: exports.Firmware = "px4",
+) -> list[Path]:
+    """Write in the format that the path's ending picks, and return the files written.
+
+    The keywords are the options of `opac export`.
+    """
+    options = exports.ExportOptions(paper=paper, appendix=appendix, firmware=firmware)
     validate(scenario)
     current = current_plan(replace(scenario, plan=plan))
     if plan is not None and current is None:
         raise InvalidPlan("the plan is out of date: it was not made for this scenario as it stands")
-    return exports.export(scenario, current, Path(path)).paths
+    return exports.export(scenario, current, Path(path), options).paths
 
 
 def solve_alerts(
@@ -241,13 +255,26 @@ def solve_alerts(
     return alert_search.solve_alerts(scenario, options, on_tree=on_tree, stop=stop)
 
 
+def current_alerts(scenario: Scenario) -> AlertTree | None:
+    """The saved alert tree, or None if there is none or it is out of date."""
+    return alert_checks.current_alerts(scenario)
+
+
 def alert_powers(scenario: Scenario, tree: AlertTree) -> dict[str, float]:
     """By id, the most that each working member and each relay sends with."""
     verify_alerts(scenario, tree)
     return {station.id: station.power for station in alert_network(scenario, tree).stations}
 
 
-def export_alerts(scenario: Scenario, tree: AlertTree, path: FilePath) -> list[Path]:
+def export_alerts(
+    scenario: Scenario,
+    tree: AlertTree,
+    path: FilePath,
+    *,
+    paper: exports.Paper = "A4",
+    appendix: bool = False,
+) -> list[Path]:
     """Write the tree as .json or, with the scenario and its plan, as .opac, .pdf or .geojson."""
+    options = exports.ExportOptions(paper=paper, appendix=appendix)
     solved = with_alerts(scenario, tree=tree)
-    return exports.export_alerts(solved, current_plan(solved), Path(path)).paths
+    return exports.export_alerts(solved, current_plan(solved), Path(path), options).paths

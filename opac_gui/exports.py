@@ -39,6 +39,11 @@ class ExportOptions:
     appendix: bool = False
     findings: Findings = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        for name, allowed in (("paper", PAPERS), ("firmware", FIRMWARES)):
+            if (given := getattr(self, name)) not in allowed:
+                raise InputError(f"the {name} must be {' or '.join(allowed)}, not {given}")
+
 
 @dataclass(frozen=True)
 class Format:

@@ -1,17 +1,15 @@
 """What docs/scripting.md promised in the first release. Add to these lists; never change them."""
 
-import argparse
-import importlib
-import inspect
 import json
-import shlex
 import threading
-from itertools import pairwise
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from opac_gui import api
 from opac_gui.cli import main
+from tests import promises
 from tests.analysis.paper import best_plan, on_earth
 
 # Each function's parameters in order, and the defaults of those that go by keyword.
@@ -77,12 +75,6 @@ FLAG_DEFAULTS = {
 }
 
 
-def parser_of(command):
-    parser = argparse.ArgumentParser()
-    importlib.import_module(f"opac_gui.cli.{command}").add_arguments(parser)
-    return parser
-
-
 def test_every_name_is_still_public():
     names = {*FUNCTIONS, *RECORDS, *OTHER_NAMES}
     assert names <= set(api.__all__) & set(vars(api))
@@ -90,24 +82,12 @@ def test_every_name_is_still_public():
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_function_takes_the_same_arguments(name):
-    words, defaults = FUNCTIONS[name]
-    signature, given = inspect.signature(getattr(api, name)), {word: word for word in words.split()}
-    assert signature.bind(*given).arguments == signature.bind(**given).arguments == given
-    assert signature.bind(*given, **defaults).arguments == given | defaults
-    assert {word: signature.parameters[word].default for word in defaults} == defaults
+    promises.check_function(name, *FUNCTIONS[name])
 
 
 @pytest.mark.parametrize("name", RECORDS)
 def test_a_record_has_the_same_fields_and_defaults_and_is_immutable(name):
-    words, defaults = RECORDS[name]
-    kind, required = getattr(api, name), {word: word for word in words.split()}
-    record, fields = kind(**required), required | defaults
-    assert {field: getattr(record, field) for field in fields} == fields
-    assert kind(**fields) == record
-    for field in fields:
-        assert getattr(api.replace(record, **{field: "new"}), field) == "new"
-        with pytest.raises(AttributeError):
-            setattr(record, field, "new")
+    promises.check_record(name, *RECORDS[name])
 
 
 def test_a_script_runs_as_it_did(tmp_path):
@@ -137,24 +117,83 @@ def test_a_command_line_still_runs(line, tmp_path, monkeypatch, qapp):
     monkeypatch.chdir(tmp_path)
     api.save(api.replace(on_earth(), plan=best_plan(on_earth())), "in.opac")
     (tmp_path / "sites.csv").write_text("id,N,E\nmast,44.1,7.3\n")
-    words = shlex.split(line)
-    assert main(words) == 0
-    for flag, name in pairwise(words):
-        if flag in ("-o", "--output"):
-            assert (tmp_path / name).stat().st_size
+    promises.check_command_line(line)
 
 
 @pytest.mark.parametrize("command", FLAG_DEFAULTS)
 def test_flags_have_the_same_defaults(command):
-    defaults, parser = FLAG_DEFAULTS[command], parser_of(command)
-    assert {flag: parser.get_default(flag) for flag in defaults} == defaults
+    promises.check_flag_defaults(command, FLAG_DEFAULTS[command])
 
 
 @pytest.mark.parametrize("method", ["auto", "compact", "benders", "benders-cg"])
 def test_every_method_can_still_be_named(method):
-    assert parser_of("solve").parse_args(["a.opac", "--method", method]).method == method
+    assert promises.parser_of("solve").parse_args(["a", "--method", method]).method == method
 
 
 def test_the_window_still_takes_a_file(monkeypatch):
     monkeypatch.setattr("opac_gui.ui.launch.launch", lambda file: file and file.name)
     assert (main([]), main(["valley.opac"])) == (None, "valley.opac")
+
+
+def test_records_and_errors_have_the_same_further_attributes():
+    scenario = api.load(promises.FROZEN / "version-1.opac")
+    port = scenario.node_by_id["port"]
+    assert (port.label, port.point) == ("Porto de Olhão", (-8, 37))
+    assert [scenario.link_works(link) for link in scenario.link_by_id.values()] == [True, False]
+    assert (*scenario.demand_by_id, *scenario.drone_by_id)[:3] == ("d1", "d2", "quad")
+    assert tuple(scenario.zone_by_id.values()) == scenario.no_fly
+    fault = api.InputError("why", "where", "a.opac")
+    assert (fault.cause, fault.place, fault.file) == ("why", "where", "a.opac")
+
+
+def test_the_exit_codes_are_the_same(monkeypatch):
+    def interrupt(path):
+        raise KeyboardInterrupt
+
+    assert main(["solve", "missing.opac"]) == 2
+    monkeypatch.setattr("opac_gui.cli.files.load_scenario", interrupt)
+    assert main(["solve", "missing.opac"]) == 130
+
+
+def test_a_batch_file_on_windows_is_asked_nothing(tmp_path, monkeypatch):
+    line = ["export", str(promises.FROZEN / "version-1.opac"), "-o", str(tmp_path / "a.csv")]
+    assert main(line) == 0
+    monkeypatch.setattr("opac_gui.cli.files.sys", SimpleNamespace(platform="win32", stderr=None))
+    monkeypatch.setattr("os.isatty", lambda stream: True)
+    assert main(line) == 0
+
+
+def test_its_exports_open_whole_and_are_still_written(tmp_path):
+    promises.check_exports(1, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "own", [{"auto_penalty": -1}, {"first_take_off": "99:99"}, {"lost": 3}, {"terrain": "hilly"}]
+)
+def test_a_file_opens_whole_whatever_it_holds_under_a_name_that_is_now_taken(tmp_path, own):
+    fields, path = json.loads((promises.FROZEN / "version-1.opac").read_bytes()), tmp_path / "a"
+    path.write_text(json.dumps(fields | own))
+    api.save(scenario := api.load(path), path)
+    assert (json.loads(path.read_bytes()), api.current_plan(scenario).gap) == (fields | own, 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Mill,45.21,-106.51", ""),
+        ("Mill,45.2100,-106.5100,310.5", ""),
+        ("name,N,E\nMill,45.21,-106.51", ""),
+        ("name,lat,lg\nMill,45.21,-106.51", ""),
+        ("name,lat,lon,status\nMill,45.21,-106.51,gateway\nBarn,45.2,-106.5,online", ""),
+        ("name,lat,lon,status,radius\nMill,45.21,-106.51,online,800", ""),
+        ("name,lat,lon,type,radius\nMill,45.21,-106.51,hub,800\nBarn,45.2,-106.5,depot,800", ""),
+        ("name,lat,lon,radius\nMill,45.21,-106.51,800", "--no-zones"),
+        ("name,lat,lon,radius\nMill,45.21,-106.51,800", "--table nodes"),
+    ],
+)
+def test_a_table_of_nodes_is_read_as_it_was(tmp_path, monkeypatch, text, options):
+    monkeypatch.chdir(tmp_path)
+    Path("a.csv").write_text(text)
+    promises.check_command_line(f"import a.csv -o a.opac {options}")
+    scenario = api.load("a.opac")
+    assert (scenario.nodes[0], scenario.penalty) == (api.Node(id="Mill", x=-106.51, y=45.21), 1000)

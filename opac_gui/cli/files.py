@@ -76,7 +76,7 @@ def add_output_arguments(
         "--existing",
         choices=("ask", "replace", "keep"),
         help="what to do if missions or CSV tables would replace files beside OUT "
-        "(default: ask if the command was typed, and replace in a script)",
+        "(default: ask if the command was typed, and replace in a script or on Windows)",
     )
 
 
@@ -147,7 +147,8 @@ def _confirm(path: Path, in_the_way: list[Path], existing: str | None) -> None:
 def _is_typed() -> bool:
     """Whether somebody is there to answer. A script may have a terminal too, and must not stall.
 
-    Where there are process groups, a shell makes each command that is typed the leader of one.
+    A shell makes each command that is typed the leader of a process group. Windows has no such
+    sign, so there a command might always be a line of a batch file.
     """
     at_terminal = all(map(os.isatty, (0, 1, 2)))
-    return at_terminal and (sys.platform == "win32" or os.getpgrp() == os.getpid())
+    return sys.platform != "win32" and at_terminal and os.getpgrp() == os.getpid()

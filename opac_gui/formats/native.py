@@ -17,6 +17,7 @@ from opac_gui.model.fields import Field
 from opac_gui.model.plan import Plan
 from opac_gui.model.record import OWN_PREFIX, Record, replace
 from opac_gui.model.scenario import Scenario
+from opac_gui.model.units import parse_time_of_day
 from opac_gui.model.usage import file_version
 from opac_gui.model.validation import validate
 
@@ -134,7 +135,7 @@ class _Layout(NamedTuple):
     later: frozenset[str]
     """The names that mean something only in a later version."""
     added: dict[str, Any]
-    """The types of the fields that joined it late. Any other value is somebody's own."""
+    """The hints of the fields that joined it late. A value that does not fit is somebody's own."""
     nested: dict[str, type[Record]]
 
 
@@ -205,10 +206,14 @@ def _from_json(whole: Json, version: int) -> Scenario:
         raise InputError(_in_plain_words(cause), _place(whole, path.rstrip("`"))) from None
 
 
-def _fits(value: Any, annotation: Any) -> bool:
+def _fits(value: Any, hint: Any) -> bool:
+    field: Field = get_args(hint)[1]
     try:
-        msgspec.convert(value, annotation)
-    except msgspec.ValidationError:
+        if msgspec.convert(value, hint) is not None and field.amount:
+            field.check_range(value)
+        elif value and field.holds == "time of day":
+            parse_time_of_day(value)
+    except (msgspec.ValidationError, InputError):
         return False
     return True
 

@@ -44,8 +44,9 @@ def _remark(name: str, item: Record) -> str | None:
             f'version {field.version}. For OPAC\'s rule of that name, write "version": '
             f"{field.version} in the file."
         )
-    if field.name == name and field.choices:
-        return f", as it is none of {', '.join(field.choices)}."
+    if field.name == name:
+        allowed = f"none of {', '.join(field.choices)}" if field.choices else "not a valid value"
+        return f", as it is {allowed}."
     return f'. Was "{field.name}" meant?' if getattr(item, field.name) == field.default else None
 
 

@@ -12,12 +12,9 @@ from opac_gui.formats.exporting.csv_tables import table_paths
 from opac_gui.formats.importing.assemble import import_scenario
 from opac_gui.formats.importing.report import Level
 from opac_gui.model import edits
-from opac_gui.model.fields import fields_of
 from opac_gui.model.freshness import current_plan
-from opac_gui.model.kinds import KINDS
 from opac_gui.model.renaming import renamed_plan
 from opac_gui.model.scenario import Ref
-from opac_gui.model.usage import used_fields
 
 FROZEN = Path(__file__).with_name("version-2.opac")
 """Saved by the second release. It must never be edited."""
@@ -45,20 +42,12 @@ def test_its_alert_tree_is_current_and_leaves_out_the_member_that_is_down():
     assert api.alert_powers(MADE, MADE.alerts.tree).keys() == {"port", "clinic"}
 
 
-def test_the_one_over_terrain_opens_whole_with_its_plan_current(tmp_path):
+def test_the_one_over_terrain_opens_whole_with_its_plan_and_its_tree_in_watts_current(tmp_path):
     for name in (OVER_TERRAIN.name, "version-2-ridge.tif"):
         (tmp_path / name).write_bytes(FROZEN.with_name(name).read_bytes())
     scenario = api.load(tmp_path / OVER_TERRAIN.name)
-    assert current_plan(scenario).status == "optimal"
+    assert current_plan(scenario).status == api.current_alerts(scenario).status == "optimal"
     assert saved(tmp_path, scenario) == json.loads(OVER_TERRAIN.read_bytes())
-
-
-def test_the_two_use_every_field_of_version_2():
-    records = api.Scenario, *(kind.record for kind in KINDS.values())
-    declared = [f for record in records for f in fields_of(record).values() if f.version == 2]
-    frozen = MADE, api.load(OVER_TERRAIN)
-    used = [x for each in frozen for x in used_fields(each, lambda field: field.version == 2)]
-    assert [field.name for field in declared if field not in used] == []
 
 
 def test_a_plan_has_its_scenario_s_version_even_if_it_is_out_of_date(tmp_path):

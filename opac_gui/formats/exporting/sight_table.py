@@ -10,7 +10,9 @@ from opac_gui.formats.spreadsheet_text import guarded
 from opac_gui.model.scenario import Scenario
 from opac_gui.terrain.sight import Sight
 
-_COLUMNS = "link source target visible verdict length_m headroom_m fresnel loss_db margin_db void"
+_COLUMNS = (
+    "link source target visible verdict length_m headroom_m fresnel loss_db margin_db over_void"
+)
 _FLAGS = {True: "true", False: "false", None: ""}
 
 
