@@ -118,7 +118,8 @@ class ResidualNetwork:
         ends = self._index[demand.source], self._index[demand.target]
         root, leaf = ends[::-1] if self._backward else ends
         if self._trees.get(query, [None])[0] != (traffic, root):
-            tree = dijkstra(matrix, indices=[root], return_predecessors=True)[1][0]
+            costs, previous = dijkstra(matrix, indices=[root], return_predecessors=True)
+            tree = np.where(np.isfinite(costs), previous, -1)[0]  # scipy 1.15 takes closed arcs.
             self._trees[query] = (traffic, root), tree
         previous, nodes = self._trees[query][1], [leaf]
         while (before := previous.item(nodes[-1])) >= 0:

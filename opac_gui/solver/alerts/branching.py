@@ -141,7 +141,7 @@ def ascend(search: PartSearch, branch: EdgeBranch, unit: float) -> Steps:
 
 def _suggested_tree(part: Part, branch: EdgeBranch) -> list[tuple[int, int]]:
     """The spanning tree of the edges that the stars use most."""
-    a, b = branch.edges.T
+    a, b = branch.edges.T.astype(np.int32)  # scipy 1.15 takes no wider ones.
     power = part.power[a, b]
     weights = 2 - branch.use + 0.01 * power / (power.max(initial=0) or 1)
     tree = csgraph.minimum_spanning_tree(coo_array((weights, (a, b)), part.power.shape)).tocoo()
