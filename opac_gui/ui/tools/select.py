@@ -10,7 +10,7 @@ from opac_gui.maps.overlay import LoopTrack
 from opac_gui.maps.scene import Scene
 from opac_gui.maps.strokes import faded, pen
 from opac_gui.maps.surface import Surface
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Flags, Floats
 from opac_gui.model.kinds import KINDS
 from opac_gui.model.scenario import Ref
 from opac_gui.ui.canvas.state import MapState
@@ -75,7 +75,7 @@ def _within(scene: Scene, low: Floats, high: Floats) -> set[Ref]:
     """The points and whole areas in a box or, if there are none, the links that cross it."""
     scenario = scene.network.scenario
 
-    def holds(points: Floats) -> shapes.Flags:
+    def holds(points: Floats) -> Flags:
         return np.asarray(((points >= low) & (points <= high)).all(axis=1))
 
     found = {Ref("node", scenario.nodes[row].id) for row in np.flatnonzero(holds(scene.nodes))}
