@@ -18,7 +18,7 @@ NO_LEADER, SHORT_LEADER, LONG_LEADER = 9, 32, 58
 _GAPS = (4, NO_LEADER, 15, 23, SHORT_LEADER, 44, LONG_LEADER)
 _SIDES = BESIDE + tuple((x * a, y * b) for x, y in ((0.5, 1), (1, 0.45)) for a, b in BESIDE[4:])
 _CLEARANCE = 12
-"""Pixels from a label on a leader to the edge of any other node. From its like, twice is better."""
+"""Pixels from a label on a leader to the edge of any other node. Twice that is better."""
 _CLEARLY = 2.0
 """How many times as far from a label any other node should be as its own, where there is room."""
 _MOST_NEIGHBOURS = 70
@@ -93,8 +93,7 @@ class Neighbourhood:
         for x, y, radius in self._within(middle, 4 * _CLEARANCE):
             if (away := self._gap(middle, x, y) - radius) < _CLEARANCE:
                 return math.inf
-            if radius >= self._radius:
-                doubt = max(doubt, 3 * _COST_OF_DOUBT * (2 - away / _CLEARANCE))
+            doubt = max(doubt, 3 * _COST_OF_DOUBT * (2 - away / _CLEARANCE))
         (x0, y0), (x1, y1) = self.leader(corner)
         dx, dy = x1 - x0, y1 - y0
         for x, y, radius in self._others:

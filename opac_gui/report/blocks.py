@@ -67,7 +67,7 @@ class Blocks:
             shrink = min(1, (step - 22) / max(self.type.set(value, FIGURE).width, 1))
             number = self.type.set(value, Style(FIGURE.size * shrink, bold=True))
             above = self.type.set(name, text.CAPTION, step - 16)
-            columns.append((above, number, self.type.set(remark, text.SMALL, step - 16, 2)))
+            columns.append((above, number, self.type.set(remark, text.SMALL, step - 16, 3)))
         height = 49 + max(remark.height for *_, remark in columns)
 
         def draw(painter: QPainter) -> None:
@@ -121,7 +121,8 @@ class Pages(Blocks):
 
     def end_page(self) -> None:
         """Whatever is added next starts a new page."""
-        self.room = 0
+        if self._pages[-1]:
+            self.room = 0
 
     def add(self, *blocks: Block, part: str | None = None) -> None:
         """Add the blocks together, on a new page if they do not fit on this one."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from PySide6.QtGui import QPainter
 
@@ -22,7 +23,15 @@ from opac_gui.report.table import SPACE_ABOVE, PrintedTable, Row
 from opac_gui.report.text import BODY, NOTE, SMALL, STRONG, printable
 
 _MOST_DRONES, _MOST_CAUSES = 5, 4
-_SHORTEST_MAP = 250.0
+SHORTEST_MAP, TALLEST_MAP = 230.0, 400.0
+"""Points, for a map that shares its page with a table."""
+
+
+class Told(NamedTuple):
+    """What page one had room for in full, so that no later page need repeat it."""
+
+    drones: bool
+    undelivered: bool
 
 
 def scenario_title(scenario: Scenario) -> str:
@@ -31,13 +40,13 @@ def scenario_title(scenario: Scenario) -> str:
 
 def add_plan_overview(
     pages: Pages, atlas: Atlas, overlay: PlanOverlay, undelivered: UndeliveredTable
-) -> bool:
-    """Add page one for a plan. Says whether there was room to list the drones."""
+) -> Told:
     scenario, plan = atlas.network.scenario, overlay.plan
     top = stacked(
         _masthead(pages, scenario, "DRONE DATA BRIEFING"), _results(pages, scenario, plan)
     )
-    rest = stacked(gap(8), _undelivered(pages, scenario, undelivered), _contents(pages))
+    causes, all_causes = _undelivered(pages, scenario, undelivered)
+    rest = stacked(gap(8), causes, _contents(pages))
     bottom = stacked(atlas.overview_legend(pages.width, with_loops=True), rest)
     listed = not plan.loops
     if 0 < len(plan.loops) <= _MOST_DRONES:
@@ -45,10 +54,10 @@ def add_plan_overview(
         fuller = stacked(
             atlas.overview_legend(pages.width, with_loops=False), gap(6), *table.blocks, rest
         )
-        if pages.room - top.height - fuller.height >= _SHORTEST_MAP:
+        if pages.room - top.height - fuller.height >= SHORTEST_MAP:
             bottom, listed = fuller, True
     pages.add(top, atlas.overview(pages.width, pages.room - top.height - bottom.height), bottom)
-    return listed
+    return Told(listed, all_causes)
 
 
 def add_large_map(pages: Pages, atlas: Atlas) -> None:
@@ -63,7 +72,7 @@ def fill_with_map(pages: Pages, atlas: Atlas) -> None:
     """The map again, in what is left of a page that is handed out alone."""
     key = atlas.overview_legend(pages.width, with_loops=True)
     height = min(pages.width, pages.room - key.height - SPACE_ABOVE)
-    if height >= _SHORTEST_MAP:
+    if height >= SHORTEST_MAP:
         pages.add(gap(SPACE_ABOVE), atlas.overview(pages.width, height), key)
 
 
@@ -121,20 +130,29 @@ def _results(pages: Pages, scenario: Scenario, plan: Plan) -> Block:
     figures.append(("Drones flying", f"{summary.drones_flown:,}", available))
     without = summary.mesh_cost and f"mesh alone: {summary.mesh_cost}"
     figures.append(("Cost", summary.cost, without))
-    words = " ".join([*particulars(scenario, plan), summary.quality, summary.ending])
+    ending = [] if plan.status == "optimal" else [summary.ending]  # The quality says as much.
+    words = " ".join([*particulars(scenario, plan), summary.quality, *ending])
     blocks = [pages.figures(figures), pages.paragraph(words, NOTE, 5, 6)]
     if notices := [(each.headline, each.text) for each in cautions(scenario, plan)]:
         blocks.append(pages.warning(*notices))
     return stacked(*blocks)
 
 
-def _undelivered(pages: Pages, scenario: Scenario, table: UndeliveredTable) -> Block:
+def _undelivered(pages: Pages, scenario: Scenario, table: UndeliveredTable) -> tuple[Block, bool]:
+    """A few rows that need no footnote: the demands or, if they are many, the kinds of cause.
+
+    Also says whether that is all there is to tell.
+    """
     if not (causes := table.causes):
         words = table.if_empty if scenario.demands else "There are no demands."
-        return pages.paragraph(words, STRONG)
+        return pages.paragraph(words, STRONG), True
     total = format_volume(sum(cause.volume for cause in causes), scenario.data_unit)
     heading = pages.heading(f"Not delivered: {total} in {counted(len(causes), 'demand')}")
-    return stacked(heading, *_causes_table(pages, scenario, table).blocks)
+    if len(causes) > _MOST_CAUSES:
+        return stacked(heading, *_kinds_table(pages, scenario, causes).blocks), False
+    rows = [(*row.cells[:-1], cause.advice) for row, cause in zip(table.rows, causes, strict=True)]
+    printed = PrintedTable(pages, table.columns, rows, lines=4)
+    return stacked(heading, *printed.blocks), printed.is_whole
 
 
 def _contents(pages: Pages) -> Block:
@@ -151,14 +169,6 @@ def drones_table(pages: Pages, scenario: Scenario, plan: Plan) -> PrintedTable:
     coloured = zip(plan.colours, table.rows, strict=True)
     rows: list[Row] = [(loop_symbol(pages.type, n), *row.cells) for n, row in coloured]
     return PrintedTable(pages, [ResultColumn("Loop", "fixed"), *table.columns], rows, lines=3)
-
-
-def _causes_table(pages: Pages, scenario: Scenario, table: UndeliveredTable) -> PrintedTable:
-    """A few rows that need no footnote: the demands or, if they are many, the kinds of cause."""
-    if len(table.rows) > _MOST_CAUSES:
-        return _kinds_table(pages, scenario, table.causes)
-    rows = [(*x.cells[:-1], y.advice) for x, y in zip(table.rows, table.causes, strict=True)]
-    return PrintedTable(pages, table.columns, rows, lines=4)
 
 
 def _kinds_table(pages: Pages, scenario: Scenario, causes: Sequence[Cause]) -> PrintedTable:

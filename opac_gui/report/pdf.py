@@ -91,7 +91,7 @@ def _add_plan(
 
     undelivered = table_of("causes", 0, 0.15)
     assert isinstance(undelivered, UndeliveredTable)
-    drones_listed = overview.add_plan_overview(pages, atlas, overlay, undelivered)
+    told = overview.add_plan_overview(pages, atlas, overlay, undelivered)
     sheets = {"changes": findings.get("changes")}
     if "repairs" in findings or built_refs(plan):
         sheets["repairs"] = table_of("repairs", 0.15, 0.3)
@@ -105,10 +105,10 @@ def _add_plan(
         add_pilot_page(pages, scenario, plan, schedule, index, atlas)
     progress(0.4, "Laying out the tables")
     pages.end_page()
-    if not drones_listed:
+    if not told.drones:
         overview.add_large_map(pages, atlas)
         overview.drones_table(pages, scenario, plan).add("Drones", "", part="Drones")
-    tables: dict[str, ResultTable] = {"causes": undelivered} if undelivered.rows else {}
+    tables: dict[str, ResultTable] = {} if told.undelivered else {"causes": undelivered}
     for name, analysis in ANALYSES.items():
         if name in findings and analysis.in_pdf != "own layout":
             tables[name] = findings[name]

@@ -25,14 +25,13 @@ from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Scenario
 from opac_gui.model.units import format_duration, format_length, format_volume
-from opac_gui.report.blocks import Block, Pages, gap, stacked
+from opac_gui.report.blocks import Block, Pages, stacked
 from opac_gui.report.heights import height_profile
 from opac_gui.report.map.atlas import Atlas
-from opac_gui.report.overview import scenario_title
-from opac_gui.report.table import SPACE_ABOVE, PrintedTable, Row
+from opac_gui.report.overview import SHORTEST_MAP, TALLEST_MAP, scenario_title
+from opac_gui.report.table import PrintedTable, Row
 from opac_gui.terrain.ground import NOT_IN_THE_DATA, ground_of
 
-_MAP_HEIGHTS = 230.0, 400.0
 _OF_GROUND = "ground", "void"
 """The cautions that get a headline of their own."""
 
@@ -69,9 +68,10 @@ def add_pilot_page(
     explanation += f", and {format_duration(turnaround)} for the battery." if turnaround else "."
     if schedule.loop.laps > 1:
         explanation += f" The laps are alike, and start at {take_off_times(scenario, schedule)}."
-    below = stacked(key, gap(SPACE_ABOVE), pages.heading(heading, explanation), *table.blocks)
-    shortest, tallest = _MAP_HEIGHTS
-    height = max(shortest, min(tallest, pages.height - top.height - below.height - 1))
+    if schedule.stops[-1].aboard > 0:
+        explanation += " Some data stays aboard from one lap to the next."
+    spare = pages.height - top.height - key.height - table.height_under(heading, explanation)
+    height = min(max(spare, SHORTEST_MAP), TALLEST_MAP)
     pages.end_page()
     pages.add(top, atlas.flight(index, pages.width, height), key, part="Flight sheets")
     table.add(heading, explanation, part=None)
@@ -81,19 +81,19 @@ def _figures(pages: Pages, scenario: Scenario, schedule: Schedule) -> Block:
     drone, unit = schedule.drone, scenario.data_unit
     heaviest = max(leg.load for leg in schedule.legs)
     speed = units.format_number(drone.speed)
-    flying = f"at {speed} m/s, {format_length(drone.altitude)} "
-    flying += height_reference(scenario, schedule.loop)
+    above = height_reference(scenario, schedule.loop)
+    flying = f"{format_length(drone.altitude)} {above}, at {speed} m/s"
     reserve = f", {units.format_number(100 * drone.reserve)}% in reserve" if drone.reserve else ""
-    reach = f"range {format_length(drone.range)}{reserve}; type {drone.id}"
+    reach = f"{format_length(drone.range)} range"
     if (drain := loop_effort(scenario, schedule.loop).drain) > schedule.loop.length:
-        reach = f"uses {format_length(drain)}; {reach}"
+        reach = f"with climbs, uses {format_length(drain)} of its {reach}"
     hold = f"hold {format_duration(drone.stop_seconds)} at each stop"
     if schedule.loop.laps > 1:
         hold = f"{schedule.loop.laps} laps a period; {hold}"
     capacity = f"capacity {format_volume(drone.capacity, unit)}"
     return pages.figures(
         [
-            ("Length", format_length(schedule.loop.length), reach),
+            ("Length", format_length(schedule.loop.length), f"{reach}{reserve}; type {drone.id}"),
             ("Lap", format_lap(schedule), flying),
             ("Take off every", format_duration(schedule.cycle), hold),
             ("Most aboard", format_volume(heaviest, unit), capacity),

@@ -46,6 +46,8 @@ class PrintedTable:
         )
         self._header = self._row(titles, INK)
         self._rows = []
+        self.is_whole = True
+        """No cell was cut short."""
         for row, unwrapped in zip(rows, cells, strict=True):
             wrapped = [
                 pages.type.set(words, cell.style, width, lines)
@@ -53,11 +55,17 @@ class PrintedTable:
                 else cell
                 for words, cell, width in zip(row, unwrapped, self._widths, strict=True)
             ]
+            self.is_whole &= not any(isinstance(cell, Text) and cell.is_cut for cell in wrapped)
             self._rows.append(self._row(wrapped, RULE))
 
     @property
     def blocks(self) -> list[Block]:
         return [self._header, *self._rows]
+
+    def height_under(self, heading: str, explanation: str) -> float:
+        """The room that `add` needs to keep it all on one page."""
+        blocks = [self._pages.heading(heading, explanation), *self.blocks]
+        return SPACE_ABOVE + sum(block.height for block in blocks) + 1
 
     def add(
         self, heading: str, explanation: str, part: str | None, above: Sequence[Block] = ()

@@ -21,7 +21,7 @@ _LONGEST = 3000
 _UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+"
 )
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:s|min|h|k?m|[kMGT]?B)\b)")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:s|min|h|k?m|[kMGT]?B)\b)|(?<=°) |(?<=° [NS],) ")
 _LEFTWARD = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _LEFTWARD_WORDS = re.compile(f"[{_LEFTWARD}](?:[{_LEFTWARD}\u200c\u200d -]*[{_LEFTWARD}])?")
 
@@ -59,6 +59,8 @@ class Text:
     style: Style
     width: float
     height: float
+    is_cut: bool
+    """It ends with …, for want of room."""
 
     def draw(self, painter: QPainter, left: float, top: float) -> None:
         with moved(painter, left, top, 1 / _ENLARGED):
@@ -77,10 +79,10 @@ class Typesetter:
         """Wrapped to `width`, and ended with … if it needs more than `lines`."""
         words = printable(words[:_LONGEST])
         layout = self._wrapped(words, style, width)
-        if layout.lineCount() > 1:  # No line may end between a number and its unit.
+        if layout.lineCount() > 1:  # No line may end before a unit, or within a position.
             words = _BEFORE_UNIT.sub("\u00a0", words)
             layout = self._wrapped(words, style, width)
-        if layout.lineCount() > lines:
+        if is_cut := layout.lineCount() > lines:
             fits, too_long = 0, len(words)
             while too_long - fits > 1:
                 middle = (fits + too_long) // 2
@@ -93,7 +95,7 @@ class Typesetter:
             self._unshown[words] = None
         count = layout.lineCount()
         widest = max(layout.lineAt(index).naturalTextWidth() for index in range(count))
-        return Text(layout, style, widest / _ENLARGED, count * style.pitch)
+        return Text(layout, style, widest / _ENLARGED, count * style.pitch, is_cut)
 
     def notes(self) -> list[str]:
         if not self._unshown:

@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from opac_gui.bundled import EXAMPLES
 from opac_gui.formats.native import load_scenario
 from opac_gui.model.record import replace
-from opac_gui.model.scenario import Demand, Link, Node, Scenario
+from opac_gui.model.scenario import Demand, Link, Node, Scenario, Zone
 from opac_gui.report.map.atlas import Atlas
 from opac_gui.report.text import Typesetter
 from tests.maps.recording import on_paper, on_screen, scene_of
@@ -104,6 +104,27 @@ def test_gattaran_is_named_and_not_under_lasam(labels, size):
 def test_a_node_that_a_depot_hides_lends_it_no_name(labels):
     nodes = (*river().nodes, Node(id="e", name="Shed", x=-45, y=-45))
     assert checked_names(*labels(river(nodes=nodes))) == {"Base", "Camp", "Clinic", "Farm"}
+
+
+@pytest.mark.parametrize("labels", [screen_labels, paper_labels])
+def test_a_name_keeps_off_the_edge_of_a_zone(labels):
+    zone = Zone(id="z", polygon=((300, -900), (2000, -900), (2000, 900), (300, 900)))
+    scene, written = labels(river(no_fly=(zone,), demands=()))
+    assert not written["Base"].intersects(shapely.Polygon(scene.outlines("zone")[0][1]))
+
+
+def test_on_paper_no_label_hides_a_node_or_names_one_past_the_edge():
+    spots = product(range(-3000, 9001, 420), range(-4000, 4001, 2000))
+    houses = tuple(Node(id=f"h{i}", x=x, y=y + 300) for i, (x, y) in enumerate(spots))
+    scenario = river(nodes=river().nodes + houses, no_fly=())
+    atlas = Atlas(scenario, flown(scenario, "ab"), Typesetter())
+    scene, written = atlas.flight_scene(0, 500, 300), on_paper(atlas.flight(0, 500, 300))
+    grid = [box for text, box in written.items() if text[0] in ("x", "y")]
+    assert len(grid) >= 3
+    assert not shapely.multipoints(scene.nodes).intersects(shapely.union_all(grid))
+    outside = np.flatnonzero(~scene.camera.sees(scene.nodes))
+    assert np.isin(outside, scene.seen_nodes).any()
+    assert not any(scenario.nodes[row].label in written for row in outside)
 
 
 def dense(**changes):

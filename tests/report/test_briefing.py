@@ -13,6 +13,7 @@ from opac_gui.model.progress import Cancelled
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Demand, Link, Node, Scenario
 from opac_gui.report.briefing import write_pdf
+from opac_gui.report.text import CELL, Typesetter
 from opac_gui.solver.routing import route
 from tests.made_up_ground import over, ridge
 from tests.report.samples import QUAD, flown, page_texts, renamed, river, strait
@@ -38,9 +39,30 @@ def test_page_one_says_what_is_delivered_and_why_the_rest_is_not(read):
     for words in (
         *("River crossing", "Delivered 75% 30 GB of 40 GB every hour", "Mesh alone 0%"),
         *("quad-1 Base → Camp 20 km", "Not delivered: 10 GB in 1 demand", "Farm → Base"),
-        *("no working depot", "No-fly zone", "Full link", "Flight sheets p. 2", "Page 1 of 3"),
+        *("no working depot", "No-fly zone", "Full link", "Flight sheets p. 2", "Page 1 of 2"),
     ):
         assert words in first
+
+
+def test_undelivered_data_gets_its_own_section_only_if_page_one_left_something_out(read):
+    more = tuple(Demand(id=f"d{i}", source="d", target="a", volume=1) for i in range(5))
+    wordy = renamed(river(), "Base", "Camp", "Clinic", "Far " * 90)
+    for scenario, needed in ((river(), False), (river(demands=more), True), (wordy, True)):
+        assert read(scenario, flown(scenario, "ab"))[-1].startswith("Undelivered data") == needed
+
+
+def test_a_pilot_is_told_when_data_stays_aboard_between_laps(read):
+    nodes = tuple(replace(node, depot=True) for node in river().nodes)
+    scenario = river(nodes=nodes, no_fly=(), demands=river().demands[1:])
+    for stops, stays in (("abd", False), ("bad", True)):
+        assert ("stays aboard" in read(scenario, flown(scenario, stops))[1]) == stays
+
+
+def test_a_position_is_not_split_over_two_lines(qapp):
+    words = "42.84200° N, 13.33200° E to 42.89900° N, 13.33300° E"
+    whole = Typesetter().set(words, CELL)
+    layout = Typesetter().set(words, CELL, whole.width - 5, lines=2).layout
+    assert layout.text()[layout.lineAt(1).textStart() :].startswith("42.89900")
 
 
 def test_the_map_is_drawn_as_vectors(read, path):
@@ -71,7 +93,7 @@ def test_the_turns_of_a_rounded_corner_share_one_badge(read):
     sheet = read(made, flown(made, "ab"))[1]
     turns = sheet.count(" Turn ") - 1  # One is in the legend.
     assert turns > 4
-    assert f"and T2–T{turns}" in sheet
+    assert f"T1 and T2–T{turns}" in sheet
 
 
 def test_a_flight_sheet_has_every_stop_and_turn_with_its_time_and_load(read):
@@ -246,7 +268,7 @@ def test_places_that_strain_the_projection_are_still_drawn(read, places):
 
 def test_cancelling_at_any_step_leaves_the_old_file(path):
     plan, steps = flown(river(), "ab"), []
-    write_pdf(river(), plan, path, progress=lambda done, step: steps.append(done))
+    write_pdf(river(), plan, path, appendix=True, progress=lambda done, step: steps.append(done))
     assert steps == sorted(steps)
     assert steps[-1] > 0.8
     path.write_bytes(b"old")
@@ -257,7 +279,7 @@ def test_cancelling_at_any_step_leaves_the_old_file(path):
                 raise Cancelled
 
         with pytest.raises(Cancelled):
-            write_pdf(river(), plan, path, progress=cancel)
+            write_pdf(river(), plan, path, appendix=True, progress=cancel)
         assert [file.read_bytes() for file in path.parent.iterdir()] == [b"old"]
 
 

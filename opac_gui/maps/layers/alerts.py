@@ -31,13 +31,15 @@ class AlertLayer(Layer):
             surface.fill(path([ring]), faded(ALERT_TREE, 0.035))
         _paint_reach(surface, shapes.segments_of(rings))
         surface.lines(lines, ALERT_TREE, _WIDTH)
-        for rows, symbol in zip(_members(scene), (_member, _cut_off), strict=True):
-            for radius in np.unique(scene.radii[rows]).tolist():
-                surface.stamp(symbol, radius + _RIM, scene.nodes[rows[scene.radii[rows] == radius]])
+        for members, symbol in zip(_members(scene), (_member, _cut_off), strict=True):
+            for rows, radius in _rings(scene, members):
+                surface.stamp(symbol, radius, scene.nodes[rows])
 
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
         if scene.alerts:
-            placer.avoid(scene.nodes[pair_rows(scene, scene.alerts.tree.edges)], 2)
+            placer.avoid(scene.nodes[pair_rows(scene, scene.alerts.tree.edges)], 2, _WIDTH)
+            for rows, radius in _rings(scene, np.concatenate(_members(scene))):
+                placer.stand_in(rows, scene.nodes[rows], radius)
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         if scene.alerts:
@@ -61,6 +63,12 @@ def _members(scene: Scene) -> tuple[Indices, Indices]:
     first = len(scene.alerts.groups[0]) if scene.alerts and names else 0
     rows = scene.network.rows_named
     return rows("node", names[:first]), rows("node", names[first:])
+
+
+def _rings(scene: Scene, members: Indices) -> Iterator[tuple[Indices, float]]:
+    """The members of each size, and the radius of the ring round them."""
+    for radius in np.unique(scene.radii[members]).tolist():
+        yield members[scene.radii[members] == radius], radius + _RIM
 
 
 def _paint_reach(surface: Surface, segments: Floats) -> None:

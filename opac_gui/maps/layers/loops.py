@@ -182,9 +182,9 @@ def _paint_letter(surface: Surface, at: QPointF, index: int) -> None:
 
 
 def _paint_letters(surface: Surface, placer: LabelPlacer, track: LoopTrack, lines: Floats) -> None:
-    """On the two longest legs that have room."""
+    """On the two longest legs that have room, or once if the loop only goes there and back."""
     legs = [lines[track.legs == leg] for leg in range(len(track.stops))]
-    size, wanted = (2 * _LETTER_RADIUS,) * 2, 2
+    size, wanted = (2 * _LETTER_RADIUS,) * 2, 2 if len(legs) > 2 else 1
     for leg in sorted(legs, key=lambda leg: -shapes.headings(leg)[1].sum()):
         spots = shapes.along(leg, (0.4, 0.3, 0.6, 0.7, 0.5, 0.2, 0.8))
         if box := placer.near(spots, size):

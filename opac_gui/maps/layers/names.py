@@ -83,6 +83,11 @@ def _take_nodes(scene: Scene, placer: LabelPlacer) -> None:
     placer.take_points(scene.nodes[scene.lit_nodes], scene.node_radius - 1)
 
 
+def _nameable(scene: Scene) -> Indices:
+    """Not dimmed, and not past the edge of the view."""
+    return scene.lit_nodes[scene.camera.sees(scene.nodes[scene.lit_nodes])]
+
+
 def _first(scene: Scene) -> Indices:
     """The nodes that are named before all else, the most important first."""
     homes = [track.stops[:1] for track in scene.tracks]
@@ -90,7 +95,7 @@ def _first(scene: Scene) -> Indices:
     shut = np.flatnonzero(scene.network.shut)
     rows = np.concatenate([scene.selection.nodes[:1], *homes, *stops, shut])
     rows = rows[np.sort(np.unique(rows, return_index=True)[1])]
-    return rows[np.isin(rows, scene.lit_nodes)][:_MOST_NAMES]
+    return rows[np.isin(rows, _nameable(scene))][:_MOST_NAMES]
 
 
 def _is_a_crowd(scene: Scene) -> bool:
@@ -99,8 +104,8 @@ def _is_a_crowd(scene: Scene) -> bool:
 
 
 def _wanted_depots(scene: Scene) -> Indices:
-    network = scene.network
-    depots = scene.lit_nodes[network.depot[scene.lit_nodes]]
+    network, rows = scene.network, _nameable(scene)
+    depots = rows[network.depot[rows]]
     if _is_a_crowd(scene) and len(depots) > _MOST_IN_A_CROWD:
         busy = np.bincount(network.demand_ends.ravel(), minlength=len(network.depot))
         for track in scene.tracks:
@@ -110,7 +115,8 @@ def _wanted_depots(scene: Scene) -> Indices:
 
 
 def _wanted_plain_nodes(scene: Scene) -> Indices:
-    rows = scene.lit_nodes[~scene.network.depot[scene.lit_nodes]]
+    rows = _nameable(scene)
+    rows = rows[~scene.network.depot[rows]]
     if len(rows) > _MOST_NAMES:
         return rows[:0]
     if scene.printed and scene.overlay:

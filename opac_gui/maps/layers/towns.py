@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtGui import QColor
 
-from opac_gui.maps import shapes
 from opac_gui.maps.labels import ON_OR_BY, LabelPlacer
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.scene import Scene
@@ -32,8 +31,6 @@ class TownLayer(Layer):
         written = {scene.network.scenario.nodes[row].label for row in seen}
         colour = faded(surface.colours.muted, self._opacity).name(QColor.NameFormat.HexArgb)
         placer = placer.copy()
-        for _, ring in scene.outlines("zone"):
-            placer.avoid(shapes.segments_of(ring))
         placer.take_lines()
         for name, at in self._towns:
             if name not in written and not (np.abs(nodes - at) < _CLEARANCE).all(axis=1).any():

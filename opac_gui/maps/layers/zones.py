@@ -32,6 +32,10 @@ class ZoneLayer(Layer):
                 _paint_margin(surface, scene.camera.to_screen(outer))
             _paint_zone(surface, ring, 2.5 if name in scene.selection.ids("zone") else 1.2)
 
+    def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
+        if rings := scene.outlines("zone"):
+            placer.avoid(np.concatenate([shapes.segments_of(ring) for _, ring in rings]), 3)
+
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
         for name, ring in scene.outlines("zone")[:_MOST_NAMES]:
             size = surface.measure(name, PLAIN)

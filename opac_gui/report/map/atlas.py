@@ -78,16 +78,16 @@ class Atlas:
         return self._legend([legend_entries(self._whole), loops], width, PRINT_COLOURS)
 
     def flight(self, index: int, width: float, height: float) -> Block:
-        scene = self._flight_scene(index, width, height)
+        scene = self.flight_scene(index, width, height)
         return Block(height, partial(self._paint, scene, flight_layers(scene), FLIGHT_COLOURS))
 
     def flight_legend(self, index: int, width: float) -> Block:
-        scene = self._flight_scene(index, width, width)
+        scene = self.flight_scene(index, width, width)
         layers = flight_layers(scene)
         entries = [entry for layer in reversed(layers) for entry in layer.legend(scene)]
         return self._legend([entries], width, FLIGHT_COLOURS)
 
-    def _flight_scene(self, index: int, width: float, height: float) -> Scene:
+    def flight_scene(self, index: int, width: float, height: float) -> Scene:
         track = self._whole.tracks[index]
         tracks = loop_tracks(self.network, [track.schedule], [track.index])
         camera = self._framing(tracks[0].segments.reshape(-1, 2), width, height)
@@ -109,7 +109,7 @@ class Atlas:
             painter.save()
             painter.setClipRect(sheet)
             credit, names = self._basemap.paint(paper, scene)
-            paint_layers(paper, scene, [names, *layers, BearingsLayer()])
+            paint_layers(paper, scene, [names, BearingsLayer(), *layers])
             paint_margins(paper, scene, credit)
             painter.restore()
             painter.setPen(pen(MUTED, 1))

@@ -16,24 +16,32 @@ _LETTERING = Lettering(0.9, halo=False)
 
 
 class BearingsLayer(Layer):
-    """The north arrow and the grid's labels. It goes on top, so that they are placed first."""
+    """The north arrow and the grid's labels, which give way to the network's."""
+
+    def paint_air(self, surface: Surface, scene: Scene) -> None:
+        if scene.network.projection.on_earth:
+            y, ink = scene.camera.height - 18.0, surface.colours.text
+            surface.fill(path(shapes.darts(np.array([(16, y)]), np.array([(0.0, -1.0)]), 7)), ink)
+            surface.write("N", QRectF(26, y - 9, 12, 18), PLAIN, ink)
+
+    def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
+        if scene.network.projection.on_earth:
+            placer.take(QRectF(0, scene.camera.height - 32, 44, 32))
 
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
-        on_earth, colours = scene.network.projection.on_earth, surface.colours
-        if on_earth:
-            y = scene.camera.height - 18.0
-            dart = shapes.darts(np.array([(16, y)]), np.array([(0.0, -1.0)]), 7)
-            surface.fill(path(dart), colours.text)
-            surface.write("N", QRectF(26, y - 9, 12, 18), PLAIN, colours.text)
-            placer.take(QRectF(0, y - 14, 44, 32))
+        on_earth = scene.network.projection.on_earth
         for axis, lines in enumerate(grid_lines(scene.camera, on_earth)):
             for value, at in lines.items():
                 metres = f"{'xy'[axis]} {format_number(value, 9)} m"
                 text = _degrees(axis, value) if on_earth else metres
-                corner, side = ((4, at), (1, -1)) if axis else ((at + 2, 4), (1, 1))
-                size = surface.measure(text, _LETTERING)
-                if box := placer.near(np.array(corner), size, 0, [side]):
-                    surface.write(text, box, _LETTERING, colours.muted)
+                width, height = size = surface.measure(text, _LETTERING)
+                if axis:  # On the left edge or, failing that, the right.
+                    edges = (4 + width / 2, scene.camera.width - 4 - width / 2)
+                    middles = np.array([(x, at - height / 2) for x in edges])
+                else:
+                    middles = np.array([(at + 2 + width / 2, 4 + height / 2)])
+                if box := placer.near(middles[0], size) or placer.near(middles[1:], size):
+                    surface.write(text, box, _LETTERING, surface.colours.muted)
 
 
 def _degrees(axis: int, value: float) -> str:

@@ -76,8 +76,8 @@ class _Waypoints(Layer):
         placer.take_points(np.reshape(list(self._turns), (-1, 2)), _TURN_RADIUS - 1)
 
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
-        for at, (_, *again) in self._turns.items():
-            text = f"and {_turn_names(again)}"
+        for at, (first, *again) in self._turns.items():
+            text = f"T{first} and {_turn_names(again)}"
             if again and (
                 box := placer.near(np.array(at), surface.measure(text, PLAIN), 16, BESIDE)
             ):
