@@ -275,6 +275,6 @@ def test_a_start_time_gives_the_time_of_day(opac):
 
 
 def test_the_long_tables_of_a_pdf_come_on_request(opac, tmp_path):
-    for option, pages in (("", 3), ("--appendix", 4)):
+    for option, pages in (("", 2), ("--appendix", 3)):
         opac(f"export plane.opac -o b.pdf {option}")
         assert len(pypdf.PdfReader(tmp_path / "b.pdf").pages) == pages

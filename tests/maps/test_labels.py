@@ -127,6 +127,11 @@ def test_on_paper_no_label_hides_a_node_or_names_one_past_the_edge():
     assert not any(scenario.nodes[row].label in written for row in outside)
 
 
+def test_a_name_keeps_off_the_ring_round_its_selected_node():
+    scene, written = screen_labels(river(), selected=["b"])
+    assert written["Camp"].distance(shapely.Point(scene.nodes[1])) > scene.depot_radius + 6
+
+
 def dense(**changes):
     """So many nodes that every place beside the depot is nearer to another."""
     nodes = [Node(id=f"{x}/{y}", x=x * 10, y=y * 10) for x in range(70) for y in range(50)]

@@ -5,9 +5,11 @@ import threading
 import pytest
 from pypdf import PdfReader
 
+from opac_gui import api
 from opac_gui.analysis.registry import ANALYSES
 from opac_gui.analysis.results import AnalysisRequest
 from opac_gui.analysis.sweep import Sweep, SweepPoint, sweep_table
+from opac_gui.model.hearing import with_alerts
 from opac_gui.model.plan import Built, MeshAlone
 from opac_gui.model.progress import Cancelled
 from opac_gui.model.record import replace
@@ -63,6 +65,14 @@ def test_a_position_is_not_split_over_two_lines(qapp):
     whole = Typesetter().set(words, CELL)
     layout = Typesetter().set(words, CELL, whole.width - 5, lines=2).layout
     assert layout.text()[layout.lineAt(1).textStart() :].startswith("42.89900")
+
+
+def test_the_alert_map_shrinks_to_keep_its_table_on_one_page(read):
+    nodes = tuple(Node(id=f"n{i}", x=i * 900, y=i % 3 * 500) for i in range(14))
+    bare = river(nodes=nodes, links=(), demands=(), no_fly=())
+    scenario = with_alerts(bare, members=tuple(node.id for node in nodes))
+    (page,) = read(with_alerts(scenario, tree=api.solve_alerts(scenario, gap=1)), None)
+    assert page.count(" member ") >= 14
 
 
 def test_the_map_is_drawn_as_vectors(read, path):
@@ -304,6 +314,9 @@ def test_a_timed_plan_with_repairs_leads_with_when_and_gives_the_crews_a_work_li
     first, crews, sheet, *_ = read(scenario, route(scenario, [loop], Built(links=("mast",))).plan)
     for words in ("Arrives within 40 min", "1 repair", "25 for repairs", "Work list p. 2"):
         assert words in first
-    assert "(mast) x 7,000 m, y 1,000 m to x 6,000 m, y 0 m 25 30 GB 30 GB more arrives." in crews
+    assert (
+        "Link Clinic – Camp x 7,000 m, y 1,000 m to x 6,000 m, y 0 m 25 30 GB 30 GB more arrives."
+        in crews
+    )
     assert "2 Camp 6000, 0 08:10:00 08:11:00 – 15 15" in sheet
     assert "5 min for the battery. The laps are alike, and start at 08:00:00, 08:30:00." in sheet

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from opac_gui.maps import symbols
+from opac_gui.maps import shapes, symbols
 from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import POINT_RANK, Hit, Layer, state_in_words
 from opac_gui.maps.legend import LegendEntry, symbol_entry
@@ -14,6 +14,7 @@ from opac_gui.maps.surface import Surface
 from opac_gui.model.geometry import Floats, Indices
 from opac_gui.model.scenario import Ref
 
+_MOST_RINGS_AVOIDED = 40
 _SYMBOLS = (
     *(symbols.down_node, symbols.guessed_node, symbols.node),
     *(symbols.down_depot, symbols.guessed_depot, symbols.depot),
@@ -33,8 +34,7 @@ class NodeLayer(Layer):
             surface.painter.setOpacity(0.3)
             _stamp(surface, scene, np.setdiff1d(scene.seen_nodes, shown))
             surface.painter.setOpacity(1)
-        ringed = np.append(scene.selection.nodes, network.demand_ends[scene.selected_demands[:20]])
-        paint_rings(surface, scene, ringed[scene.camera.sees(scene.nodes[ringed], 12)])
+        paint_rings(surface, scene, _ringed(scene))
         _stamp(surface, scene, shown)
         shut = scene.nodes[shown[network.shut[shown]]]
         surface.stamp(symbols.no_landing, scene.depot_radius + 5, shut)
@@ -42,6 +42,10 @@ class NodeLayer(Layer):
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
         shown = self.shown(scene)
         placer.take_points(scene.nodes[shown[scene.network.depot[shown]]], scene.depot_radius - 1)
+        ringed = np.append(_ringed(scene), np.flatnonzero(scene.network.shut))
+        if 0 < len(ringed) <= _MOST_RINGS_AVOIDED:
+            rings = shapes.circles(scene.nodes[ringed], scene.radii[ringed] + 5)
+            placer.avoid(shapes.segments_of(rings))
 
     def legend(self, scene: Scene) -> Iterator[LegendEntry]:
         network = scene.network
@@ -89,6 +93,12 @@ def paint_rings(surface: Surface, scene: Scene, rows: Indices) -> None:
     depot, margin = scene.network.depot[rows], min(scene.node_radius + 1, 4.5)
     surface.stamp(symbols.selected, scene.node_radius + margin, scene.nodes[rows[~depot]])
     surface.stamp(symbols.selected, scene.depot_radius + 6, scene.nodes[rows[depot]])
+
+
+def _ringed(scene: Scene) -> Indices:
+    """The nodes in view that are selected, or are the ends of a selected demand."""
+    rows = np.append(scene.selection.nodes, scene.network.demand_ends[scene.selected_demands[:20]])
+    return np.asarray(rows[scene.camera.sees(scene.nodes[rows], 12)])
 
 
 def shut_in_words(scene: Scene) -> str:
