@@ -21,6 +21,7 @@ _AS_IN_KML = re.compile(rf"({_NUMBER}),({_NUMBER}),{_NUMBER}")
 _LATITUDE_FIRST = re.compile(
     rf"(?:GEO:|HTTP\S*?[@=])({_NUMBER}),({_NUMBER})\S*"
     rf"|({_NUMBER}),? ({_NUMBER})(?:,? {_NUMBER}){{1,2}}"
+    rf"|[(\[]? ?({_NUMBER})(?:, | |; ?|,(?=.*\.))({_NUMBER}) ?[)\]]?"
 )
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"
 _LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
@@ -59,7 +60,7 @@ def read_position(text: str, longitude_first: bool = False) -> Point:
     tidy = " ".join(text[:_LONGEST].upper().split())
     if found := _WKT.fullmatch(tidy) or _AS_IN_KML.fullmatch(tidy):
         return float(found[1]), float(found[2])
-    if found := _LATITUDE_FIRST.fullmatch(tidy):  # A map's link, or Kobo's and ODK's point.
+    if found := _LATITUDE_FIRST.fullmatch(tidy):  # A map's link, ODK's point or a bare pair.
         first, second = map(float, filter(None, found.groups()))
         return (first, second) if longitude_first else (second, first)
     if found := _UTM.fullmatch(tidy):
@@ -69,11 +70,6 @@ def read_position(text: str, longitude_first: bool = False) -> Point:
     if found := _LETTERED_PAIR.fullmatch(_SIDE.sub(r"\1", tidy)):
         latitude, longitude = (read_angle(half.strip(" ,;/")) for half in found.groups() if half)
         return longitude, latitude
-    if found := re.fullmatch(
-        rf"[(\[]? ?({_NUMBER})(?:, | |; ?|,(?=.*\.))({_NUMBER}) ?[)\]]?", tidy
-    ):
-        first, second = float(found[1]), float(found[2])
-        return (first, second) if longitude_first else (second, first)
     return parse_position(text)
 
 

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from opac_gui.formats.importing.report import Report, Reporter
+from opac_gui.formats.importing.headings import speaks_of_zones
+from opac_gui.formats.importing.report import NOT_TAKEN, Report, Reporter
 from opac_gui.model import limits
 from opac_gui.model.progress import Progress, paced, silent
 from opac_gui.model.record import Point
@@ -138,6 +139,12 @@ class Source(Reporter):
     def steps(self, items: Sequence[T]) -> Iterator[T]:
         """The items, with a report of progress now and then."""
         return paced(items, self.progress, f"Reading {self.name}")
+
+    def pass_over(self, text: str, what: str, zone: bool = False) -> None:
+        """Leave something out, with a warning if it may be a `zone` or its words say so."""
+        self.left_out(text, what)
+        if zone or speaks_of_zones(what):
+            self.warn(NOT_TAKEN, what)
 
     def add(
         self,

@@ -9,7 +9,6 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from opac_gui.formats.exporting.csv_tables import is_our_table, table_paths
 from opac_gui.formats.files import collector_paused, read_bytes
-from opac_gui.formats.importing.headings import speaks_of_zones
 from opac_gui.formats.importing.readers import (
     benchmarks,
     delimited,
@@ -29,7 +28,6 @@ from opac_gui.formats.importing.readers import (
 from opac_gui.formats.importing.readers.archive import unpacked
 from opac_gui.formats.importing.readers.text import decoded, lines_of
 from opac_gui.formats.importing.readers.xml_tree import Element, parse_xml
-from opac_gui.formats.importing.report import NOT_TAKEN
 from opac_gui.formats.importing.tables import MOST_TABLES, Source
 from opac_gui.formats.json_text import parse_json
 from opac_gui.formats.native import scenario_from_json, with_paths_from
@@ -207,7 +205,5 @@ def _read_archive(members: dict[str, bytes], whole: Source) -> list[Source]:
         text = "Files in the archive that cannot be read, and may hold no-fly zones"
         sources[0].warn(text, *map(str, faults))
     for name in unread:
-        sources[0].left_out("Other files in the archive", name)
-        if speaks_of_zones(name):
-            sources[0].warn(NOT_TAKEN, name)
+        sources[0].pass_over("Other files in the archive", name)
     return sources

@@ -7,10 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from opac_gui.formats.importing.headings import speaks_of_zones
 from opac_gui.formats.importing.readers.layers import add_layer, feature
 from opac_gui.formats.importing.readers.shapes import shapes_of_wkb
-from opac_gui.formats.importing.report import NOT_TAKEN
 from opac_gui.formats.importing.tables import DEGREES, MOST_ROWS, PLANE, Row, Shapes, Source
 from opac_gui.model.errors import InputError
 
@@ -63,9 +61,8 @@ def _read_layers(database: sqlite3.Connection, source: Source) -> None:
     layers = database.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall()
     for name, content in dict(layers).items():
         if content not in ("features", "attributes") or name not in tables:
-            source.left_out("Layers that are pictures or views", str(name))
-            if speaks_of_zones(str(name)) or "POLYGON" in str(shaped.get(name)):
-                source.warn(NOT_TAKEN, f'the layer "{name}"')
+            outlines = "POLYGON" in str(shaped.get(name))
+            source.pass_over("Layers that are pictures or views", str(name), outlines)
             continue
         column, system, sort = shaped.get(name, (None, None, ""))
         rows = _rows(database, str(name), column, str(sort), source)

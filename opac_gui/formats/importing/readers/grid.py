@@ -9,7 +9,6 @@ from opac_gui.formats.flat import EXTRA
 from opac_gui.formats.importing.headings import heading, is_unit, known_columns, speaks_of_zones
 from opac_gui.formats.importing.notations import is_angle
 from opac_gui.formats.importing.readers.layers import add_layer
-from opac_gui.formats.importing.report import NOT_TAKEN
 from opac_gui.formats.importing.tables import Row, Source, as_text
 from opac_gui.formats.spreadsheet_text import unguarded
 from opac_gui.model.errors import InputError
@@ -145,9 +144,9 @@ def _leave_out_long_row(
     if EXTRA in columns:
         raise InputError(f"{cause}; put quotes round a cell that holds the separator", place)
     what = f"{_quoted(place, cells)}: {cause}"
-    source.left_out("Rows with too many cells; put quotes round one that holds the separator", what)
-    if speaks_of_zones(f"{source.name} {name}") or any("radius" in c.lower() for c in columns):
-        source.warn(NOT_TAKEN, what)
+    zone = speaks_of_zones(f"{source.name} {name}") or any("radius" in c.lower() for c in columns)
+    text = "Rows with too many cells; put quotes round one that holds the separator"
+    source.pass_over(text, what, zone)
 
 
 def _exact(cell: Any) -> Any:

@@ -5,10 +5,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from opac_gui.formats.importing.headings import speaks_of_zones
 from opac_gui.formats.importing.readers.layers import add_layer, feature
 from opac_gui.formats.importing.readers.xml_tree import Element
-from opac_gui.formats.importing.report import NOT_TAKEN
 from opac_gui.formats.importing.tables import DEGREES, FOLDER, Row, Shapes, Source
 from opac_gui.model.errors import InputError
 from opac_gui.model.record import Point
@@ -26,10 +24,7 @@ def read(root: Element, source: Source) -> None:
     rows = [_row(*each) for each in source.steps(list(_placemarks(root, "")))]
     for element in root.within(*_NOT_READ):
         what = f"{element.place}: {element.tag} {element.text_of('name')}".strip()
-        if speaks_of_zones(what):
-            source.warn(NOT_TAKEN, what)
-        else:
-            source.left_out("Pictures, tracks, models and links to other files", what)
+        source.pass_over("Pictures, tracks, models and links to other files", what)
     add_layer(source, "", rows, DEGREES)
 
 
