@@ -10,7 +10,7 @@ from opac_gui.maps.layers.alerts import AlertLayer
 from opac_gui.maps.layers.badges import BadgeLayer
 from opac_gui.maps.layers.corridors import CorridorLayer
 from opac_gui.maps.layers.demands import DemandLayer, UndeliveredLayer
-from opac_gui.maps.layers.earlier import EarlierLayer
+from opac_gui.maps.layers.earlier import EarlierLayer, NewsLayer
 from opac_gui.maps.layers.flows import FlowLayer
 from opac_gui.maps.layers.layer import Hit, Layer
 from opac_gui.maps.layers.links import LinkLayer
@@ -37,6 +37,7 @@ LAYERS: tuple[Layer, ...] = (
     OtherNameLayer(),
     BadgeLayer(),
     UndeliveredLayer(),
+    NewsLayer(),
     LoopMarkLayer(),
     FirstNameLayer(),
 )

@@ -28,6 +28,15 @@ class EarlierLayer(Layer):
             colour = faded(loop.colour, _OPACITY)
             surface.lines(lines, colour, *_stroke(scene))
 
+    def legend(self, scene: Scene) -> Iterator[LegendEntry]:
+        if scene.past and scene.past.loops:
+            colour, stroke = faded(scene.past.loops[0].colour, _OPACITY), _stroke(scene)
+            yield LegendEntry(scene.past.title, lambda s: sample_line(s, colour, *stroke))
+
+
+class NewsLayer(Layer):
+    """Tags that say what has become of each drone."""
+
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
         if scene.past and not scene.spotlight:
             news = scene.past.news
@@ -37,11 +46,6 @@ class EarlierLayer(Layer):
             tags += [(lines, loop.news, loop.colour) for loop, lines in _lines(scene) if loop.news]
             for lines, text, colour in tags[:_MOST_TAGS]:
                 name_loop(surface, placer, lines, text, colour)
-
-    def legend(self, scene: Scene) -> Iterator[LegendEntry]:
-        if scene.past and scene.past.loops:
-            colour, stroke = faded(scene.past.loops[0].colour, _OPACITY), _stroke(scene)
-            yield LegendEntry(scene.past.title, lambda s: sample_line(s, colour, *stroke))
 
 
 def _stroke(scene: Scene) -> tuple[float, tuple[float, ...]]:

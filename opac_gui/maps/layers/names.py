@@ -85,7 +85,7 @@ def _take_nodes(scene: Scene, placer: LabelPlacer) -> None:
 
 def _nameable(scene: Scene) -> Indices:
     """Not dimmed, and not past the edge of the view."""
-    return scene.lit_nodes[scene.camera.sees(scene.nodes[scene.lit_nodes])]
+    return scene.lit_nodes.compress(scene.camera.sees(scene.nodes[scene.lit_nodes]))
 
 
 def _first(scene: Scene) -> Indices:

@@ -3,7 +3,14 @@
 from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtGui import (
+    QColor,
+    QFontMetricsF,
+    QGuiApplication,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+)
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from opac_gui.maps.strokes import faded, pen
@@ -11,6 +18,7 @@ from opac_gui.ui.theme import Theme, current_theme
 from opac_gui.ui.widgets import Banner, column, icon_button
 
 _WIDEST_OFFER = 600
+_NOTICE_FLAGS = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
 
 
 def paint_card(painter: QPainter, box: QRectF, theme: Theme) -> None:
@@ -20,13 +28,19 @@ def paint_card(painter: QPainter, box: QRectF, theme: Theme) -> None:
     painter.strokePath(outline, pen(theme.border, 1))
 
 
+def notice_box(view_width: int, text: str) -> QRectF:
+    """Where a notice lies on the map."""
+    room = QRectF(60, 16, view_width - 120, 200)
+    words = QFontMetricsF(QGuiApplication.font()).boundingRect(room, _NOTICE_FLAGS, text)
+    return words.adjusted(-12, -6, 12, 6)
+
+
 def paint_notice(painter: QPainter, view_width: int, text: str, theme: Theme) -> None:
+    box = notice_box(view_width, text)
+    paint_card(painter, box, theme)
     painter.setFont(QGuiApplication.font())
-    flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
-    box = painter.boundingRect(QRectF(60, 16, view_width - 120, 200), flags, text)
-    paint_card(painter, box.adjusted(-12, -6, 12, 6), theme)
     painter.setPen(QColor(theme.text))
-    painter.drawText(box.adjusted(-1, 0, 1, 0), flags, text)
+    painter.drawText(box.adjusted(11, 6, -11, -6), _NOTICE_FLAGS, text)
 
 
 class MapCard(QWidget):

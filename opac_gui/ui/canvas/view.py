@@ -24,7 +24,7 @@ from opac_gui.model.plan import Plan
 from opac_gui.model.record import Point
 from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.ui.basemap.basemaps import Basemaps
-from opac_gui.ui.canvas.cards import OfferCard, ZoomButtons, paint_notice
+from opac_gui.ui.canvas.cards import OfferCard, ZoomButtons, notice_box, paint_notice
 from opac_gui.ui.canvas.controls import Controls
 from opac_gui.ui.canvas.legend import LegendButton
 from opac_gui.ui.canvas.navigator import Navigator
@@ -166,6 +166,8 @@ class MapView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, state = current_theme(), self.state
         covered = [QRectF(w.geometry()) for w in (self.legend, self._buttons) if w.isVisible()]
+        if state.preview:
+            covered.append(notice_box(self.width(), state.preview.notice))
         with Screen.on(self, theme) as screen:
             self.renderer.paint(screen, theme, covered)
             self.spread.paint(screen)

@@ -1,11 +1,13 @@
 from itertools import product
 
 import numpy as np
+import shapely
 from PySide6.QtCore import QPointF
 
 from opac_gui.maps.layers import LAYERS
 from opac_gui.maps.layers.towns import TownLayer
 from opac_gui.model.scenario import Demand, Node
+from opac_gui.ui.canvas.cards import notice_box
 from tests.maps.recording import on_screen, recorded
 from tests.ui.user import hamlets, planned
 
@@ -40,6 +42,19 @@ def test_a_drone_passes_under_a_name(user):
     clear = lightness(200)
     passing = np.abs([lightness(seconds) - clear for seconds in range(0, 40, 5)])
     assert 0 < passing.max() < 60
+
+
+def test_no_name_lies_under_the_notice_of_a_what_if(user):
+    user.start_with(hamlets())
+    state = user.view.state
+    user.view.set_preview(user.scenario, None)
+    notice = notice_box(user.view.width(), state.preview.notice)
+    step = notice.center() + QPointF(0, 12) - state.screen_point((0, 4000))
+    state.look(state.camera.panned(step.x(), step.y()))
+    with recorded() as written:
+        user.view.zoom_by(1.001)
+        user.view.grab()
+    assert not written["Farm"].intersects(shapely.box(*notice.getCoords()))
 
 
 def test_a_crowd_of_depots_has_few_names_and_the_hub_is_one(user):
