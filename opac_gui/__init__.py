@@ -1,3 +1,3 @@
 """Plan how drones ferry data over a damaged mesh network."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
