@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 
 from opac_gui.maps import shapes
 from opac_gui.maps.scene import Scene
-from opac_gui.maps.spots import BESIDE, LONG_LEADER, Neighbourhood, offset, spots
+from opac_gui.maps.spots import BESIDE, Neighbourhood, offset, spots
 from opac_gui.maps.surface import Size
 from opac_gui.model.geometry import Flags, Floats, Indices
 from opac_gui.model.record import Point
@@ -22,8 +22,8 @@ ON_OR_BY = ((0, 0), (0, 1), (0, -1))
 _CELL = 3
 _COST_OF_TOUCHING = 10
 """A label that touches any line costs this, and then the weight of each cell that it covers."""
-_TOO_COSTLY = 90
-"""Hiding an arrow or a stretch of a loop, which only a label that is worth a long leader may."""
+COST_OF_HIDING = 90
+"""About that of hiding an arrow, two loops, or a stretch of one."""
 
 
 class LabelPlacer:
@@ -90,16 +90,21 @@ class LabelPlacer:
         return best
 
     def beside(
-        self, row: int, size: Size, furthest: float, rivals: Flags | None = None
+        self,
+        row: int,
+        size: Size,
+        furthest: float,
+        worst: float = COST_OF_HIDING,
+        rivals: Flags | None = None,
     ) -> tuple[QRectF, Floats] | None:
         """Take the best free box that is read as this node's, and no other's or none of `rivals`.
 
-        Also gives the leader line to it, as one segment or none.
+        It costs less than `worst`. Also gives the leader line to it, as one segment or none.
         """
         others = self._seen != row if rivals is None else (self._seen != row) & rivals[self._seen]
         around = Neighbourhood(self._nodes[row], self._nodes[self._seen[others]], size, furthest)
         x, y, radius = self._nodes[row].tolist()
-        best, least = None, math.inf if furthest == LONG_LEADER else _TOO_COSTLY
+        best, least = None, worst
         for cost, needs_leader, dx, dy in spots(size, radius, furthest):
             if cost >= least:
                 break

@@ -1,7 +1,9 @@
 """Drone loops. On paper each has a letter and a pattern too, so a grey copy loses nothing."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -205,10 +207,10 @@ def _paint_stop_numbers(surface: Surface, scene: Scene, placer: LabelPlacer) -> 
         if len(stops) > most:
             stops[most - 1 :] = [(f"+{len(stops) - most + 1}", surface.colours.link)]
         # Drones stop only at depots, so no other node can be taken for the stop.
-        size, rivals = (_DISC * len(stops), _DISC), scene.network.depot
-        if found := placer.beside(row, size, NO_LEADER, rivals) or placer.beside(
-            row, size, LONG_LEADER, rivals
-        ):
+        beside = partial(
+            placer.beside, row, (_DISC * len(stops), _DISC), rivals=scene.network.depot
+        )
+        if found := beside(NO_LEADER) or beside(LONG_LEADER, math.inf):
             box, leader = found
             surface.lines(leader, surface.colours.text, LEADER_WIDTH)
             for place, (text, colour) in enumerate(stops):

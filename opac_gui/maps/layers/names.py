@@ -1,9 +1,11 @@
 """The names of nodes. Those that a pilot looks for are placed before any other label."""
 
+import math
+
 import numpy as np
 from PySide6.QtGui import QPainterPath
 
-from opac_gui.maps.labels import LabelPlacer
+from opac_gui.maps.labels import COST_OF_HIDING, LabelPlacer
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.layers.nodes import shut_in_words
 from opac_gui.maps.scene import Scene
@@ -25,13 +27,19 @@ class _Names(Layer):
         self._depot_lettering = depot_lettering
 
     def _write(
-        self, surface: Surface, scene: Scene, placer: LabelPlacer, row: int, furthest: float
+        self,
+        surface: Surface,
+        scene: Scene,
+        placer: LabelPlacer,
+        row: int,
+        furthest: float,
+        worst: float = COST_OF_HIDING,
     ) -> None:
         """Beside its node or on a leader. Failing that, all but plain nodes get a tag."""
         text, colour = _text_and_colour(surface, scene, row)
         lettering = self._depot_lettering if scene.network.depot[row] else PLAIN
         size = surface.measure(text, lettering)
-        if found := placer.beside(row, size, furthest):
+        if found := placer.beside(row, size, furthest, worst):
             box, leader = found
             surface.lines(leader, colour, LEADER_WIDTH)
         elif (furthest == LONG_LEADER or scene.network.depot[row]) and (
@@ -56,8 +64,11 @@ class FirstNameLayer(_Names):
     """
 
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
+        homes = {int(track.stops[0]) for track in scene.tracks}
         for row in _first(scene).tolist():
-            self._write(surface, scene, placer, row, LONG_LEADER)
+            # Any other name that lay across many loops would be taken for their home's.
+            worst = math.inf if row in homes else 2 * COST_OF_HIDING
+            self._write(surface, scene, placer, row, LONG_LEADER, worst)
         if len(scene.lit_nodes) <= _MOST_NAMES:  # Among more, other labels may have to hide some.
             _take_nodes(scene, placer)
 
