@@ -18,6 +18,7 @@ _STATUS = np.array(
 )
 AT_LOWER, BASIC, AT_UPPER = range(3)
 _LIMITS = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kIterationLimit
+_FIRST_PIVOTS, _PIVOTS_PER_ROW = 2000, 5
 
 
 class SolverFault(Exception):
@@ -87,14 +88,13 @@ class LinearProgram:
         basis.alien = True
         self._highs.setBasis(basis)
 
-    def solve(self, seconds: float = np.inf) -> tuple[Floats, Floats]:
-        """The values and the rows' duals. Raises `TimeoutError` after `seconds`, or at a limit on
-        iterations, and goes on from there if called again."""
+    def solve(self, seconds: float = np.inf, pivots: int | None = None) -> tuple[Floats, Floats]:
+        """The values and the rows' duals. Raises `TimeoutError` after `seconds` or `pivots`, and
+        goes on from there if called again."""
         for fresh in (False, True):
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(seconds, 0.0))
             self._highs.setOptionValue("simplex_scale_strategy", 2 if fresh else 0)
-            self._highs.run()
-            status = self._highs.getModelStatus()
+            status = self._run(pivots) if pivots else self._run_to_the_end()
             if status in _LIMITS:
                 raise TimeoutError
             solution = self._highs.getSolution()
@@ -104,6 +104,19 @@ class LinearProgram:
                 return np.array(solution.col_value), np.array(solution.row_dual)
             self._highs.clearSolver()
         raise SolverFault(f"HiGHS ended a linear program with {status}")
+
+    def _run(self, pivots: int) -> highspy.HighsModelStatus:
+        self._highs.setOptionValue("simplex_iteration_limit", min(pivots, 2**31 - 1))
+        self._highs.run()
+        status: highspy.HighsModelStatus = self._highs.getModelStatus()
+        return status
+
+    def _run_to_the_end(self) -> highspy.HighsModelStatus:
+        """HiGHS can cycle without end in its last phase. Starting it again from there ends that."""
+        pivots = _FIRST_PIVOTS + _PIVOTS_PER_ROW * self._highs.getNumRow()
+        while (status := self._run(pivots)) == highspy.HighsModelStatus.kIterationLimit:
+            pivots *= 2
+        return status
 
     def basic(self) -> tuple[Flags, Flags]:
         """Which variables, and which rows' slacks, are in the basis."""

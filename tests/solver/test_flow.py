@@ -11,6 +11,7 @@ from opac_gui.model.flights import Flights
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Link
 from opac_gui.model.validation import validate
+from opac_gui.solver import lp
 from opac_gui.solver.flow.engine import FlowEngine
 from opac_gui.solver.flow.pricing import Pricing
 from opac_gui.solver.problem import Problem
@@ -69,3 +70,15 @@ def test_a_generated_grid_is_seeded_and_its_mesh_alone_carries_everything():
 def test_the_generator_refuses_more_demands_than_there_are_pairs():
     with pytest.raises(InputError, match="takes 0 to 12 demands, not 13"):
         generate(2, 13)
+
+
+def test_an_lp_that_is_started_again_after_each_few_pivots_still_reaches_its_optimum(monkeypatch):
+    scenario = generate(6, 60, drones=0)
+    tight = replace(scenario, links=tuple(replace(x, capacity=60) for x in scenario.links))
+    best = route(tight, ()).plan.cost
+    monkeypatch.setattr(lp, "_FIRST_PIVOTS", 1)
+    monkeypatch.setattr(lp, "_PIVOTS_PER_ROW", 0)
+    limits, run = [], lp.LinearProgram._run
+    monkeypatch.setattr(lp.LinearProgram, "_run", lambda own, x: limits.append(x) or run(own, x))
+    assert route(tight, ()).plan.cost == pytest.approx(best)
+    assert max(limits) > 4

@@ -64,7 +64,7 @@ class PathMaster:
         self._demand_key, self._arc_key = randoms[:demands], randoms[demands:]
         self._penalties = formulation.penalties
         self._lp = LinearProgram()
-        self._lp.set_options(dual_feasibility_tolerance=1e-9, simplex_iteration_limit=_PIVOTS)
+        self._lp.set_options(dual_feasibility_tolerance=1e-9)
         self._lp.set_options(simplex_strategy=0)  # Primal after new paths, dual after new rows.
         self._load()
 
@@ -183,7 +183,7 @@ class PathMaster:
     def _solution(self) -> Generator[None, None, tuple[Floats, Floats]]:
         while (seconds := self._deadline - time.monotonic()) > 0:
             with contextlib.suppress(TimeoutError):
-                return self._lp.solve(seconds)
+                return self._lp.solve(seconds, _PIVOTS)
             yield None
         raise TimeoutError
 
