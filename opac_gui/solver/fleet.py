@@ -138,6 +138,14 @@ class DroneType:
         bands = (self.flying(first, after - 1) for first, after in pairwise(edges))
         return [band for band in bands if len(band.depots)]
 
+    @cached_property
+    def wide_bands(self) -> list["DroneType"]:
+        """`bands`, with those as one in which the battery limits a loop before the clock does."""
+        free = [band for band in self.bands if band.most_air(2) >= self.battery_range]
+        if len(free) < 2:
+            return self.bands
+        return [self.flying(self.laps, free[-1].most_laps), *self.bands[len(free) :]]
+
     def laps_on(self, stops: Stops) -> int:
         """The most laps of a loop that fit the period."""
         if self.laps == self.most_laps:

@@ -75,19 +75,18 @@ def constraint_matrix(constraints: Sequence[Constraint], variable_count: int) ->
 class Layers:
     """The design variables. The first counts all the spare drones that fly."""
 
-    def __init__(self, problem: Problem, apart: dict[DroneType, int] | None = None) -> None:
-        """With `apart`, that many drones of each of `problem.bands` get a layer each."""
+    def __init__(self, problem: Problem, bands: dict[DroneType, int], apart: bool = False) -> None:
+        """For at most so many drones of each band. With `apart`, each gets a layer of its own."""
         self.problem, repairs = problem, problem.repairs
-        self._banded = [kind for kind in problem.spare if len(kind.bands) > 1]
+        self._banded = [x for x in problem.spare if sum(y.drone is x.drone for y in bands) > 1]
         self.repairs: Ints = 1 + len(self._banded) + np.arange(len(repairs))
         """Whether each is made. The sums of a type's bands come before, and their own sum after."""
         self.size = 1 + len(self._banded) + len(repairs) + bool(len(repairs))
-        counts = problem.bands if apart is None else apart
-        self.totals = [self._block(kind, counts[kind]) for kind in problem.bands]
+        self.totals = [self._block(kind, count) for kind, count in bands.items()]
         """For each band, over all its drones. They stand in the same places whatever is apart."""
         self.layers: list[VariableBlock] = []
         for total in self.totals:
-            if apart is None or total.count == 1:
+            if not apart or total.count == 1:
                 self.layers.append(total)
             else:
                 self.layers += [self._block(total.kind, 1) for _ in range(total.count)]
@@ -97,7 +96,7 @@ class Layers:
         for total in self.totals:
             self.cost[total.drones] = total.kind.fixed_cost
             self.cost[total.legs] = total.kind.metre_cost * total.kind.lengths[total.kind.legs]
-        self.upper[FLEET] = min(sum(counts.values()), sum(problem.spare.values()))
+        self.upper[FLEET] = min(sum(bands.values()), sum(problem.spare.values()))
         self.upper[1 : 1 + len(self._banded)] = [problem.spare[kind] for kind in self._banded]
         self.cost[self.repairs], self.upper[self.repairs] = repairs.cost, 1
         self.upper[self.repairs[-1:] + 1] = repairs.most
@@ -109,11 +108,15 @@ class Layers:
         self.size = block.end
         return block
 
+    def _drones_of(self, kind: DroneType) -> list[int]:
+        """The variables that count the drones of a type's bands."""
+        return [total.drones for total in self.totals if total.kind.drone is kind.drone]
+
     def sum_constraints(self) -> list[Constraint]:
         """The fleet is the sum of the bands, as is each type; and a band is that of its layers."""
         sums = [[FLEET, *(total.drones for total in self.totals)]]
         for variable, kind in enumerate(self._banded, 1):
-            sums.append([variable, *(x.drones for x in self.totals if x.kind in kind.bands)])
+            sums.append([variable, *self._drones_of(kind)])
         if repairs := self.repairs.tolist():
             sums.append([repairs[-1] + 1, *repairs])
         for total in self.totals:
@@ -135,7 +138,7 @@ class Layers:
     def is_within_counts(self, values: Floats) -> bool:
         """Whether there are enough drones of each type for its bands, and crews for the repairs."""
         return values[self.repairs].sum() <= self.problem.repairs.most and all(
-            sum(values[x.drones] for x in self.totals if x.kind in kind.bands) <= count
+            values[self._drones_of(kind)].sum() <= count
             for kind, count in self.problem.spare.items()
         )
 

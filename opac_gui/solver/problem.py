@@ -68,6 +68,7 @@ class Problem:
         """The design in which only pinned loops fly."""
         self.bands = {band: count for kind, count in self.spare.items() for band in kind.bands}
         """`spare`, split by laps. The bands of one type share its count."""
+        self.wide_bands = {x: count for kind, count in self.spare.items() for x in kind.wide_bands}
 
     @property
     def has_choices(self) -> bool:

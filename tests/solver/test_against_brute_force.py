@@ -6,7 +6,7 @@ import pkgutil
 import re
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from opac_gui import solver
@@ -100,14 +100,13 @@ def highest(state, flows):
     return state.problem.flying_cost(state.problem.grounded) + max(flow.bound for flow in flows)
 
 
-def tree_alone(scenario):
+def tree_alone(scenario, bands="bands"):
     """With no search to hand it the optimum, a wrong cut or split would lose it."""
     state = SearchState(Problem(scenario), Options(gap=1e-7), math.inf)
     grounded = max(bounds_without_spares(state, settling.prove))
-    bounds = [
-        min(grounded, x)
-        for x in tree.BranchAndPrice(state, highest(state, uncapacitated_flows(state))).bounds()
-    ]
+    floor = highest(state, uncapacitated_flows(state))
+    search = tree.BranchAndPrice(state, floor, getattr(state.problem, bands))
+    bounds = [min(grounded, x) for x in search.bounds()]
     unit = state.problem.cost_unit
     return state.cost * unit, [bound * unit for bound in bounds]
 
@@ -140,6 +139,25 @@ def test_the_tree_is_exact_with_the_rules_mixed(scenario, listed):
         patch.setattr(tree, "_FEW_DESIGNS", 0)
         patch.setattr(tree, "_MOST_LISTED_PATHS", listed)
         assert_proves(optimum(scenario), *tree_alone(scenario))
+
+
+@settings(max_examples=8, suppress_health_check=[HealthCheck.filter_too_much])
+@given(ruled_scenarios)
+def test_the_tree_is_exact_with_wide_bands(scenario):
+    fleet = tuple(replace(x, max_laps=3, speed=15, range=5000) for x in scenario.fleet)
+    scenario = replace(scenario, timed=True, fleet=fleet, pinned=())
+    problem = Problem(scenario)
+    assume(problem.has_choices and len(problem.wide_bands) < len(problem.bands))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tree, "_FEW_DESIGNS", 0)
+        assert_proves(optimum(scenario), *tree_alone(scenario, "wide_bands"))
+
+
+def test_only_laps_that_the_clock_does_not_shorten_share_a_wide_band():
+    drone = quad(range=15_000, capacity=1, speed=10, stop_seconds=0, max_laps=4)
+    scenario = plane({"a": (0, 0), "b": (900, 0)}, [("a", "b", 9)], [drone], timed=True)
+    wide = Problem(replace(scenario, period_hours=1)).wide_bands
+    assert [(band.laps, band.most_laps) for band in wide] == [(1, 2), (3, 3), (4, 4)]
 
 
 @pytest.mark.parametrize("few_designs", [0, 150])

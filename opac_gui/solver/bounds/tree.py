@@ -67,11 +67,13 @@ def can_branch(state: SearchState) -> bool:
 class BranchAndPrice:
     """The tree over the plans in which a spare drone flies.
 
-    `floor` is a bound on what they cost apart from their spare drones.
+    `floor` is a bound on what they cost apart from their spare drones. It is exact with any `bands`:
+    wider ones make its LP smaller and its bounds weaker.
     """
 
-    def __init__(self, state: SearchState, floor: float) -> None:
+    def __init__(self, state: SearchState, floor: float, bands: dict[DroneType, int]) -> None:
         self._state, self._problem, self._floor = state, state.problem, floor
+        self._bands = bands
         self._lists: dict[DroneType, LoopEnumeration | None] = {}
         self._models: dict[tuple[int, ...] | None, _Model] = {}
         self._waiting: list[tuple[float, int, _Node]] = []
@@ -83,9 +85,7 @@ class BranchAndPrice:
 
     def bounds(self) -> Iterator[float]:
         """A bound after each small step, until nothing is left that could beat the best plan."""
-        self._lists = {
-            kind: enumerate_loops(kind, _MOST_LISTED_PATHS) for kind in self._problem.bands
-        }
+        self._lists = {kind: enumerate_loops(kind, _MOST_LISTED_PATHS) for kind in self._bands}
         if (designs := self._few_designs()) is not None:
             yield from self._settle_each(designs)
             return
@@ -105,7 +105,8 @@ class BranchAndPrice:
         if not (problem.is_indivisible or problem.demands.mind_time):
             return None
         for kind, drones in problem.spare.items():
-            if (listed := self._lists[widest := kind.bands[0]]) is None:
+            widest = next(band for band in self._bands if band.drone is kind.drone)
+            if (listed := self._lists[widest]) is None:
                 return None
             if (count := count * math.comb(listed.count + drones, drones)) > _FEW_DESIGNS:
                 return None
@@ -146,8 +147,8 @@ class BranchAndPrice:
 
     def _model(self, counts: tuple[int, ...] | None) -> _Model:
         if counts not in self._models:
-            apart = None if counts is None else dict(zip(self._problem.bands, counts, strict=True))
-            layers, state = Layers(self._problem, apart), self._state
+            bands = self._bands if counts is None else dict(zip(self._bands, counts, strict=True))
+            layers, state = Layers(self._problem, bands, counts is not None), self._state
             relaxation = Relaxation(layers, self._lists, 100 * state.cost + 1, state.deadline)
             self._models[counts] = _Model(layers, relaxation, Branching(layers), counts is not None)
         return self._models[counts]

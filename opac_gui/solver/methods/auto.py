@@ -10,6 +10,7 @@ from opac_gui.solver.bounds.designed_mesh import designed_mesh_bounds
 from opac_gui.solver.bounds.flow_relaxations import aggregated_flows, uncapacitated_flows
 from opac_gui.solver.bounds.tree import BranchAndPrice, can_branch
 from opac_gui.solver.bounds.two_index import two_index_bounds
+from opac_gui.solver.fleet import Setup
 from opac_gui.solver.lp import SolverFault
 from opac_gui.solver.methods.start import bounds_without_spares, design_network
 from opac_gui.solver.search.polish import polish
@@ -24,6 +25,8 @@ _OPENING_SECONDS = 2.0
 """For which the tree may wait for a good plan. It grows much larger from a poor one."""
 _GAIN, _TREE_GAIN = 0.001, 0.02
 """The share of the gap that counts as a gain."""
+_SLIGHT = 0.2
+"""Of the gap."""
 _SEARCH_PER_IDLE_PROOF = 9
 _NEAR, _FAR = 0.05, 0.15
 """Below the first gap the tree may well close it, and keeps the core. Above the second the plan
@@ -117,7 +120,27 @@ def _bounds_with_a_spare_drone(state: SearchState) -> Iterator[tuple[_Stage, flo
         floor = max(floor, designed)
         yield "relaxation", pinned + floor + cheapest_loop
     if can_branch(state):
-        yield from (("tree", x) for x in BranchAndPrice(state, pinned + floor).bounds())
+        yield from (("tree", x) for x in _tree_bounds(state, pinned + floor))
     else:
         for flow in aggregated_flows(state):
             yield "relaxation", pinned + flow.bound + cheapest_loop
+
+
+def _tree_bounds(state: SearchState, floor: float) -> Iterator[float]:
+    """Wide bands overlook what laps cost, but get much further while that is little of the gap."""
+    problem = state.problem
+    if len(problem.wide_bands) < len(problem.bands) and _laps_are_slight(state):
+        for bound in BranchAndPrice(state, floor, problem.wide_bands).bounds():
+            yield bound
+            if not _laps_are_slight(state):
+                break
+        else:
+            return
+    yield from BranchAndPrice(state, floor, problem.bands).bounds()
+
+
+def _laps_are_slight(state: SearchState) -> bool:
+    problem, design = state.problem, state.leader.design
+    most = Setup(problem.most_laps(design), frozenset())
+    at_stake = problem.fixed_cost(design, most) - problem.flying_cost(design)
+    return at_stake < _SLIGHT * (state.cost - state.bound)

@@ -53,7 +53,7 @@ class LoopModel:
         """Of the best plan when the model was made."""
         self.unit = state.cost / SCALED_COST
         """The cost that 1 in the objective stands for."""
-        self.layers = layers = Layers(problem, apart=problem.bands)
+        self.layers = layers = Layers(problem, problem.bands, apart=True)
         self.constant_cost = layers.pinned_cost
         """The part of every plan's cost that the objective leaves out."""
         self.model = new_model(state.options.seed, state.options.gap / 2)
