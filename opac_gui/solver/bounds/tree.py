@@ -67,8 +67,8 @@ def can_branch(state: SearchState) -> bool:
 class BranchAndPrice:
     """The tree over the plans in which a spare drone flies.
 
-    `floor` is a bound on what they cost apart from their spare drones. It is exact with any `bands`:
-    wider ones make its LP smaller and its bounds weaker.
+    `floor` is a bound on what they cost apart from their spare drones. It is exact with any
+    `bands`: wider ones make its LP smaller and its bounds weaker.
     """
 
     def __init__(self, state: SearchState, floor: float, bands: dict[DroneType, int]) -> None:
