@@ -100,17 +100,17 @@ def loops_table(request: AnalysisRequest) -> ResultTable:
     has_ground = ground_of(scenario) is not None
     for name, schedule in timetable(scenario, request.plan).schedules.items():
         stops = " → ".join(stop.node.label for stop in schedule.stops[:-1])
-        load = format_volume(sum(leg.loaded for leg in schedule.legs), scenario.data_unit)
+        load = format_volume(max(leg.load for leg in schedule.legs), scenario.data_unit)
         cells = (name, stops, format_length(schedule.loop.length), format_lap(schedule), load)
         laps = (f"{schedule.loop.laps:,}", format_duration(schedule.cycle)) if has_laps else ()
         effort = loop_effort(scenario, schedule.loop)
         climbs = (format_height(effort.climb), format_length(effort.drain)) * has_ground
         rows.append(ResultRow(cells + laps + climbs, loop=name))
-    figures = numbers("Length", "Lap", "Carries", *["Laps", "Every"] * has_laps)
+    figures = numbers("Length", "Lap", "Most aboard", *["Laps", "Every"] * has_laps)
     figures += numbers("Climb", "Range used") * has_ground
     return ResultTable(
         title="Drones",
-        note="What each drone flies and carries in one lap.",
+        note="What each drone flies in one lap, and its fullest load.",
         if_empty=_GROUNDED,
         columns=[_DRONE, ResultColumn("Stops, and back"), *figures],
         rows=rows,

@@ -1,7 +1,9 @@
 import pytest
 
 from opac_gui.analysis.loads import leg_loads, link_loads
+from opac_gui.analysis.results import AnalysisRequest
 from opac_gui.analysis.timetable import leg_tracks, route_times, timetable
+from opac_gui.analysis.timetable_tables import loops_table
 from opac_gui.model.geometry import distance
 from opac_gui.model.record import replace
 from opac_gui.model.scenario import Overhead, Protocols
@@ -123,3 +125,9 @@ def test_depots_on_one_spot_with_no_stop_time_have_a_clock():
     nodes = [depot("a", 0), depot("b", 0), node("c", 1)]
     made = scenario(nodes, [demand("ab")], fleet=[drone(stop_seconds=0)])
     assert times(made, "ab").schedules["quad-1"].state_at(5).point == (0, 0)
+
+
+def test_the_table_of_drones_gives_the_fullest_load_and_not_all_that_a_lap_moves():
+    made = triangle([demand("ab", 70), demand("bc", 60)])
+    (row,) = loops_table(AnalysisRequest(made, flown(made, "abc"))).rows
+    assert row.cells[-1] == "70 GB"
