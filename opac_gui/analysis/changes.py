@@ -12,6 +12,7 @@ from opac_gui.model import edits
 from opac_gui.model.freshness import answers, current_plan
 from opac_gui.model.plan import Loop, Plan
 from opac_gui.model.record import replace
+from opac_gui.model.scenario import Ref, Scenario
 from opac_gui.model.succession import with_forerunners
 from opac_gui.model.units import counted, format_duration, format_length
 
@@ -54,6 +55,16 @@ def loop_changes(before: Plan, after: Plan, lost: Container[str] = ()) -> list[L
     flying = [LoopChange(was, now) for now, was in with_forerunners(before, after, lost)]
     followed = {change.before.id for change in flying if change.before}
     return flying + [LoopChange(loop, None) for loop in before.loops if loop.id not in followed]
+
+
+def repair_changes(scenario: Scenario, before: Plan, after: Plan) -> list[tuple[Ref, bool]]:
+    """Each repair that only one of two plans makes, and whether that is the later one."""
+    old, new = built_refs(before), built_refs(after)
+    changed = [(x, True) for x in new if x not in old] + [(x, False) for x in old if x not in new]
+    # What works again has been repaired, and is no news to the crews.
+    return [
+        (x, is_new) for x, is_new in changed if scenario.holds(x) and edits.item(scenario, x).down
+    ]
 
 
 def changes_table(request: AnalysisRequest) -> ResultTable:
@@ -157,14 +168,6 @@ class _Comparison:
 
     def _repairs(self) -> Iterator[ResultRow]:
         scenario = self._new.scenario
-        old, new = built_refs(self._old.plan), built_refs(self._new.plan)
-        for told, ours, theirs in (
-            ("To be repaired", new, old),
-            ("No longer to be repaired", old, new),
-        ):
-            for ref in ours:
-                # What works again has been repaired, and is no news to the crews.
-                if ref not in theirs and scenario.holds(ref) and edits.item(scenario, ref).down:
-                    yield ResultRow(
-                        ("Crews", f"{told}: {repair_label(scenario, ref)}.", "", ""), (ref,)
-                    )
+        for ref, is_new in repair_changes(scenario, self._old.plan, self._new.plan):
+            told = "To be repaired" if is_new else "No longer to be repaired"
+            yield ResultRow(("Crews", f"{told}: {repair_label(scenario, ref)}.", "", ""), (ref,))

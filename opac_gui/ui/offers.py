@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from opac_gui.analysis.changes import loop_changes
+from opac_gui.analysis.changes import loop_changes, repair_changes
 from opac_gui.model.clock import time_limits
 from opac_gui.model.defaults import MAX_LAPS
 from opac_gui.model.periods import with_rates_kept
@@ -44,12 +44,16 @@ class Offers(QObject):
         self._card.offer(text, {"Undo": self._document.undo_stack.undo})
 
     def offer_changes(self, earlier: Plan, show: Callable[[], object]) -> None:
-        if plan := self._document.plan:
-            changes = loop_changes(earlier, plan, self._document.scenario.lost)
-            kinds = [change.kind for change in changes]
-            if news := len(kinds) - kinds.count("same"):
-                text = f"This plan has news for {news} of {counted(len(kinds), 'pilot')}."
-                self._card.offer(text, {"Show what changed": show})
+        scenario, plan = self._document.scenario, self._document.plan
+        if plan is None:
+            return
+        kinds = [change.kind for change in loop_changes(earlier, plan, scenario.lost)]
+        news = len(kinds) - kinds.count("same")
+        told = [f"{news} of {counted(len(kinds), 'pilot')}"] * bool(news)
+        told += ["the crews"] * bool(repair_changes(scenario, earlier, plan))
+        if told:
+            text = f"This plan has news for {' and '.join(told)}."
+            self._card.offer(text, {"Show what changed": show})
 
     def _offer_rates(self, before: Scenario) -> None:
         now = self._document.scenario

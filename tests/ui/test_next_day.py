@@ -150,3 +150,14 @@ def test_the_offer_of_changes_goes_when_they_are_opened_from_the_menu(user):
     assert user.view.offer.isVisible()
     user.choose("changes")
     assert not user.view.offer.isVisible()
+
+
+def test_changes_are_offered_when_only_the_crews_have_news(user):
+    user.start_with(yesterday())
+    user.document.change("Damage", [Ref("link", "l1")], down=True, build_cost=5.0)
+    user.optimise()
+    user.click_button("Show what changed")
+    page = user.window.analyses["changes"]
+    user.wait(lambda: page.result)
+    told = [row.cells[1] for row in page.result.rows]
+    assert told == ["To be repaired: Link School – HQ.", "No change.", "No change."]
