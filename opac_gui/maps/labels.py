@@ -38,6 +38,8 @@ class LabelPlacer:
         self._seen = scene.seen_nodes
         self.names: list[QRectF] = []
         """Where names were written, which nothing that moves may hide."""
+        self.areas: list[Floats] = []
+        """Rings. A name that a leader takes into one would be read as the area's."""
 
     def avoid(self, segments: Floats, weight: int = 1, width: float | Floats = 0) -> None:
         """Lines are covered only where there is no other place, and the weightiest last."""
@@ -116,6 +118,7 @@ class LabelPlacer:
             cost += around.doubt_on_leader(corner) if needs_leader else around.doubt_beside(corner)
             if cost < least:
                 leader = [around.leader(corner)] if needs_leader else []
+                cost += COST_OF_HIDING * (needs_leader and self._enters_area((x, y), corner, size))
                 if (cost := cost + sum(starmap(self._cost_along, leader))) < least:
                     best, least = (QRectF(*corner, *size), leader), cost
         if best is None:
@@ -144,6 +147,11 @@ class LabelPlacer:
             return math.inf
         covered = sum(self._lines[cells].tobytes())
         return covered + _COST_OF_TOUCHING if covered else 0
+
+    def _enters_area(self, node: Point, corner: Point, size: Size) -> bool:
+        ends = np.array([node, np.add(corner, np.divide(size, 2))])
+        near = (x for x in self.areas if (x.min(0) < ends[1]).all() and (ends[1] < x.max(0)).all())
+        return any(shapes.inside(ring, ends).tolist() == [False, True] for ring in near)
 
     def _cost_along(self, start: Point, end: Point) -> float:
         """Of the lines under a leader. Infinite if it crosses a label or a mark."""

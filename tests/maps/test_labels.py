@@ -113,6 +113,17 @@ def test_a_name_keeps_off_the_edge_of_a_zone(labels):
     assert not written["Base"].intersects(shapely.Polygon(scene.outlines("zone")[0][1]))
 
 
+def test_no_leader_takes_the_command_posts_name_into_the_airport():
+    valley = load_scenario(EXAMPLES / "flooded-valley.opac")
+    ids = {node.label: node.id for node in valley.nodes}
+    loops = ["Allacapan Flora Ballesteros Aparri", "Gonzaga Buguey", "Bitag_Grande Lasam"]
+    stops = [[ids[x.replace("_", " ")] for x in f"Lal-lo {loop}".split()] for loop in loops]
+    plan = flown(valley, *map(tuple, stops))
+    for height in range(450, 600, 20):
+        scene, written = screen_labels(valley, (824, height), plan)
+        assert not shapely.Polygon(scene.outlines("zone")[0][1]).covers(written["Lal-lo"].centroid)
+
+
 def test_on_paper_no_label_hides_a_node_or_names_one_past_the_edge():
     spots = product(range(-3000, 9001, 420), range(-4000, 4001, 2000))
     houses = tuple(Node(id=f"h{i}", x=x, y=y + 300) for i, (x, y) in enumerate(spots))

@@ -33,8 +33,9 @@ class ZoneLayer(Layer):
             _paint_zone(surface, ring, 2.5 if name in scene.selection.ids("zone") else 1.2)
 
     def reserve(self, placer: LabelPlacer, scene: Scene) -> None:
-        if rings := scene.outlines("zone"):
-            placer.avoid(np.concatenate([shapes.segments_of(ring) for _, ring in rings]), 3)
+        if rings := [ring for _, ring in scene.outlines("zone")]:
+            placer.avoid(np.concatenate([shapes.segments_of(ring) for ring in rings]), 3)
+            placer.areas += [x for x in rings[:_MOST_NAMES] if np.ptp(x, 0).max() > _SMALLEST_NAMED]
 
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
         for name, ring in scene.outlines("zone")[:_MOST_NAMES]:
