@@ -35,7 +35,8 @@ class LabelPlacer:
         self._lines = np.zeros(self._taken.shape, np.uint8)
         self._nodes = np.asfortranarray(np.vstack([scene.nodes.T, scene.radii]).T)
         """The x, y and radius of each."""
-        self._seen = scene.seen_nodes
+        self._is_seen = np.zeros(len(self._nodes), bool)
+        self._is_seen[scene.seen_nodes] = True
         self.names: list[QRectF] = []
         """Where names were written, which nothing that moves may hide."""
         self.areas: list[Floats] = []
@@ -103,8 +104,10 @@ class LabelPlacer:
 
         It costs less than `worst`. Also gives the leader line to it, as one segment or none.
         """
-        others = self._seen != row if rivals is None else (self._seen != row) & rivals[self._seen]
-        around = Neighbourhood(self._nodes[row], self._nodes[self._seen[others]], size, furthest)
+        rivals = self._is_seen if rivals is None else self._is_seen & rivals
+        around = Neighbourhood(self._nodes, row, rivals, size, furthest)
+        if around.is_hopeless:
+            return None
         x, y, radius = self._nodes[row].tolist()
         best, least = None, worst
         for cost, needs_leader, dx, dy in spots(size, radius, furthest):
@@ -113,8 +116,6 @@ class LabelPlacer:
             corner = round(x + dx), round(y + dy)
             if (cost := cost + self._cost(corner, size)) >= least:
                 continue
-            if around.is_hopeless:
-                return None
             cost += around.doubt_on_leader(corner) if needs_leader else around.doubt_beside(corner)
             if cost < least:
                 leader = [around.leader(corner)] if needs_leader else []

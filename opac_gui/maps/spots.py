@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from opac_gui.maps.surface import Size
-from opac_gui.model.geometry import Floats
+from opac_gui.model.geometry import Flags, Floats
 from opac_gui.model.record import Point
 
 BESIDE = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
@@ -52,23 +52,27 @@ def spots(size: Size, radius: float, furthest: float) -> list[tuple[float, bool,
 class Neighbourhood:
     """Judges boxes of one size as labels of one node. Each node is an x, a y and a radius."""
 
-    def __init__(self, node: Floats, others: Floats, size: Size, furthest: float) -> None:
-        self._x, self._y, self._radius = node.tolist()
-        self._all, self._size, self._furthest = others, size, furthest
+    def __init__(self, nodes: Floats, row: int, rivals: Flags, size: Size, furthest: float) -> None:
+        """`rivals` are the nodes that a label up to `furthest` away might be taken for."""
+        self._x, self._y, self._radius = nodes[row].tolist()
+        self._size, (width, height) = size, size
+        reach = 2 * (self._radius + _CLEARANCE) + furthest
+        near = np.flatnonzero(np.abs(nodes[:, 0] - self._x) < width + reach)
+        near = near[np.abs(nodes[near, 1] - self._y) < height + width / 2 + reach]
+        self._nodes, self._near = nodes, near[rivals[near] & (near != row)]
 
     @cached_property
     def _others(self) -> list[list[float]]:
-        """Those that a label up to `furthest` away could be taken for, the nearest first."""
-        (width, height), reach = self._size, 2 * (self._radius + _CLEARANCE) + self._furthest
-        dx, dy = np.abs(self._all[:, 0] - self._x), np.abs(self._all[:, 1] - self._y)
-        near = np.flatnonzero((dx < width + reach) & (dy < height + width / 2 + reach))
-        found: list[list[float]] = self._all[near[(dx[near] + dy[near]).argsort()]].tolist()
+        """The nearest first."""
+        others = self._nodes[self._near]
+        away = np.abs(others[:, :2] - (self._x, self._y)).sum(axis=1)
+        found: list[list[float]] = others[away.argsort()].tolist()
         return found
 
-    @cached_property
+    @property
     def is_hopeless(self) -> bool:
         """The node is one of a throng, or lies under a larger one that would seem to be named."""
-        return len(self._others) > _MOST_NEIGHBOURS or any(
+        return len(self._near) > _MOST_NEIGHBOURS or any(
             radius > self._radius and max(abs(x - self._x), abs(y - self._y)) <= radius
             for x, y, radius in self._others
         )

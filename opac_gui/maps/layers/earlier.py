@@ -1,10 +1,12 @@
 """The loops of an earlier plan: faint while it is out of date, or beside those of a new one."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
 from opac_gui.maps import shapes
+from opac_gui.maps.camera import Projection
 from opac_gui.maps.labels import LabelPlacer
 from opac_gui.maps.layers.layer import Layer
 from opac_gui.maps.layers.loops import name_loop
@@ -52,9 +54,13 @@ def _stroke(scene: Scene) -> tuple[float, tuple[float, ...]]:
     return (_WIDE, _DASHES) if scene.overlay else (_WIDTH, ())
 
 
+_in_world = lru_cache(maxsize=256)(Projection.line)
+"""A drag draws the same tracks in every frame."""
+
+
 def _lines(scene: Scene) -> Iterator[tuple[PastLoop, Floats]]:
     for loop in scene.past.loops if scene.past else ():
-        line = scene.camera.to_screen(scene.network.projection.line(loop.track))
+        line = scene.camera.to_screen(_in_world(scene.network.projection, tuple(loop.track)))
         # The way back would fill the gaps between the dashes of the way there.
         there_and_back = np.allclose(line, line[::-1], atol=0.5)
         yield loop, shapes.segments_of(line[: len(line) // 2 + 1] if there_and_back else line)

@@ -27,13 +27,15 @@ class TownLayer(Layer):
         self._lettering = Lettering(italic=True, halo=over_detail)
 
     def paint_labels(self, surface: Surface, scene: Scene, placer: LabelPlacer) -> None:
-        nodes, seen = scene.nodes[scene.seen_nodes], scene.seen_nodes[:_MOST_COMPARED]
+        x, y = np.ascontiguousarray(scene.nodes.take(scene.seen_nodes, axis=0).T)
+        seen = scene.seen_nodes[:_MOST_COMPARED]
         written = {scene.network.scenario.nodes[row].label for row in seen}
         colour = faded(surface.colours.muted, self._opacity).name(QColor.NameFormat.HexArgb)
         placer = placer.copy()
         placer.take_lines()
         for name, at in self._towns:
-            if name not in written and not (np.abs(nodes - at) < _CLEARANCE).all(axis=1).any():
+            level = y[np.abs(x - at[0]) < _CLEARANCE[0]]
+            if name not in written and not (np.abs(level - at[1]) < _CLEARANCE[1]).any():
                 width, height = surface.measure(name, self._lettering)
                 if box := placer.near(at, (width + 2 * _MARGIN, height), 3, ON_OR_BY):
                     surface.write(name, box, self._lettering, colour)
