@@ -137,9 +137,7 @@ class Problem:
 
     def _drone_type(self, drone: Drone) -> DroneType:
         scenario, legs = self.scenario, self.flights.legs_for(drone, drone.usable_range)
-        hold, handling = drone.capacity / self.volume_unit, math.inf
-        if drone.transfer_rate is not None:
-            handling = drone.transfer_rate * drone.stop_seconds / self.volume_unit
+        hold, handling = drone.capacity / self.volume_unit, drone.transfer_room / self.volume_unit
         laps = most_laps(scenario, drone, 2 * float(legs.air.min(initial=np.inf)), 2)
         if not self.demands.mind_time:  # Then laps that are not needed for room gain nothing.
             room = min(hold, handling / 2)
