@@ -64,7 +64,8 @@ class ReachLayer(Layer):
             world = reach_ring(network.projection, depot, reach)
             world += network.nodes[row] - network.projection.to_world(depot.point)  # While dragged.
             ring = scene.camera.to_screen(world)
-            surface.fill(path([ring]), faded(colour, 0.035))
+            if len(rows) == 1:  # Several tints on top of each other would look like water.
+                surface.fill(path([ring]), faded(colour, 0.035))
             surface.lines(shapes.segments_of(ring), faded(colour, 0.8), 1.3)
             if len(rows) == 1:
                 text = f"{drone.id} reaches {format_length(reach)} and back"

@@ -204,6 +204,14 @@ def test_a_selected_depot_shows_half_the_range_of_the_chosen_drone(qtbot):
     assert m.colour(far) == plain[1]
 
 
+def test_the_reach_of_several_depots_does_not_tint_the_land(qtbot):
+    m = Map(qtbot, village())
+    plain = m.colour((800, 100))
+    m.document.select([Ref("node", node.id) for node in m.scenario.nodes if node.depot])
+    assert len(m.view.state.scene.selection.nodes) > 1
+    assert m.colour((800, 100)) == plain
+
+
 def test_every_lap_is_flown_at_the_chosen_speed_and_only_the_waits_are_hurried(qtbot):
     scenario = planned_village()
     loop = replace(scenario.plan.loops[0], laps=2)
